@@ -13,8 +13,8 @@ import networkx as nx
 from rich.console import Console
 from rich.table import Column, Table
 
-from cabp_backends.sat.backend import megabytes_for
-from cabp_backends.sat.engine import DEFAULT_ENGINE, ENGINES, load
+from cabp_backends.solvers.sat.backend import megabytes_for
+from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, ENGINES, load
 from cabp_core.graph import Graph
 from cabp_models.cnf import at_most_one
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cabp_backends.local_search.searcher import Searcher
-from cabp_backends.local_search.starts import first_start
+from cabp_backends.auto.local_search.searcher import Searcher
+from cabp_backends.auto.local_search.starts import first_start
 from cabp_core.graph import Graph
 from cabp_instances.locate import load_instance
 

@@ -11,9 +11,9 @@ import networkx as nx
 import numpy as np
 
 from cabp_backends.solve import solve
-from cabp_core.formats.objects import instance_from
 from cabp_core.graph import Instance
 from cabp_core.settings import Settings
+from cabp_instances.formats.objects import instance_from
 
 _GRAPHS: dict[str, tuple[float, Callable[[], "nx.Graph[object]"]]] = {
     "path-4999": (5, lambda: nx.path_graph(4999)),

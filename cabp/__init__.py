@@ -17,12 +17,11 @@ _EXPORTS = {
         "Job LicenseLimit OutOfMemory OutOfTime Reporter SolverError SolverStopped Unavailable"
     ),
     "cabp_backends.supervisor.run": "Progress",
-    "cabp_core.bounds.bound": "Evidence",
     "cabp_core.errors": "CabpError InputError VerificationError",
     "cabp_core.graph": "Instance",
     "cabp_core.result": "Result Status StopReason TracePoint",
     "cabp_core.settings": "SearchOrder Settings Symmetry",
-    "cabp_core.verification": "Verification",
+    "cabp_core.verification": "Evidence Verification",
     "cabp_models.cnf.encodings": "lower_to_cnf",
     "cabp_models.cnf.formula": "decode",
     "cabp_models.integer": "lower_to_integer",
@@ -51,7 +50,6 @@ if TYPE_CHECKING:
     from cabp_backends.job import SolverStopped as SolverStopped
     from cabp_backends.job import Unavailable as Unavailable
     from cabp_backends.supervisor.run import Progress as Progress
-    from cabp_core.bounds.bound import Evidence as Evidence
     from cabp_core.errors import CabpError as CabpError
     from cabp_core.errors import InputError as InputError
     from cabp_core.errors import VerificationError as VerificationError
@@ -63,6 +61,7 @@ if TYPE_CHECKING:
     from cabp_core.settings import SearchOrder as SearchOrder
     from cabp_core.settings import Settings as Settings
     from cabp_core.settings import Symmetry as Symmetry
+    from cabp_core.verification import Evidence as Evidence
     from cabp_core.verification import Verification as Verification
     from cabp_models.cnf.encodings import lower_to_cnf as lower_to_cnf
     from cabp_models.cnf.formula import decode as decode

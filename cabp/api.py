@@ -45,7 +45,7 @@ def read_graph(source: GraphLike, input_format: str | None = None) -> Instance:
         return load_instance(os.fspath(source), input_format, _notify)
     if input_format is not None:
         raise InputError("an input format applies only to a file")
-    from cabp_core.formats.objects import instance_from
+    from cabp_instances.formats.objects import instance_from
 
     return instance_from(source, _notify)
 

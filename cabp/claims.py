@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cabp_core.errors import InputError, VerificationError
-from cabp_core.formats.label_table import read_label_table
-from cabp_core.formats.source import open_source
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
 from cabp_core.result import InconsistentResult, Result
 from cabp_core.verification import Verification, verify_labeling, verify_results
+from cabp_instances.formats.label_table import read_label_table
+from cabp_instances.formats.source import open_source
 from cabp_models.cnf.dimacs import read_assignment
 from cabp_models.cnf.formula import decode
 
@@ -24,7 +24,7 @@ _NOT_BLANK = re.compile(r"\S")
 def verify_path(instance: Instance, path: Path) -> Verification:
     """Check a certificate folder, results as JSON, a SAT solver's output or a label table."""
     if path.is_dir():
-        from cabp_backends.proofs.check import check_certificate
+        from cabp_proofs.check import check_certificate
 
         return check_certificate(instance, path)
     source = open_source(path)

@@ -2,13 +2,21 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import Any
 
-from cabp_core.bounds.bound import Evidence
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_index, by_vertex, value_of
 from cabp_core.result import Result, Status, StopReason
+
+
+class Evidence(StrEnum):
+    """From the weakest to the strongest."""
+
+    SOLVER = "solver"
+    THEOREM = "theorem"
+    CHECKED = "checked"
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import ClassVar, Protocol
 
 from numpy.typing import ArrayLike
 
-from cabp_core.bounds.bound import Bound
 from cabp_core.errors import CabpError
 from cabp_core.labeling import Labels
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
 from cabp_models.model import Model
+from cabp_proofs.bound import Bound
 
 # A solver's own limit ends this much early, so that one which cannot stream hands its answer over.
 _HANDOVER_SECONDS = 0.25

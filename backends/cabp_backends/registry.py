@@ -8,9 +8,9 @@ from cabp_core.errors import InputError, unknown_name
 ENTRY_POINT_GROUP = "cabp.backends"
 
 _BUILT_IN = {
-    "auto": "cabp_backends.portfolio.auto:Auto",
-    "heuristic": "cabp_backends.portfolio.heuristic:Heuristic",
-    "sat": "cabp_backends.sat.backend:Sat",
+    "auto": "cabp_backends.auto.portfolio:Auto",
+    "heuristic": "cabp_backends.auto.heuristic:Heuristic",
+    "sat": "cabp_backends.solvers.sat.backend:Sat",
     "cpsat": "cabp_backends.solvers.cpsat:CpSat",
     "gurobi": "cabp_backends.solvers.gurobi:Gurobi",
     "cplex-mip": "cabp_backends.solvers.cplex_mip:CplexMip",

@@ -9,9 +9,8 @@ from pathlib import Path
 from threading import Event
 
 from cabp_backends.backend import Backend
-from cabp_backends.proofs.attempt import proof_limit_bytes
-from cabp_backends.proofs.certificate import write_certificate
 from cabp_backends.registry import get_backend
+from cabp_backends.solvers.sat.attempt import proof_limit_bytes
 from cabp_backends.supervisor.run import Ending, Progress, Run, RunOver
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
@@ -19,6 +18,7 @@ from cabp_core.labeling import by_vertex
 from cabp_core.result import Result, StopReason
 from cabp_core.settings import Settings
 from cabp_models.model import Model
+from cabp_proofs.certificate import write_certificate
 
 
 def solve(
@@ -98,7 +98,7 @@ def _drive(solver: Backend, run: Run) -> Ending:
         return Ending(StopReason.UNAVAILABLE, advice)
     try:
         if run.settings.warm_start:
-            from cabp_backends.portfolio.heuristic import warm_start
+            from cabp_backends.auto.heuristic import warm_start
 
             warm_start(run)
         return solver.drive(run)

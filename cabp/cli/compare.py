@@ -18,7 +18,7 @@ from cabp.cli.common import (
     settings_from,
 )
 from cabp_core.errors import CabpError
-from cabp_core.formats.names import INPUT_FORMATS
+from cabp_instances.formats.names import INPUT_FORMATS
 
 if TYPE_CHECKING:
     from cabp_compare.plan import PlannedRun

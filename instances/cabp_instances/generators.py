@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cabp_core.errors import InputError
-from cabp_core.formats.limits import MAX_VERTICES, check_size
 from cabp_core.graph import Graph, Instance
+from cabp_instances.formats.limits import MAX_VERTICES, check_size
 
 
 def mesh3d(a: int, b: int, c: int) -> Graph:

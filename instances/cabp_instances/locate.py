@@ -6,11 +6,11 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from cabp_core.errors import InputError, unknown_name
-from cabp_core.formats.read import read_instance
-from cabp_core.formats.source import Notify
 from cabp_core.graph import Instance
 from cabp_instances import originals
 from cabp_instances.catalogue import DATASETS, Entry, entries, family_of, instance_names
+from cabp_instances.formats.read import read_instance
+from cabp_instances.formats.source import Notify
 from cabp_instances.generators import generate
 
 

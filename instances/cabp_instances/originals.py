@@ -6,11 +6,11 @@ import os
 from pathlib import Path
 
 from cabp_core.errors import InputError
-from cabp_core.formats.read import read_instance
-from cabp_core.formats.source import Notify
 from cabp_core.graph import Instance
 from cabp_core.output import make_folder
 from cabp_instances.catalogue import Entry
+from cabp_instances.formats.read import read_instance
+from cabp_instances.formats.source import Notify
 
 _REPOSITORY = "TruongXuanHieu-H/SAT-for-Cyclic-Antibandwidth-Problem"
 _COMMIT = "8403fc991a3f701ddf59d3d1c04b72ffc21b3a6a"

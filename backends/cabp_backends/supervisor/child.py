@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from cabp_backends.job import Job, SolverStopped, Standing
 from cabp_backends.supervisor.messages import Ending, Found, Message, Preparing, Refused
-from cabp_core.bounds.bound import Bound
 from cabp_core.errors import InputError
 from cabp_core.result import StopReason
+from cabp_proofs.bound import Bound
 
 # Solvers state bounds in floating point: 6.9999 may mean 7, and rounding it to 6 would be wrong.
 _BOUND_TOLERANCE = 1e-3

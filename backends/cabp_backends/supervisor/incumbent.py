@@ -5,11 +5,11 @@ import time
 import numpy as np
 
 from cabp_backends.job import Standing
-from cabp_core.bounds.bound import Bound, half_cycle_bound
 from cabp_core.errors import VerificationError
 from cabp_core.labeling import Labels, value_of
 from cabp_core.result import TracePoint
 from cabp_models.model import Model
+from cabp_proofs.bound import Bound, half_cycle_bound
 
 
 class Contradiction(Exception):

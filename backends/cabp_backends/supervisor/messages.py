@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from cabp_core.bounds.bound import Bound
 from cabp_core.labeling import Labels
 from cabp_core.result import StopReason
+from cabp_proofs.bound import Bound
 
 
 @dataclass(frozen=True)

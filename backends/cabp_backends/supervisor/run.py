@@ -19,11 +19,11 @@ from cabp_backends.supervisor import janitor
 from cabp_backends.supervisor.incumbent import Contradiction, Incumbent
 from cabp_backends.supervisor.messages import Ending, Found, Hangup, Message, Preparing, Refused
 from cabp_backends.supervisor.worker import Task, Worker, detached
-from cabp_core.bounds.bound import Bound
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
 from cabp_models.model import Model
+from cabp_proofs.bound import Bound
 
 __all__ = ["Ending", "Progress", "Run", "RunOver", "Worker"]
 

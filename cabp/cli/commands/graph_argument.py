@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from cabp.cli.common import notice
 from cabp_core.errors import InputError
-from cabp_core.formats.names import INPUT_FORMATS
 from cabp_core.output import check_writable
+from cabp_instances.formats.names import INPUT_FORMATS
 
 if TYPE_CHECKING:
     from cabp_core.graph import Instance

@@ -98,7 +98,7 @@ def _deliver(instance: "Instance", result: "Result", args: argparse.Namespace) -
 
 
 def _save(result: "Result", path: Path) -> None:
-    from cabp_core.formats.label_table import write_label_table
+    from cabp_instances.formats.label_table import write_label_table
 
     if path.suffix.lower() != ".csv":
         write_text(path, json.dumps(result.to_json()) + "\n")

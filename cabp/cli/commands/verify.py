@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from cabp.claims import verify_path
-    from cabp_core.formats.label_table import write_label_table
+    from cabp_instances.formats.label_table import write_label_table
 
     check_outputs([args.output], inputs=[args.graph, args.claim])
     try:

@@ -9,9 +9,9 @@ from cabp_backends.solve import solve
 from cabp_backends.supervisor.run import Progress, default_memory_cap_mb
 from cabp_compare.machine import Machine
 from cabp_compare.plan import PlannedRun
-from cabp_core.bounds.bound import half_cycle_bound
 from cabp_core.errors import CabpError
 from cabp_core.result import Result, StopReason
+from cabp_proofs.bound import half_cycle_bound
 
 OnProgress = Callable[[Progress], object]
 

@@ -1,0 +1,1 @@
+"""Our own solver: local search, the search for witnesses, and the schedule of both."""

@@ -1,0 +1,61 @@
+"""The `heuristic` back end: local search on every thread, and the counting bounds."""
+
+import time
+from functools import partial
+from typing import ClassVar
+
+from cabp_backends.auto import counting, searching
+from cabp_backends.auto.schedule import Method, share_time
+from cabp_backends.backend import Backend, Package
+from cabp_backends.supervisor.run import Ending, Run
+from cabp_core.errors import InputError
+from cabp_core.result import StopReason
+from cabp_core.settings import Settings
+
+# A warm start takes this share of the time limit, and leaves the rest to the solver.
+_WARM_START_SHARE = 0.2
+_LONGEST_WARM_START_SECONDS = 10.0
+
+
+class Heuristic(Backend):
+    name = "heuristic"
+    summary = "compiled local search, with counting bounds"
+    packages: ClassVar[tuple[Package, ...]] = (
+        Package("numba", "numba"),
+        Package("pysat", "python-sat"),
+    )
+
+    def check_settings(self, settings: Settings) -> None:
+        if settings.options:
+            raise InputError(f"{self.name} has no option {min(settings.options)!r}: it takes none")
+
+    def methods(self, run: Run) -> list[Method]:
+        return [counter(), *searchers(run)]
+
+    def drive(self, run: Run) -> Ending:
+        if failures := share_time(run, self.methods(run)):
+            return Ending(failures[0].reason, "no method could go on")
+        if run.settings.iterations:
+            return Ending(StopReason.ITERATION_LIMIT)
+        return Ending(StopReason.RANGE_EXHAUSTED, "the search found no labeling that is better")
+
+
+def searchers(run: Run) -> list[Method]:
+    """One for each thread. The first has the larger share."""
+    first, *others = (partial(searching.search, number) for number in range(run.settings.threads))
+    return [
+        Method(searching.SOURCE, first, lambda _: 1.0, first_turn=2.5),
+        *(Method(searching.SOURCE, other, lambda _: 0.5) for other in others),
+    ]
+
+
+def counter(*, with_theorems: bool = True) -> Method:
+    task = partial(counting.count, with_theorems=with_theorems)
+    return Method("counting", task, lambda _: 1.0, first_turn=1.0)
+
+
+def warm_start(run: Run) -> None:
+    """Give the run a labeling and a bound, before another back end takes over."""
+    seconds = min(_WARM_START_SHARE * run.settings.time_limit, _LONGEST_WARM_START_SECONDS)
+    share_time(run, Heuristic().methods(run), until=time.monotonic() + max(seconds, 1.0))
+    run.stop_all()

@@ -1,0 +1,1 @@
+"""Searches for witnesses. None needs trust: `cabp_proofs` recounts what they find."""

@@ -1,0 +1,71 @@
+"""Finding a large clique."""
+
+import numpy as np
+
+from cabp_core.graph import Graph
+
+# Vertices coloured in all, about a microsecond each. More finds larger cliques in dense graphs.
+_BUDGET = 600_000
+
+
+def large_clique(graph: Graph, budget: int = _BUDGET) -> list[int]:
+    """A maximum clique, or the largest that the budget finds. High degrees are tried first."""
+    order = np.argsort(-graph.degrees, kind="stable")
+    rank = np.argsort(order)
+    search = _Search(graph.edges[0].tolist(), budget)
+    place = np.full(graph.n, -1)
+    for v in order.tolist():
+        if search.budget <= 0 or graph.degrees[v] < len(search.best):
+            break
+        neighbours = graph.neighbours(v)
+        earlier = neighbours[rank[neighbours] < rank[v]]
+        search.budget -= 10 + 10 * len(earlier)
+        if len(earlier) >= len(search.best):
+            place[earlier] = np.arange(len(earlier))
+            rows = [_bits(place[graph.neighbours(u)], len(earlier)) for u in earlier]
+            place[earlier] = -1
+            search.extend(v, earlier.tolist(), rows)
+    return search.best
+
+
+def _bits(places: np.ndarray, width: int) -> int:
+    flags = np.zeros(width + 1, dtype=bool)
+    flags[places] = True  # -1, for a vertex that is no candidate, lands on the spare flag
+    return int.from_bytes(np.packbits(flags[:width], bitorder="little").tobytes(), "little")
+
+
+class _Search:
+    """Branch and bound on bit sets, cut by greedy colouring."""
+
+    def __init__(self, best: list[int], budget: int) -> None:
+        self.best, self.budget = best, budget
+
+    def extend(self, root: int, names: list[int], rows: list[int]) -> None:
+        """Look for a larger clique of `root` and some of `names`, whose adjacency is `rows`."""
+        everyone = (1 << len(names)) - 1
+        stack = [([root], everyone, self._colour(everyone, rows))]
+        while stack:
+            clique, candidates, coloured = stack.pop()
+            if len(clique) > len(self.best):
+                self.best = clique
+            if coloured and len(clique) + coloured[-1][1] > len(self.best):
+                v, _ = coloured.pop()
+                if self.budget > 0:  # past the budget, only finish the current dive
+                    stack.append((clique, candidates & ~(1 << v), coloured))
+                rest = candidates & rows[v]
+                stack.append(([*clique, names[v]], rest, self._colour(rest, rows)))
+
+    def _colour(self, candidates: int, rows: list[int]) -> list[tuple[int, int]]:
+        """Each candidate with its colour, ascending. A clique has no two of one colour."""
+        coloured, colour = [], 0
+        while candidates:
+            colour += 1
+            free = candidates
+            while free:
+                bit = free & -free
+                v = bit.bit_length() - 1
+                coloured.append((v, colour))
+                candidates ^= bit
+                free &= ~(bit | rows[v])
+        self.budget -= len(coloured)
+        return coloured

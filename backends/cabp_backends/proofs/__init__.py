@@ -1,1 +1,0 @@
-"""Refutations by SAT, their proofs, and the certificates that carry them."""

@@ -1,0 +1,87 @@
+"""The `sat` back end: one CNF formula for each k."""
+
+import numpy as np
+import psutil
+
+from cabp_backends.backend import DecisionBackend, Package
+from cabp_backends.job import Job, Reporter, SolverError
+from cabp_backends.search_over_k import search_over_k
+from cabp_backends.solvers.sat.attempt import Attempt
+from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load
+from cabp_backends.supervisor.run import Ending, Run
+from cabp_core.labeling import Labels
+from cabp_core.settings import Settings
+from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
+from cabp_models.cnf.formula import decode, label_variables
+from cabp_models.model import Model
+from cabp_proofs.questions import exact_question
+
+# Fitted to the resident memory of CaDiCaL 1.9.5 early in its search. Higher figures refuse
+# formulas that would have fitted; lower ones start solvers that the supervisor must then kill.
+_PROCESS_MEGABYTES = 50
+_BYTES_PER_VARIABLE = 350
+_BYTES_PER_CLAUSE = 130
+
+
+class Sat(DecisionBackend):
+    name = "sat"
+    summary = "CaDiCaL or Kissat on the Cyclic Ladder encoding, or on another CNF"
+    packages = (Package("pysat", "python-sat"),)
+    variants = tuple(ENCODINGS)
+
+    def check_settings(self, settings: Settings) -> None:
+        super().check_settings(settings)
+        check_engine(str(settings.options.get("engine", DEFAULT_ENGINE)))
+
+    def decide(self, job: Job) -> Labels | None:
+        n, settings = job.model.n, job.settings
+        options = dict(settings.options)
+        engine = str(options.pop("engine", DEFAULT_ENGINE))
+        phases = []
+        # Without a hint, the work on one k does not depend on which other k ended first.
+        if settings.warm_start and job.hint is not None:
+            signs = np.where(job.hint[:, None] == np.arange(1, n + 1), 1, -1)
+            phases = (signs * label_variables(n)).ravel().tolist()
+        formula = lower_to_cnf(job.model, self.variant)
+        solver = load(formula, engine, options, settings.seed, phases=phases, labels_first=True)
+        match solver.solve():
+            case True:
+                return decode(n, solver.get_model())
+            case False:
+                return None
+            case _:
+                raise SolverError(f"{engine} stopped without an answer")
+
+    def drive(self, run: Run) -> Ending:
+        engine = str(run.settings.options.get("engine", DEFAULT_ENGINE))
+        if run.certify and engine.startswith("cadical") and not run.model.side_constraints:
+            return search_over_k(run, self._answer_with_proof, self.megabytes_needed)
+        return super().drive(run)
+
+    def _answer_with_proof(self, job: Job, report: Reporter) -> None:
+        model, options = job.model, dict(job.settings.options)
+        engine = str(options.pop("engine", DEFAULT_ENGINE))
+        question = exact_question(self.variant, model.graph, model.k, model.symmetry, model.anchors)
+        attempt = Attempt(
+            question, certify=True, engine=engine, options=options, seed=job.settings.seed
+        )
+        while (satisfiable := attempt.step()) is None:
+            continue
+        if satisfiable:
+            report.labeling(decode(model.n, attempt.assignment()))
+        else:
+            report.bound(attempt.refutation())
+
+    def megabytes_needed(self, model: Model) -> float:
+        # Each label variable is in a clause of VERTICES and in one of LABELS, at the least.
+        least = megabytes_for(model.n**2, 2 * model.n**2)
+        if least * 2**20 > psutil.virtual_memory().total:
+            return least  # hopeless, and even its templates could take seconds
+        formula = lower_to_cnf(model, self.variant)
+        return megabytes_for(formula.variables, formula.clauses)
+
+
+def megabytes_for(variables: int, clauses: int) -> float:
+    """The memory of a child process that solves a formula of this size."""
+    size = _BYTES_PER_VARIABLE * variables + _BYTES_PER_CLAUSE * clauses
+    return _PROCESS_MEGABYTES + size / 2**20

@@ -1,0 +1,103 @@
+"""A python-sat solver with a formula streamed into it.
+
+Every engine holds the GIL and cannot be interrupted, so `solve()` belongs in a child process.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import repeat
+from typing import Protocol
+
+import numpy as np
+
+from cabp_backends.solvers.sat.parameters import checked_parameter
+from cabp_core.errors import InputError, unknown_name
+from cabp_core.settings import OptionValue
+from cabp_models.cnf.formula import Clauses, Formula
+
+DEFAULT_ENGINE = "cadical195"
+ENGINES = ("cadical153", "cadical195", "cadical300", "kissat404")
+
+# Rows turned into Python integers at once. Fewer cost more calls; more of them leave the cache.
+_ROWS_AT_ONCE = 1024
+
+
+class Solver(Protocol):
+    """The part of a python-sat solver that we use. Kissat has no budgets, assumptions or proofs."""
+
+    def solve(self, assumptions: Sequence[int] = ...) -> bool | None: ...
+    def solve_limited(self, assumptions: Sequence[int] = ...) -> bool | None: ...
+    def conf_budget(self, budget: int) -> None: ...
+    def get_model(self) -> list[int]: ...
+    def get_proof(self) -> list[str]: ...
+    def delete(self) -> None: ...
+
+
+def check_engine(engine: str) -> None:
+    if engine not in ENGINES:
+        raise unknown_name("SAT engine", engine, ENGINES)
+
+
+def load(
+    formula: Formula,
+    engine: str = DEFAULT_ENGINE,
+    options: Mapping[str, OptionValue] | None = None,
+    seed: int = 0,
+    with_proof: bool = False,
+    phases: Sequence[int] = (),
+    labels_first: bool = False,
+) -> Solver:
+    """A solver that holds `formula`. `options` are the engine's own parameters.
+
+    `phases` are literals to prefer at every decision. `labels_first` starts the search at the
+    lowest variables, which place vertices, and not at the auxiliary ones. Kissat ignores both.
+    """
+    import pysolvers
+    from pysat import solvers
+
+    check_engine(engine)
+    options = options or {}
+    is_kissat = engine.startswith("kissat")
+    if is_kissat and with_proof:
+        raise InputError(f"{engine} writes no proofs: choose a CaDiCaL engine")
+    if is_kissat and options:
+        raise InputError(f"python-sat passes {engine} no option, such as {min(options)!r}")
+    if engine == "cadical300" and options.get("factor"):
+        raise InputError("cadical300 cannot return a labeling with the option factor on")
+
+    parameters = {name: checked_parameter(engine, name, value) for name, value in options.items()}
+    make = getattr(solvers, engine.capitalize())
+    if is_kissat:
+        solver = make()
+    else:
+        solver = make(with_proof=with_proof)
+        solver.configure({"seed": seed, "reverse": int(labels_first), **parameters})
+    handle = solver.kissat if is_kissat else solver.cadical
+
+    # The wrapper's own add_clause, or a loop in Python, is slower.
+    add_clause = getattr(pysolvers, f"{engine}_add_cl")
+    batches = formula.batches()
+    if formula.variables and not (is_kissat or with_proof):
+        # This tautology sizes CaDiCaL's tables once. A proof would mention it, so not there.
+        add_clause(handle, (formula.variables, -formula.variables))
+    for clauses in _pieces(batches, seed):
+        deque(map(add_clause, repeat(handle), _rows(clauses)), maxlen=0)
+    if phases and not is_kissat:
+        solver.set_phases(phases)
+    loaded: Solver = solver
+    return loaded
+
+
+def _pieces(batches: Iterable[Clauses], seed: int) -> Iterator[Clauses]:
+    """An engine's own seed acts only late in a long search, so a seed reorders the clauses too."""
+    rng = np.random.default_rng(seed) if seed else None
+    for batch in batches:
+        for start in range(0, len(batch), _ROWS_AT_ONCE):
+            piece = batch[start : start + _ROWS_AT_ONCE]
+            yield rng.permutation(piece) if rng else piece
+
+
+def _rows(clauses: Clauses) -> Iterator[tuple[int, ...]]:
+    """`zip` reuses one tuple, where `tolist` would make a list for each row."""
+    columns = clauses.T.tolist()
+    return zip(*columns, strict=True) if columns else repeat((), len(clauses))

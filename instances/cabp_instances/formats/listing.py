@@ -1,0 +1,59 @@
+"""What a parser found, and how that becomes a simple graph."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cabp_core.errors import InputError
+from cabp_core.graph import Graph, Instance
+from cabp_instances.formats.source import Notify
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Vertices and edges as given: loops, duplicates and directions are still there."""
+
+    vertices: Sequence[Hashable]
+    ends: ArrayLike
+    """Two positions in `vertices` for each edge."""
+    directed: bool = False
+    matrix: bool = False
+    """In a matrix an entry and its mirror image are one edge, not a duplicate."""
+    zeros: int = 0
+    """Stored matrix entries of value zero, which are not in `ends`."""
+    remarks: tuple[str, ...] = ()
+    """What the parser assumed, for the notice."""
+
+    def to_instance(self, name: str, where: str, notify: Notify | None) -> Instance:
+        """The simple graph, with one notice for all that was dropped or assumed."""
+        try:
+            graph = Graph.from_edges(len(self.vertices), self.ends)
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        remarks = list(self.remarks)
+        if dropped := self._dropped(graph):
+            remarks.append(f"dropped {', '.join(dropped)}")
+        if remarks and notify:
+            notify(f"{where}: {'; '.join(remarks)}")
+        return Instance(name, graph, tuple(self.vertices))
+
+    def _dropped(self, graph: Graph) -> list[str]:
+        tails, heads = np.asarray(self.ends, dtype=np.int64).reshape(-1, 2).T
+        arcs = np.sort((tails * graph.n + heads)[tails != heads])
+        distinct, directed = graph.m, self.directed
+        if directed or self.matrix:
+            distinct = int(np.count_nonzero(np.diff(arcs, prepend=-1)))
+            directed = directed and not (self.matrix and distinct == 2 * graph.m)
+        counts = {
+            "self-loop": len(tails) - len(arcs),
+            "duplicate edge": len(arcs) - distinct,
+            "stored zero": self.zeros,
+        }
+        dropped = [counted(count, noun) for noun, count in counts.items() if count]
+        return [*dropped, "edge directions"] if directed else dropped
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

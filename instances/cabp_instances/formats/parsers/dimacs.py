@@ -1,0 +1,50 @@
+"""DIMACS: `p edge n m` with `e u v`, `p sp n m` with `a u v w`, or PACE's bare `u v`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.parsers import numbered
+from cabp_instances.formats.source import Source, quoted
+from cabp_instances.formats.table import COMMENT_MARKS, Row
+
+_ARC_PROBLEMS = ("sp", "max", "min", "asn")
+_OTHER_PROBLEMS = ("cnf", "wcnf", "sat")
+
+
+def parse(source: Source) -> Listing:
+    rows = numbered.words(source, ("c", "C", *COMMENT_MARKS))
+    problem, size = _problem_line(source, rows)
+    ends = numbered.read_ends(source, size, _edges(source, rows))
+    if len(ends) == 2 * (size.edges or 0):
+        # Some files list each edge in both directions but count it once.
+        there, back = (np.sort(arcs @ [size.vertices, 1]) for arcs in (ends, ends[:, ::-1]))
+        if np.array_equal(there, back):
+            size = replace(size, edges=len(ends))
+    numbered.check_complete(source, size, len(ends))
+    return Listing(range(1, size.vertices + 1), ends, directed=problem in _ARC_PROBLEMS)
+
+
+def _problem_line(source: Source, rows: Iterator[Row]) -> tuple[str, numbered.Size]:
+    for line, (kind, *rest) in rows:
+        if kind.lower() in ("e", "a") and numbered.all_whole(rest):
+            raise source.error(line, "an edge before the line 'p edge VERTICES EDGES'")
+        if kind.lower() == "p":
+            if len(rest) != 3 or rest[0].lower() in _OTHER_PROBLEMS:
+                raise source.error(line, "expected a graph's line 'p edge VERTICES EDGES'")
+            vertices, edges = numbered.counts(source, line, rest[1:])
+            return rest[0].lower(), numbered.declared_size(source, line, vertices, edges)
+    raise source.error(1, "found no line 'p edge VERTICES EDGES'")
+
+
+def _edges(source: Source, rows: Iterator[Row]) -> Iterator[Row]:
+    for line, cells in rows:
+        kind = cells[0].lower()
+        if kind in ("e", "a"):
+            yield line, cells[1:]
+        elif kind.isdecimal():
+            yield line, cells
+        elif kind not in ("n", "v", "d", "x"):  # weights and geometry
+            raise source.error(line, f"expected an edge 'e U V', found {quoted(' '.join(cells))}")

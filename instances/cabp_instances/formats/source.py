@@ -1,0 +1,155 @@
+"""The one place where bytes become text: files, standard input, gzip and encodings."""
+
+import codecs
+import gzip
+import io
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+
+from cabp_core.errors import InputError
+from cabp_instances.formats import limits
+
+Notify = Callable[[str], object]
+
+_HEAD = 65_536
+"""Characters from which a format is recognised: longer comments against a slower start."""
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PACKED = re.compile(
+    rb"PK\x03\x04|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|\xd0\xcf\x11\xe0|.{257}ustar", re.S
+)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+_REPAIRS = {
+    # A byte that is not UTF-8 arrives as a surrogate, and is taken for Windows-1252.
+    **{0xDC00 + b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(128, 256)},
+    0xFEFF: "",
+    0x200B: "",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's text, decoded as it is read, and the name that messages call it by."""
+
+    name: str
+    data: bytes
+    encoding: str
+
+    def error(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.name}, line {line}: {message}")
+
+    def check_size(self, line: int, vertices: int = 0, edges: int = 0) -> None:
+        if problem := limits.size_problem(vertices, edges):
+            raise self.error(line, problem)
+
+    def count(self, text: str) -> int:
+        """How often ASCII `text` occurs: a limit can be checked before anything is parsed."""
+        wide = self.encoding.removesuffix("-le").removesuffix("-be")
+        return self.data.count(text.encode(wide if wide == "utf-8" else f"{wide}-le").rstrip(b"\0"))
+
+    @cached_property
+    def head(self) -> str:
+        return next(self.chunks(), "")
+
+    def is_legacy(self) -> bool:
+        """Whether some bytes were taken for Windows-1252."""
+        pieces = iter(partial(self._open().read, _HEAD), "")
+        return any(re.search(r"[\udc80-\udcff]", piece) for piece in pieces)
+
+    def chunks(self) -> Iterator[str]:
+        """The text in pieces, with every kind of line end turned into a newline."""
+        try:
+            for chunk in iter(partial(self._open().read, _HEAD), ""):
+                plain = _COLOUR.sub("", chunk)
+                yield plain if plain.isascii() else plain.translate(_REPAIRS)
+        except UnicodeError:
+            raise InputError(
+                f"{self.name}: broken {self.encoding} text; is it cut short?"
+            ) from None
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line with its number, blank ones included."""
+        if self._line_ends > limits.MAX_LINES:
+            raise self.error(limits.MAX_LINES + 1, f"over the limit of {limits.MAX_LINES:,} lines")
+        number, rest = 1, ""
+        for chunk in self.chunks():
+            *whole, rest = (rest + chunk.replace("\x1a", "")).split("\n")
+            yield from enumerate(whole, number)
+            number += len(whole)
+            if len(rest) > limits.MAX_LINE_LENGTH:
+                raise self.error(number, f"over the limit of {limits.MAX_LINE_LENGTH:,} characters")
+        if rest:
+            yield number, rest
+
+    @cached_property
+    def _line_ends(self) -> int:
+        return max(self.count("\n"), self.count("\r"))
+
+    def _open(self) -> io.TextIOWrapper:
+        errors = "surrogateescape" if self.encoding == "utf-8" else "strict"
+        return io.TextIOWrapper(io.BytesIO(self.data), self.encoding, errors)
+
+
+def open_source(path: str | Path) -> Source:
+    """The text of a file, or of standard input for "-", gzipped or not."""
+    name = "standard input" if str(path) == "-" else str(path)
+    data = _read_bytes(path, name)
+    if data.startswith(b"\x1f\x8b"):
+        data = _unpack(data, name)
+    if len(data) > limits.MAX_BYTES:
+        raise InputError(f"{name}: larger than the limit of {limits.MAX_BYTES >> 20} MB unpacked")
+    if _PACKED.match(data):
+        raise InputError(f"{name}: an archive or a workbook; unpack it, or save it as CSV")
+    source = Source(name, data, _encoding_of(data))
+    if control := _CONTROL.search(source.head):
+        line = source.head.count("\n", 0, control.start()) + 1
+        raise source.error(line, "binary data, not text")
+    return source
+
+
+def quoted(text: str, longest: int = 40) -> str:
+    """A piece of a file, short and harmless enough for a one-line message."""
+    return repr(text if len(text) <= longest else text[:longest] + "…")
+
+
+def _read_bytes(path: str | Path, name: str) -> bytes:
+    try:
+        if str(path) == "-":
+            if sys.stdin is None:
+                raise InputError("it is closed")
+            return sys.stdin.buffer.read(limits.MAX_BYTES + 1)
+        with Path(path).open("rb") as file:
+            return file.read(limits.MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {name}: {reason}") from None
+
+
+def _unpack(data: bytes, name: str) -> bytes:
+    if len(data) > limits.MAX_BYTES:
+        return data
+    try:
+        return gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{name}: the gzip data is damaged or cut short") from None
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows in the zero half of its digits, separators and line ends.
+    even, odd = data[:1000:2].count(0), data[1:1000:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) + len(data[:1000]) // 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8"

@@ -1,0 +1,17 @@
+"""The clique bound."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cabp_core.graph import Graph
+from cabp_proofs.bound import Bound, require, vertices_of
+
+
+def clique_bound(graph: Graph, vertices: Sequence[int]) -> Bound:
+    """The ω vertices of a clique cut the cycle into ω gaps of k or more, so k ≤ n / ω."""
+    members = vertices_of(graph, vertices)
+    inside = np.isin(graph.edges, members).all(axis=1).sum()
+    size = len(members)
+    require(size >= 2 and inside == size * (size - 1) // 2, "the vertices are not a clique")
+    return Bound(graph.n // size, "clique", {"vertices": members.tolist()})

@@ -1,0 +1,43 @@
+"""The overlap bound: cliques that nearly fill the cycle are rigid, and so are chains of them."""
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from cabp_core.graph import Graph
+from cabp_core.traversal import breadth_first
+from cabp_proofs.bound import Bound, require, vertices_of, whole
+
+
+def overlap_bound(graph: Graph, root: int, cliques: Sequence[Sequence[int]]) -> Bound:
+    """The gaps of a clique of ω vertices exceed k by σ = n - ωk in all.
+
+    Labels j gaps apart differ by jk + e with e ≤ σ, so y(v) = ω·label(v) mod n differs by ωe - jσ:
+    at most (ω - 1)σ within the clique, and r(ω - 1)σ along a chain of r such cliques. Only so many
+    labels have a y that near to the root's.
+    """
+    size = len(cliques[0]) if cliques else 0
+    require(size >= 2, "there is no clique")
+    for clique in cliques:
+        require(len(vertices_of(graph, clique)) == size, "the cliques differ in size")
+        pairs = combinations(clique, 2)
+        require(all(v in graph.neighbour_lists[u] for u, v in pairs), "a clique lacks an edge")
+    value = largest_k(union_of(graph.n, cliques), whole(root, 0, graph.n - 1), size)
+    return Bound(value, "overlap", {"root": root, "cliques": [list(each) for each in cliques]})
+
+
+def union_of(n: int, cliques: Sequence[Sequence[int]]) -> Graph:
+    return Graph.from_edges(n, [pair for clique in cliques for pair in combinations(clique, 2)])
+
+
+def largest_k(union: Graph, root: int, size: int) -> int:
+    """y takes each multiple of g = gcd(ω, n) g times, so g(2⌊t/g⌋ + 1) labels are within t."""
+    depth = breadth_first(union, [root])[1]
+    balls = np.cumsum(np.bincount(depth[depth >= 0])).tolist()
+    g, slack = math.gcd(size, union.n), 0
+    for hops, ball in enumerate(balls[1:], 1):
+        reach = g * (-(-ball // g) // 2)
+        slack = max(slack, -(-reach // (hops * (size - 1))))
+    return (union.n - slack) // size

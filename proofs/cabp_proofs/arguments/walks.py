@@ -1,0 +1,28 @@
+"""Bounds from walks. An edge moves a label forwards by k to n - k: a slack of s = n - 2k."""
+
+import numpy as np
+
+from cabp_core.graph import Graph
+from cabp_proofs.bound import Bound, require, whole
+
+
+def walk_bound(graph: Graph, root: int, steps: int) -> Bound:
+    """Walks of r edges from one root end within rs + 1 labels. With W ends, s ≥ (W - 1) / r."""
+    ends = int(_ends_of_walks(graph, root, steps).sum())
+    slack = max(0, -((1 - ends) // steps))
+    return Bound((graph.n - slack) // 2, "walk", {"root": root, "steps": steps})
+
+
+def odd_cycle_bound(graph: Graph, root: int, steps: int) -> Bound:
+    """A closed walk of 2j + 1 edges turns j times at most in one direction: (2j + 1)k ≤ jn."""
+    closed = _ends_of_walks(graph, root, steps)[root]
+    require(closed and steps % 2, "there is no closed walk of that odd length")
+    return Bound(graph.n * (steps // 2) // steps, "odd-cycle", {"root": root, "steps": steps})
+
+
+def _ends_of_walks(graph: Graph, root: int, steps: int) -> np.ndarray:
+    tails, heads = np.concatenate([graph.edges, graph.edges[:, ::-1]]).T
+    reached: np.ndarray = np.arange(graph.n) == whole(root, 0, graph.n - 1)
+    for _ in range(whole(steps, 1, graph.n)):
+        reached = np.bincount(heads[reached[tails]], minlength=graph.n) > 0
+    return reached

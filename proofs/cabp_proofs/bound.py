@@ -1,0 +1,63 @@
+"""An upper bound together with the reason to believe it.
+
+A bound is a function from a graph and a witness to a `Bound`, which refuses a false witness. The
+search for a good witness is kept apart, so it needs no trust and a checker can do without it.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cabp_core.errors import VerificationError
+from cabp_core.graph import Graph, Ints
+from cabp_core.verification import Evidence
+
+
+@dataclass(frozen=True)
+class Bound:
+    """No labeling has a value above `value`."""
+
+    value: int
+    source: str
+    """The kind of argument: a result's `bound_source`."""
+    witness: Mapping[str, Any] | None = field(default=None, repr=False)
+    """What a checker needs to repeat the argument, as JSON. None is a solver's word."""
+    proof: Path | None = None
+    """A DRAT refutation of the formula that the witness names."""
+
+    @property
+    def evidence(self) -> Evidence:
+        """What a checker will be able to say of it."""
+        if self.witness is None:
+            return Evidence.SOLVER
+        return Evidence.THEOREM if self.source.startswith("theorem") else Evidence.CHECKED
+
+    def is_surer_than(self, other: "Bound") -> bool:
+        return list(Evidence).index(self.evidence) > list(Evidence).index(other.evidence)
+
+
+def half_cycle_bound(graph: Graph) -> Bound:
+    """No two labels are more than half the cycle apart."""
+    return Bound(graph.n // 2, "half-cycle", {})
+
+
+def require(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise VerificationError(otherwise)
+
+
+def whole(number: object, least: int, most: int) -> int:
+    """A witness's number, once it is known to be in range."""
+    if type(number) is not int or not least <= number <= most:
+        raise VerificationError(f"{number!r} is not a whole number from {least} to {most}")
+    return number
+
+
+def vertices_of(graph: Graph, vertices: Sequence[int]) -> Ints:
+    """A witness's vertices, once they are known to be distinct vertices of the graph."""
+    members = [whole(vertex, 0, graph.n - 1) for vertex in vertices]
+    require(len(set(members)) == len(members), "a vertex is listed twice")
+    return np.array(members, dtype=np.int32)

@@ -1,0 +1,118 @@
+"""The starts, the compiled kernels against plain recomputation, and the searcher."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import support
+from cabp_backends.auto.local_search import weighted_swaps
+from cabp_backends.auto.local_search.annealing import Annealing
+from cabp_backends.auto.local_search.bandit import Bandit
+from cabp_backends.auto.local_search.colourings import Colourings
+from cabp_backends.auto.local_search.searcher import Searcher
+from cabp_backends.auto.local_search.starts import centred, first_start, spectral_start
+from cabp_backends.auto.local_search.weighted_swaps import Tuning, WeightedSwaps
+from cabp_core.labeling import edge_distances, value_of
+
+GRAPHS = [*support.AWKWARD_GRAPHS.values(), *(support.random_graph(seed, 5) for seed in range(12))]
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+def shuffled(graph, rng):
+    numbered = support.from_networkx(graph)
+    return numbered.renumbered(rng.permutation(numbered.n))
+
+
+def random_position(graph, rng):
+    return rng.permutation(graph.n).astype(np.int32)
+
+
+@pytest.mark.parametrize(
+    ("graph", "optimum"),
+    [
+        (nx.path_graph(301), 150),
+        (nx.path_graph(300), 149),
+        (nx.cycle_graph(300), 149),
+        (nx.disjoint_union_all([nx.path_graph(2)] * 20), 20),
+        (nx.disjoint_union_all([nx.path_graph(11)] * 20), 109),
+    ],
+)
+def test_the_first_start_solves_thin_bipartite_graphs(graph, optimum, rng):
+    graph = shuffled(graph, rng)
+    assert value_of(graph, first_start(graph, rng) + 1) == optimum
+
+
+@pytest.mark.parametrize(
+    ("graph", "optimum"),
+    [(nx.cycle_graph(1001), 500), (nx.disjoint_union_all([nx.complete_graph(3)] * 30), 30)],
+)
+def test_the_spectral_start_winds_to_within_one_of_the_optimum(graph, optimum, rng):
+    graph = shuffled(graph, rng)
+    assert value_of(graph, centred(graph, spectral_start(graph, rng)) + 1) >= optimum - 1
+
+
+def test_each_colour_of_a_triangulated_mesh_gets_a_third_of_the_cycle(rng):
+    graph = shuffled(nx.triangular_lattice_graph(8, 16), rng)
+    start = Colourings(graph, rng).next_start(1)
+    thirds = start[graph.edges] // (graph.n // 3)
+    assert (thirds[:, 0] != thirds[:, 1]).all()
+
+
+@pytest.mark.parametrize("tabled", [True, False])
+@pytest.mark.parametrize("tuning", [Tuning(1, 0, 0.1), Tuning(0, 99, 1), Tuning(3, 2, 0.3)])
+def test_weighted_swaps_keep_their_books(tabled, tuning, rng, monkeypatch):
+    monkeypatch.setattr(weighted_swaps, "_MOST_VERTICES_FOR_A_TABLE", 99 * tabled)
+    graph, k = support.from_networkx(nx.gnm_random_graph(30, 90, seed=1)), 10
+    swaps = WeightedSwaps(graph, rng)
+    swaps.begin(random_position(graph, rng), k, tuning)
+    state, at_first = swaps.state, swaps.fewest_violated
+    assert swaps.run(3000) == 3000
+    assert swaps.fewest_violated < at_first
+
+    too_short = np.flatnonzero(edge_distances(graph, state.position + 1) < k)
+    assert sorted(state.violated[: state.counts[weighted_swaps.VIOLATED]]) == list(too_short)
+    assert list(state.holder[state.position]) == list(range(graph.n))
+    assert state.weight.min() >= 1
+    cost = np.zeros_like(state.cost)
+    for (u, v), weight in zip(graph.edges, state.weight, strict=True):
+        for place in range(cost.shape[1]):
+            for moved, fixed in ((u, v), (v, u)):
+                gap = abs(place - state.position[fixed])
+                if (short := k - min(gap, graph.n - gap)) > 0:
+                    cost[moved, place] += weight * (tuning.flat + min(short, tuning.steepest))
+    assert np.array_equal(cost, state.cost)
+    assert cost.any() == tabled
+
+
+def test_annealing_keeps_its_energy(rng):
+    graph, k = support.from_networkx(nx.gnm_random_graph(40, 120, seed=2)), 13
+    annealing = Annealing(graph, rng)
+    annealing.begin(random_position(graph, rng), k)
+    at_first = annealing.energy
+    for temperature in (5.0, 0.3):
+        annealing.run(20_000, temperature, 100)
+        distances = edge_distances(graph, annealing.state.position + 1)
+        assert annealing.energy == np.maximum(0, k - distances).sum()
+    assert annealing.energy < at_first / 2
+
+
+@pytest.mark.parametrize("graph", GRAPHS)
+def test_the_searcher_reaches_the_optimum_through_every_kind_of_start(graph, rng):
+    found = []
+    searcher = Searcher(graph, rng, lambda position: found.append(value_of(graph, position + 1)))
+    for _ in range(12):
+        searcher.run_round()
+    assert found == sorted(set(found))
+    assert found[-1] == searcher.value == support.brute_force_optimum(graph)
+
+
+def test_the_bandit_favours_what_works_and_starves_nothing():
+    bandit, chosen = Bandit(["poor", "good"]), []
+    for _ in range(300):
+        chosen.append(option := bandit.choose())
+        bandit.record(option, float(option == "good"), work=1)
+    assert 0 < chosen[100:].count("poor") < 20

@@ -1,0 +1,177 @@
+"""Certificates verify, and any change to what they claim is refused."""
+
+import gzip
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import support
+from cabp.cli.main import main
+from cabp_backends.solve import solve
+from cabp_backends.solvers.sat.attempt import PROOF_LIMIT_VARIABLE
+from cabp_core.errors import InputError, VerificationError
+from cabp_core.graph import Instance
+from cabp_core.settings import Settings
+from cabp_instances.locate import load_instance
+from cabp_models.cnf.formula import Formula
+from cabp_proofs.certificate import INDEX, PROOF
+from cabp_proofs.check import check_certificate
+from cabp_proofs.drat import as_text, check_refutation
+
+SAMPLES = Path(__file__).parent / "certificates_format_1"
+MESH = "3dmesh_3_3_3"  # its optimum, 9, is below every counting bound
+
+
+def certified(instance, folder, backend="auto", time_limit=120):
+    solve(instance, backend, Settings(time_limit=time_limit), certificate=folder)
+    return check_certificate(instance, folder)
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("original")
+    verdict = certified(load_instance(MESH), folder)
+    assert (verdict.value, verdict.upper_bound, verdict.evidence) == (9, 9, "checked")
+    assert (folder / PROOF).exists()
+    return folder
+
+
+@pytest.fixture
+def copy(original, tmp_path):
+    return shutil.copytree(original, tmp_path / "copy")
+
+
+def edit(folder, **changes):
+    index = json.loads((folder / INDEX).read_text())
+    changed = {key: change(index[key]) for key, change in changes.items()}
+    (folder / INDEX).write_text(json.dumps(index | changed))
+
+
+def refusal(folder, capsys, graph=MESH):
+    assert main(["verify", graph, str(folder)]) == 1
+    return capsys.readouterr().err
+
+
+def test_a_changed_label_is_refused(copy, capsys):
+    edit(copy, labeling=lambda labels: labels | {"1": labels["2"]})
+    assert "share the label" in refusal(copy, capsys)
+
+
+def test_a_raised_value_is_refused(copy, capsys):
+    edit(copy, value=lambda _: 10, upper_bound=lambda _: 10)
+    assert "its labeling has 9" in refusal(copy, capsys)
+
+
+def test_a_bound_lowered_below_the_value_is_refused(copy, capsys):
+    edit(copy, upper_bound=lambda _: 8)
+    assert "above its upper bound" in refusal(copy, capsys)
+
+
+@pytest.mark.parametrize("with_its_witness", [False, True])
+def test_a_lowered_bound_is_refused_beside_a_poor_labeling(copy, capsys, with_its_witness):
+    edit(
+        copy,
+        labeling=lambda labels: {name: int(name) for name in labels},
+        value=lambda _: 1,
+        upper_bound=lambda _: 8,
+        status=lambda _: "feasible",
+        stop_reason=lambda _: "time_limit",
+        witness=lambda witness: witness | {"k": 9} if with_its_witness else witness,
+    )
+    assert "the upper bound 8 is not proven" in refusal(copy, capsys)
+
+
+@pytest.mark.parametrize("how", ["compressed", "mid-step", "between-steps", "missing"])
+def test_a_cut_proof_is_refused(copy, capsys, how):
+    packed = (copy / PROOF).read_bytes()
+    steps = gzip.decompress(packed)
+    end = steps.index(0, len(steps) // 3)
+    cut = {
+        "compressed": packed[: len(packed) // 2],
+        "mid-step": gzip.compress(steps[:end]),
+        "between-steps": gzip.compress(steps[: end + 1]),
+    }
+    (copy / PROOF).write_bytes(cut[how]) if how in cut else (copy / PROOF).unlink()
+    assert "proof" in refusal(copy, capsys)
+
+
+def test_another_graph_is_refused(copy, capsys):
+    assert "another graph" in refusal(copy, capsys, "cbt_27")
+
+
+@pytest.mark.parametrize("witness", [{}, [], {"k": "ten"}, 7])
+def test_a_malformed_witness_is_refused(copy, capsys, witness):
+    edit(copy, witness=lambda _: witness)
+    assert "not proven" in refusal(copy, capsys)
+
+
+def test_a_folder_without_a_certificate_is_bad_input(tmp_path):
+    with pytest.raises(InputError, match="no certificate"):
+        check_certificate(load_instance(MESH), tmp_path)
+
+
+def test_the_order_of_the_vertices_in_a_file_does_not_matter(original):
+    mesh = load_instance(MESH)
+    number = [(5 * v + 1) % 27 for v in range(27)]
+    names = tuple(name for _, name in sorted(zip(number, mesh.vertices, strict=True)))
+    reordered = Instance("reordered", mesh.graph.renumbered(number), names)
+    assert check_certificate(reordered, original).evidence == "checked"
+
+
+@pytest.mark.parametrize(("backend", "evidence"), [("sat", "checked"), ("cpsat", "solver")])
+def test_a_named_back_end_certifies_what_it_can(backend, evidence, tmp_path):
+    graph = support.AWKWARD_GRAPHS["petersen"]
+    verdict = certified(support.instance_of(graph), tmp_path, backend)
+    assert verdict.value == verdict.upper_bound == support.brute_force_optimum(graph)
+    assert verdict.evidence == evidence
+
+
+def test_a_proof_is_preferred_to_a_theorem(tmp_path):
+    cube = load_instance("hypercube_4_16")
+    assert certified(cube, tmp_path).evidence == "checked"
+    assert certified(cube, tmp_path, "heuristic").evidence == "theorem"
+    assert not (tmp_path / PROOF).exists()
+
+
+def test_passing_the_size_limit_costs_the_proof_and_not_the_result(tmp_path, monkeypatch):
+    monkeypatch.setenv(PROOF_LIMIT_VARIABLE, "0")
+    verdict = certified(load_instance(MESH), tmp_path)
+    assert (verdict.value, verdict.upper_bound, verdict.evidence) == (9, 9, "solver")
+
+
+def test_binary_drat_is_read_as_its_specification_says():
+    binary = b"d" + bytes([0x7F, 0x83, 0x80, 0x01, 0]) + b"a" + bytes([0x82, 0x02, 0]) + b"a\0"
+    assert as_text(binary, 9000) == "d -63 -8193 0\n129 0\n0\n"
+
+
+def test_deleting_a_reason_does_not_refute_a_satisfiable_formula(tmp_path):
+    formula = Formula(2, 2, lambda: [np.array([[1]]), np.array([[-1, 2]])])
+    (tmp_path / PROOF).write_bytes(gzip.compress(b"d\x03\x04\0" + b"a\x05\0" + b"a\0"))
+    with pytest.raises(VerificationError, match="rejects"):
+        check_refutation(formula, tmp_path / PROOF)
+
+
+def test_a_proof_with_a_variable_beyond_its_formula_is_refused(copy, capsys):
+    (copy / PROOF).write_bytes(gzip.compress(b"a\x80\x80\x80\x80\x40\0"))
+    assert "unknown variable" in refusal(copy, capsys)
+
+
+@pytest.mark.parametrize(
+    ("source", "witness"),
+    [
+        ("overlap", {"root": 0, "cliques": {"a": 1}}),
+        ("buckets", {"k": 2, "anchors": [0, 1], "cuts": [0, 13]}),
+    ],
+)
+def test_a_senseless_witness_is_refused(copy, capsys, source, witness):
+    edit(copy, bound_source=lambda _: source, witness=lambda _: witness)
+    assert "not proven" in refusal(copy, capsys)
+
+
+@pytest.mark.parametrize("folder", sorted(SAMPLES.iterdir()), ids=lambda folder: folder.name)
+def test_stored_certificates_still_verify(folder):
+    name = json.loads((folder / INDEX).read_text())["instance"]
+    assert check_certificate(load_instance(name), folder).evidence == "checked"
