@@ -47,6 +47,15 @@ class Backend(ABC):
     packages: ClassVar[tuple[Package, ...]] = ()
     variants: ClassVar[tuple[str, ...]] = ()
     """What may follow `name:`. The first is the default."""
+    refuting_variant: ClassVar[str | None] = None
+    """The variant that refutes a fixed k best: a confirmation uses it unless one is named."""
+    paper_variant: ClassVar[str | None] = None
+    """The variant that `--protocol paper` uses unless one is named."""
+    paradigm: str | None = ""
+    """The kind of reasoning, such as SAT or MIP. Two proofs count as independent if it differs.
+
+    Left empty, the back end's name stands for it. None means that it has none of its own.
+    """
 
     def __init__(self, variant: str | None = None) -> None:
         self.variant = self.choose_variant(variant)

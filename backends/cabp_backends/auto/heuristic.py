@@ -19,6 +19,7 @@ _LONGEST_WARM_START_SECONDS = 10.0
 
 class Heuristic(Backend):
     name = "heuristic"
+    paradigm = None
     summary = "compiled local search, with counting bounds"
     packages: ClassVar[tuple[Package, ...]] = (
         Package("numba", "numba"),

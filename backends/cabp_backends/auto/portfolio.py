@@ -23,6 +23,7 @@ _LARGEST_FOR_CPSAT = 20_000  # vertices and edges
 
 class Auto(Heuristic):
     name = "auto"
+    paradigm = None
     summary = "local search beside counting bounds, SAT and CP-SAT; the default"
     packages = (*Heuristic.packages, Package("ortools", "ortools"))
 

@@ -25,6 +25,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
     name = "cplex-cp"
     summary = "CPLEX's CP Optimizer on the integer model"
     packages = CPLEX_PACKAGES
+    paradigm = "CP"
     unsound_options = "optimalitytolerance"
 
     def missing(self) -> str | None:

@@ -42,6 +42,9 @@ class CpSat(SoundOptions, OptimizingBackend):
     summary = "OR-Tools CP-SAT on the integer model"
     packages = (Package("ortools", "ortools"),)
     variants = ("alldifferent", "disjunctive")
+    refuting_variant = "disjunctive"
+    paper_variant = "alldifferent"
+    paradigm = "CP-SAT"
     unsound_options = "hintedvalue|instantiateall|subsolverparams"
 
     def solve(self, job: Job, report: Reporter) -> None:

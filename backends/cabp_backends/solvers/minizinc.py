@@ -1,6 +1,7 @@
 """The `minizinc` back end: the integer lowering as MiniZinc text, on any solver it has."""
 
 import asyncio
+import re
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -20,6 +21,7 @@ from cabp_models.integer import lower_to_integer
 from cabp_models.minizinc import minizinc_text
 
 _FLAG_TYPES: dict[str, tuple[type, ...]] = {"bool": (bool,), "int": (int,), "float": (int, float)}
+_PARADIGMS = {"CP-SAT": "cp-?sat|ortools", "MIP": "cbc|coin|cplex|gurobi|highs|mip|scip|xpress"}
 
 
 class MiniZinc(SoundOptions, OptimizingBackend):
@@ -30,6 +32,11 @@ class MiniZinc(SoundOptions, OptimizingBackend):
     # MiniZinc says only "optimal", never "within a gap", so nothing may loosen the word: no gap or
     # tolerance, and no flag that passes further parameters unseen.
     unsound_options = "gap|cutoff|tol|param|hinted|obj.*(bound|diff|lim|stop|target)|(low|upp)erobj"
+
+    def __init__(self, variant: str | None = None) -> None:
+        super().__init__(variant)
+        kinds = (kind for kind, names in _PARADIGMS.items() if re.search(names, self.variant, re.I))
+        self.paradigm = next(kinds, "CP")
 
     def choose_variant(self, variant: str | None) -> str:
         """Any name will do: which solvers exist depends on the machine that runs the job."""

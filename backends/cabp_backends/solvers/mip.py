@@ -26,6 +26,7 @@ _SOLVABLE = Model(Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)]), 2, 
 
 
 class MipBackend(SoundOptions, DecisionBackend):
+    paradigm = "MIP"
     title: ClassVar[str]
     free_size: ClassVar[int | None] = None
     """How many variables, and how many constraints, a free licence allows. Used only in advice."""

@@ -28,6 +28,7 @@ class Sat(DecisionBackend):
     summary = "CaDiCaL or Kissat on the Cyclic Ladder encoding, or on another CNF"
     packages = (Package("pysat", "python-sat"),)
     variants = tuple(ENCODINGS)
+    paradigm = "SAT"
 
     def check_settings(self, settings: Settings) -> None:
         super().check_settings(settings)
