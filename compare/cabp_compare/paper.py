@@ -7,7 +7,6 @@ from cabp_core.settings import SearchOrder, Symmetry
 from cabp_instances.catalogue import family_of
 from cabp_instances.published import published_for
 
-CITATION = 'Truong Xuan and To Van, "Solving Cyclic Antibandwidth Problem by SAT", arXiv:2601.04239'
 METAHEURISTICS = frozenset({"MACAB", "HABC-CAB", "HACO-CAB", "MS-GVNS"})
 _SECONDS, _SECONDS_FOR_RANDOM_GRAPHS = 150, 1800
 
@@ -26,6 +25,6 @@ def paper_settings(instance: Instance) -> dict[str, Any]:
 
 def search_range(graph_sha256: str, vertices: int) -> tuple[int, int]:
     """A graph that is not in the paper gets its range for families with no known bounds."""
-    if published := published_for(graph_sha256):
+    if (published := published_for(graph_sha256)) and published.search_range:
         return published.search_range
     return min(2, vertices // 2), vertices // 2

@@ -21,7 +21,9 @@ def select_instances(
     if not (datasets or files or patterns):
         raise InputError("name the graphs: --dataset demo, for example, or files")
     if not (datasets or files):
-        datasets = ["all"]
+        papers = instance_names("paper")
+        in_paper = all(any(fnmatchcase(name, glob) for name in papers) for glob in patterns)
+        datasets = ["paper" if in_paper or any("standin" in glob for glob in patterns) else "both"]
     known = [name for dataset in datasets for name in instance_names(dataset)]
     own = [load_instance(file, input_format, notify) for file in files]
     known += [instance.name for instance in own]

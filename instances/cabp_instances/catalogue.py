@@ -1,4 +1,4 @@
-"""The 175 benchmark graphs by name and by dataset."""
+"""The graphs of both benchmarks, by name and by dataset."""
 
 import csv
 from dataclasses import dataclass
@@ -8,9 +8,11 @@ from importlib.resources import files
 from cabp_core.errors import unknown_name
 from cabp_instances.generators import generator_of
 
-DOWNLOADED = ("harwell-boeing", "random")
-FAMILIES = (*DOWNLOADED, "mesh3d", "double-star", "hypercube", "caterpillar", "cbt")
-DATASETS = (*FAMILIES, "all", "demo")
+_PAPER = ("harwell-boeing", "random", "mesh3d", "double-star", "hypercube", "caterpillar", "cbt")
+_CAVERO = ("path", "cycle", "grid", "torus", "hamming", "dense")
+FAMILIES = (*_PAPER, *_CAVERO)
+_UNIONS = {"paper": _PAPER, "all": _PAPER, "cavero": _CAVERO, "both": FAMILIES}
+DATASETS = (*FAMILIES, *_UNIONS, "demo")
 
 _DEMO = ("3dmesh_2_2_3", "double_star_5_4", "hypercube_3_8", "caterpillar_3_4", "cbt_10")
 """Small enough for every free licence, and for a MIP solver to prove at once."""
@@ -56,7 +58,8 @@ def instance_names(dataset: str) -> list[str]:
         raise unknown_name("dataset", dataset, DATASETS)
     if dataset == "demo":
         return list(_DEMO)
-    return [name for name, entry in entries().items() if dataset in ("all", entry.dataset)]
+    families = _UNIONS.get(dataset, (dataset,))
+    return [name for name, entry in entries().items() if entry.dataset in families]
 
 
 def family_of(name: str) -> str | None:

@@ -1,11 +1,13 @@
-"""Graphs built from their names: the five structured families and random stand-ins."""
+"""Graphs built from their names: the structured families and random stand-ins."""
 
+import math
 import random
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph, Instance
@@ -14,11 +16,33 @@ from cabp_instances.formats.limits import MAX_VERTICES, check_size
 
 def mesh3d(a: int, b: int, c: int) -> Graph:
     """The product of three paths, numbered layer by layer along c and row by row in a layer."""
-    _check_size(a * b * c, 3 * a * b * c)
-    grid = np.arange(a * b * c).reshape(c, a, b)
-    lines = [np.moveaxis(grid, axis, 0) for axis in range(3)]
-    steps = [np.column_stack([line[:-1].ravel(), line[1:].ravel()]) for line in lines]
-    return Graph.from_edges(grid.size, np.concatenate(steps))
+    return _lattice((c, a, b), wrap=False)
+
+
+def path(n: int) -> Graph:
+    return _lattice((n,), wrap=False)
+
+
+def cycle(n: int) -> Graph:
+    return _lattice((n,), wrap=True)
+
+
+def grid(a: int, b: int) -> Graph:
+    """Numbered row by row, in b rows of a vertices."""
+    return _lattice((b, a), wrap=False)
+
+
+def torus(a: int, b: int | None = None) -> Graph:
+    """A grid whose rows and columns are cycles. One number gives a square."""
+    return _lattice((b or a, a), wrap=True)
+
+
+def hamming(*sizes: int) -> Graph:
+    """The product of complete graphs, numbered in mixed radix with the last factor fastest."""
+    n = math.prod(sizes)
+    _check_size(n, n * sum(size - 1 for size in sizes) // 2)
+    factors = [(size, *np.triu_indices(size, 1)) for size in sizes if size > 1]
+    return _product(factors)
 
 
 def double_star(a: int, b: int) -> Graph:
@@ -73,12 +97,14 @@ def random_connected(seed: int, n: int, m: int) -> Graph:
 class Generator:
     family: str
     pattern: str
-    """The names it builds, with # for each argument."""
+    """The names it builds, with # for each argument and ... for any number of further ones."""
     build: Callable[..., Graph]
 
     def arguments(self, name: str) -> list[int] | None:
-        found = re.fullmatch(self.pattern.replace("#", r"([1-9][0-9]{0,29})"), name)
-        return [int(number) for number in found.groups()] if found else None
+        pattern = self.pattern.replace("...", "(?:_#){0,30}").replace("#", "[1-9][0-9]{0,29}")
+        if not re.fullmatch(pattern, name):
+            return None
+        return [int(number) for number in name[self.pattern.index("#") :].split("_")]
 
 
 GENERATORS = (
@@ -88,6 +114,12 @@ GENERATORS = (
     Generator("hypercube", "hypercube_#", hypercube),
     Generator("caterpillar", "caterpillar_#_#", caterpillar),
     Generator("cbt", "cbt_#", complete_binary_tree),
+    Generator("path", "path_#", path),
+    Generator("cycle", "cycle_#", cycle),
+    Generator("grid", "grid_#_#", grid),
+    Generator("torus", "torus_#", torus),
+    Generator("torus", "torus_#_#", torus),
+    Generator("hamming", "hamming_#...", hamming),
     Generator("stand-in", "standin#_#_#", random_connected),
 )
 
@@ -105,6 +137,25 @@ def generate(name: str) -> Instance:
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
     raise InputError(f"no generator builds {name!r}")
+
+
+def _lattice(sizes: tuple[int, ...], *, wrap: bool) -> Graph:
+    """The product of paths, or of cycles."""
+    n = math.prod(sizes)
+    _check_size(n, len(sizes) * n)
+    starts = ((size, np.arange(size if wrap else size - 1)) for size in sizes)
+    return _product([(size, start, (start + 1) % size) for size, start in starts])
+
+
+def _product(factors: list[tuple[int, NDArray[np.intp], NDArray[np.intp]]]) -> Graph:
+    """The Cartesian product of graphs, each given as its size and the two ends of its edges."""
+    shape = [size for size, _, _ in factors]
+    numbers = np.arange(math.prod(shape)).reshape(shape)
+    pairs = [
+        np.column_stack([numbers.take(end, axis).ravel() for end in ends])
+        for axis, (_, *ends) in enumerate(factors)
+    ]
+    return Graph.from_edges(numbers.size, np.concatenate(pairs) if pairs else [])
 
 
 def _tree(n: int, parent: Callable[[int], int]) -> Graph:

@@ -4,6 +4,7 @@ import hashlib
 import logging
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
@@ -12,12 +13,23 @@ from cabp_instances.catalogue import Entry
 from cabp_instances.formats.read import read_instance
 from cabp_instances.formats.source import Notify
 
-_REPOSITORY = "TruongXuanHieu-H/SAT-for-Cyclic-Antibandwidth-Problem"
-_COMMIT = "8403fc991a3f701ddf59d3d1c04b72ffc21b3a6a"
-BASE_URL = f"https://raw.githubusercontent.com/{_REPOSITORY}/{_COMMIT}"
-_UPSTREAM_FOLDERS = {
-    "harwell-boeing": "datasets/unknow_optimal/harwell_boeing",
-    "random": "datasets/unknow_optimal/random_generated_graph_2013",
+
+class _Upstream(NamedTuple):
+    repository: str
+    commit: str
+    folder: str
+
+
+BASE_URL = "https://raw.githubusercontent.com/{repository}/{commit}"
+_SAT_CAB = (
+    "TruongXuanHieu-H/SAT-for-Cyclic-Antibandwidth-Problem",
+    "8403fc991a3f701ddf59d3d1c04b72ffc21b3a6a",
+)
+_GVNS_CAB = ("GRAFO-URJC/GVNS-CAB", "e1f6240170d7fe178121ad0dde6c73329636cf2e")
+_UPSTREAM = {
+    "harwell-boeing": _Upstream(*_SAT_CAB, "datasets/unknow_optimal/harwell_boeing"),
+    "random": _Upstream(*_SAT_CAB, "datasets/unknow_optimal/random_generated_graph_2013"),
+    "dense": _Upstream(*_GVNS_CAB, "instances/random"),
 }
 _TIMEOUT = 10
 """Seconds of silence before a download is given up: slow networks against a long wait."""
@@ -31,7 +43,8 @@ class OriginalUnavailableError(InputError):
             reason = f"{entry.file} is not in CABP_DATA ({folder}), and {reason}"
         super().__init__(
             f"{entry.name} is not on this machine: {reason}. Run `cabp datasets fetch` with a "
-            f"network, or set CABP_DATA to a clone of https://github.com/{_REPOSITORY} "
+            f"network, or set CABP_DATA to a clone of "
+            f"https://github.com/{_UPSTREAM[entry.dataset].repository} "
             f"or to a folder that holds {entry.dataset}/{entry.file}"
         )
         self.entry, self.reason = entry, reason
@@ -57,7 +70,7 @@ def cache_folder() -> Path:
 def local_file(entry: Entry) -> Path | None:
     """The entry's file in CABP_DATA, else an undamaged copy in the cache."""
     if folder := data_folder():
-        for inner in (entry.dataset, _UPSTREAM_FOLDERS[entry.dataset], ""):
+        for inner in (entry.dataset, _UPSTREAM[entry.dataset].folder, ""):
             if os.path.isfile(folder / inner / entry.file):  # noqa: PTH113 (never raises)
                 return folder / inner / entry.file
     cached = cache_folder() / entry.dataset / entry.file
@@ -97,11 +110,11 @@ def _download(entry: Entry) -> None:
     import pooch
 
     pooch.get_logger().setLevel(logging.WARNING)
-    folder = cache_folder() / entry.dataset
+    folder, upstream = cache_folder() / entry.dataset, _UPSTREAM[entry.dataset]
     try:
         make_folder(folder)
         pooch.retrieve(
-            f"{BASE_URL}/{_UPSTREAM_FOLDERS[entry.dataset]}/{entry.file}",
+            f"{BASE_URL.format(**upstream._asdict())}/{upstream.folder}/{entry.file}",
             f"sha256:{entry.file_sha256}",
             fname=entry.file,
             path=folder,

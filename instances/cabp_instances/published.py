@@ -1,10 +1,24 @@
-"""The figures in Truong Xuan and To Van, "Solving Cyclic Antibandwidth Problem by SAT"."""
+"""The published figures: of both benchmarks, and the best known values on a line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
 
 from cabp_instances.catalogue import data_rows, entries
+
+
+class Source(StrEnum):
+    PAPER = (
+        'Truong Xuan and To Van, "Solving Cyclic Antibandwidth Problem by SAT", arXiv:2601.04239'
+    )
+    CAVERO = (
+        'Cavero, Pardo and Duarte, "A general variable neighborhood search for the cyclic'
+        ' antibandwidth problem", Computational Optimization and Applications 81 (2022)'
+    )
+    LINE = (
+        "the result files of the repository TruongXuanHieu-H/SAT-for-Antibandwidth-Problem,"
+        " and second-hand values where marked"
+    )
 
 
 class CellStatus(StrEnum):
@@ -19,8 +33,8 @@ class Cell:
     """One method's result on one graph."""
 
     method: str
-    time_limit: int
-    """Seconds."""
+    time_limit: int | None
+    """Seconds, where known."""
     value: int | None
     status: CellStatus
 
@@ -30,47 +44,91 @@ class Published:
     name: str
     dataset: str
     graph_sha256: str
+    source: Source
     best_value: int
-    """The best in any column of the paper."""
+    """The best that any published method reaches."""
     proven: bool
     upper_bound: int | None
-    conjectured: int | None
-    """Never a bound: some conjectures are too high and some too low."""
-    search_range: tuple[int, int]
-    """The smallest and largest k that the paper tries (Appendix A). Not proven bounds."""
     cells: tuple[Cell, ...]
+    conjectured: int | None = None
+    """Never a bound: some conjectures are too high and some too low."""
+    theorem: int | None = None
+    """The optimum according to the literature's theorems. It is shown, and never a bound."""
+    search_range: tuple[int, int] | None = None
+    """The smallest and largest k that the paper tries (Appendix A). Not proven bounds."""
+    second_hand: bool = False
+    """Whether the value is quoted from a source that only quotes it too."""
 
 
 @cache
-def all_published() -> tuple[Published, ...]:
-    return tuple(map(_published, data_rows("published.csv")))
+def all_published(host: str = "cycle") -> tuple[Published, ...]:
+    if host == "line":
+        return tuple(map(_on_a_line, data_rows("published_line.csv")))
+    tables = {"published.csv": Source.PAPER, "published_cavero.csv": Source.CAVERO}
+    return tuple(
+        _on_a_cycle(row, source) for file, source in tables.items() for row in data_rows(file)
+    )
 
 
-def published_for(graph_sha256: str, name: str | None = None) -> Published | None:
+def published_rows(graph_sha256: str, host: str = "cycle") -> list[Published]:
+    """A row for each name that exactly this graph has in the benchmarks."""
+    return _by_graph(host).get(graph_sha256, [])
+
+
+def published_for(
+    graph_sha256: str, name: str | None = None, host: str = "cycle"
+) -> Published | None:
     """The figures for exactly this graph. `name` only chooses between two names of one graph."""
-    found = [each for each in all_published() if each.graph_sha256 == graph_sha256]
-    return min(found, key=lambda each: each.name != name, default=None)
+    return min(published_rows(graph_sha256, host), key=lambda row: row.name != name, default=None)
 
 
-def _published(row: dict[str, str]) -> Published:
+@cache
+def _by_graph(host: str) -> dict[str, list[Published]]:
+    found: dict[str, list[Published]] = {}
+    for row in all_published(host):
+        found.setdefault(row.graph_sha256, []).append(row)
+    return found
+
+
+def _on_a_cycle(row: dict[str, str], source: Source) -> Published:
+    cells = tuple(_cell(column, text) for column, text in row.items() if "@" in column and text)
+    return replace(
+        _common(row, source, cells),
+        conjectured=_number(row.get("conjectured")),
+        theorem=_number(row.get("theorem")),
+        search_range=(int(row["search_from"]), int(row["search_to"]))
+        if source is Source.PAPER
+        else None,
+    )
+
+
+def _on_a_line(row: dict[str, str]) -> Published:
+    published = _common(row, Source.LINE, (_cell("best known@", row["best"]),))
+    return replace(published, second_hand=row["second_hand"] == "yes")
+
+
+def _common(row: dict[str, str], source: Source, cells: tuple[Cell, ...]) -> Published:
     entry = entries()[row["name"]]
     return Published(
         name=entry.name,
         dataset=entry.dataset,
         graph_sha256=entry.graph_sha256,
+        source=source,
         best_value=int(row["best"].rstrip("*")),
         proven=row["best"].endswith("*"),
-        upper_bound=int(row["upper"]) if row["upper"] else None,
-        conjectured=int(row["conjectured"]) if row["conjectured"] else None,
-        search_range=(int(row["search_from"]), int(row["search_to"])),
-        cells=tuple(_cell(column, text) for column, text in row.items() if "@" in column and text),
+        upper_bound=_number(row.get("upper")),
+        cells=cells,
     )
+
+
+def _number(text: str | None) -> int | None:
+    return int(text) if text else None
 
 
 def _cell(column: str, text: str) -> Cell:
     """A column is `method@seconds`; its text is a value, starred if proven, or a failure."""
     method, seconds = column.split("@")
     if text.isalpha():
-        return Cell(method, int(seconds), None, CellStatus(text))
+        return Cell(method, _number(seconds), None, CellStatus(text))
     status = CellStatus.OPTIMAL if text.endswith("*") else CellStatus.FEASIBLE
-    return Cell(method, int(seconds), int(text.rstrip("*")), status)
+    return Cell(method, _number(seconds), int(text.rstrip("*")), status)

@@ -85,6 +85,19 @@ def test_published_columns_are_marked_and_a_proof_breaks_a_tie():
     }
 
 
+def test_a_theorems_value_is_shown_and_counted_but_bounds_nothing():
+    cycle = load_instance("cycle_51")
+    best = np.arange(51) * 25 % 51 + 1
+    table, text = table_of(
+        result_of(planned(cycle), best), result_of(planned(cycle, "cpsat"), np.arange(1, 52))
+    )
+    titles = [column.title for column in table.columns[6:]]
+    assert titles == ["MACAB", "HABC-CAB", "MS-GVNS", "theorem"]
+    assert (text["cycle_51"][-1], text["#Theorem"][:2]) == ("25", ["1", "0"])
+    torus = load_instance("torus_4")
+    assert table_of(result_of(planned(torus), np.arange(1, 17)))[1]["torus_4"][:2] == ["1", "8"]
+
+
 def test_a_namesake_of_a_published_graph_gets_no_published_values():
     table, _ = table_of(result_of(planned(replace(PATH, name="ash85")), 2))
     assert "published" not in dict(table.groups)

@@ -7,7 +7,7 @@ from cabp_core.errors import InputError
 from cabp_instances.catalogue import FAMILIES, entries, family_of, instance_names
 from cabp_instances.generators import generate
 from cabp_instances.locate import load_dataset, load_instance
-from cabp_instances.published import Cell, CellStatus, all_published, published_for
+from cabp_instances.published import Cell, CellStatus, Source, all_published, published_for
 from support import brute_force_optimum
 
 
@@ -16,13 +16,28 @@ def as_networkx(name):
 
 
 def test_the_datasets_have_the_benchmarks_sizes():
-    assert [len(instance_names(family)) for family in FAMILIES] == [24, 40, 20, 20, 7, 40, 24]
-    assert len(instance_names("all")) == 175
+    assert [len(instance_names(family)) for family in FAMILIES] == [
+        24,
+        40,
+        20,
+        20,
+        7,
+        40,
+        24,
+        24,
+        24,
+        23,
+        37,
+        24,
+        28,
+    ]
+    assert [len(instance_names(name)) for name in ("paper", "cavero", "both")] == [175, 160, 335]
+    assert instance_names("all") == instance_names("paper")
 
 
-def test_generators_give_the_graphs_of_all_111_original_files():
+def test_generators_give_the_graphs_of_all_243_original_files():
     generated = [entry for entry in entries().values() if not entry.file]
-    assert len(generated) == 111
+    assert len(generated) == 243
     for entry in generated:
         instance = load_instance(entry.name)
         assert (instance.graph.n, instance.graph.m) == (entry.vertices, entry.edges)
@@ -38,6 +53,15 @@ def test_generators_give_the_graphs_of_all_111_original_files():
         ("hypercube_3", nx.hypercube_graph(3)),
         ("caterpillar_5_1", nx.path_graph(5)),
         ("caterpillar_2_3", nx.path_graph(6)),
+        ("path_9", nx.path_graph(9)),
+        ("cycle_2", nx.path_graph(2)),
+        ("cycle_7", nx.cycle_graph(7)),
+        ("grid_3_4", nx.grid_graph([3, 4])),
+        ("torus_3", nx.grid_graph([3, 3], periodic=True)),
+        ("torus_3_5", nx.grid_graph([3, 5], periodic=True)),
+        ("hamming_5", nx.complete_graph(5)),
+        ("hamming_3_1_4", nx.cartesian_product(nx.complete_graph(3), nx.complete_graph(4))),
+        ("hamming_2_2_2_2", nx.hypercube_graph(4)),
         ("cbt_15", nx.balanced_tree(2, 3)),
     ],
 )
@@ -49,6 +73,10 @@ def test_generators_take_any_size(name, graph):
     ("name", "message"),
     [
         ("cbt_1", "no edges"),
+        ("hamming_1_1", "no edges"),
+        ("torus_1", "no edges"),
+        ("hamming_9999", "limit"),
+        ("torus_99999999999", "limit"),
         ("cbt_1000000000000", "limit"),
         ("3dmesh_9999_9999_9999", "limit"),
         ("hypercube_99999999999", "limit"),
@@ -116,7 +144,7 @@ def test_a_stand_in_is_selected_by_either_name(pattern):
 
 
 def test_published_figures_add_up_to_the_papers_totals():
-    published = all_published()
+    published = [each for each in all_published() if each.source is Source.PAPER]
     assert [each.name for each in published] == instance_names("all")
     assert sum(len(each.cells) for each in published) == 1169
     assert sum(each.proven for each in published) == 75
@@ -130,6 +158,23 @@ def test_published_figures_add_up_to_the_papers_totals():
         assert each.best_value == max(cell.value or 0 for cell in each.cells), each.name
         assert each.search_range[0] <= each.best_value <= each.search_range[1], each.name
         assert each.proven == (each.best_value == each.upper_bound), each.name
+
+
+def test_the_second_benchmark_has_theorems_but_no_bounds():
+    published = [each for each in all_published() if each.source is Source.CAVERO]
+    assert [each.name for each in published] == instance_names("cavero")
+    assert sum(each.theorem is not None for each in published) == 132
+    for each in published:
+        assert each.best_value == max(cell.value for cell in each.cells), each.name
+        assert (each.upper_bound, each.proven) == (None, False)
+
+
+def test_the_best_known_values_on_a_line():
+    published = all_published("line")
+    assert {each.name for each in published} == set(instance_names("harwell-boeing"))
+    assert sum(each.proven for each in published) == 12
+    assert sum(each.second_hand for each in published) == 7
+    assert all(each.proven == (each.best_value == each.upper_bound) for each in published)
 
 
 def test_published_figures_of_one_graph():

@@ -59,6 +59,12 @@ def test_a_file_is_downloaded_once_and_then_works_offline(server, monkeypatch):
     assert server.requests == ["/datasets/unknow_optimal/harwell_boeing/B-ibm32.mtx.rnd"]
 
 
+def test_the_dense_graphs_come_from_their_own_repository(server, monkeypatch):
+    monkeypatch.setattr(originals, "BASE_URL", originals.BASE_URL + "/{repository}")
+    load_instance("dense_250_01")
+    assert server.requests == ["/GRAFO-URJC/GVNS-CAB/instances/random/random-graph-250-01"]
+
+
 def test_fetching_a_dataset(server):
     assert dataset_state("harwell-boeing") == "24 of 24 files missing; downloaded on first use"
     fetch_dataset("harwell-boeing")

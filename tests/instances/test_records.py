@@ -8,7 +8,7 @@ from cabp.cli.main import main
 from cabp_backends.solve import solve
 from cabp_core.errors import VerificationError
 from cabp_core.settings import Settings
-from cabp_instances.catalogue import entries
+from cabp_instances.catalogue import instance_names
 from cabp_instances.locate import load_instance
 from cabp_instances.published import all_published
 from cabp_instances.records import read_records, write_records
@@ -17,8 +17,8 @@ RECORDS = {record.name: record for record in read_records()}
 
 
 def test_each_benchmark_graph_has_a_record_that_agrees_with_the_paper():
-    assert list(RECORDS) == list(entries())
-    for theirs in all_published():
+    assert list(RECORDS) == instance_names("paper")
+    for theirs in all_published()[:175]:
         ours = RECORDS[theirs.name]
         assert ours.graph_sha256 == theirs.graph_sha256
         assert theirs.best_value <= ours.upper_bound

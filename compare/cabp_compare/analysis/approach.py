@@ -14,15 +14,12 @@ _LONGEST_QUALIFIER = 14
 @dataclass(frozen=True)
 class Approach:
     name: str
+    published: bool = False
     published_limit: int | None = None
-    """The time limit in the paper's column. None for an approach that was run here."""
+    """The time limit of a published column, where it is known."""
     metaheuristic: bool = False
     """Whether it is one of the earlier methods that the paper's #New is counted against."""
     settings: str = field(default="", compare=False)
-
-    @property
-    def published(self) -> bool:
-        return self.published_limit is not None
 
 
 def group_by_approach(results: Sequence[Result]) -> dict[Approach, list[Result]]:

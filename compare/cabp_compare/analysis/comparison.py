@@ -66,6 +66,10 @@ class Row:
         """The tightest that was proven here."""
         return min(run.upper_bound for run in self.runs)
 
+    @property
+    def theorem(self) -> int | None:
+        return self.published.theorem if self.published else None
+
     def best_of(self, approaches: Iterable[Approach]) -> Outcome | None:
         outcomes = (self.outcomes[approach] for approach in approaches if approach in self.outcomes)
         solved = (outcome for outcome in outcomes if outcome.value is not None)
@@ -115,7 +119,7 @@ class Comparison:
 
 def published_outcomes(published: Published) -> dict[Approach, Outcome]:
     return {
-        Approach(cell.method, cell.time_limit, cell.method in METAHEURISTICS): Outcome(
+        Approach(cell.method, True, cell.time_limit, cell.method in METAHEURISTICS): Outcome(
             cell.value,
             cell.status is CellStatus.OPTIMAL,
             _PUBLISHED_STOPS.get(cell.status, StopReason.TIME_LIMIT),

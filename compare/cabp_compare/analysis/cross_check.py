@@ -9,7 +9,7 @@ from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
 from cabp_core.result import Result
 from cabp_core.verification import verify_labeling
-from cabp_instances.published import all_published
+from cabp_instances.published import Source, published_rows
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,12 @@ def _miscounts(instance: Instance, results: Sequence[Result]) -> Iterator[str]:
 def _beaten_bounds(sha256: str, results: Sequence[Result]) -> Iterator[str]:
     values = [_Claim(result.value or 0, result.backend) for result in results]
     bounds = [_Claim(result.upper_bound, f"{result.backend} proves") for result in results]
-    for published in all_published():
-        if published.graph_sha256 == sha256:
-            values.append(_Claim(published.best_value, "the paper"))
-            if published.upper_bound is not None:
-                bounds.append(_Claim(published.upper_bound, "the paper proves"))
+    for published in published_rows(sha256):
+        who = "the paper" if published.source is Source.PAPER else "the literature"
+        values.append(_Claim(published.best_value, who))
+        values.append(_Claim(published.theorem or 0, "a published theorem"))
+        if published.upper_bound is not None:
+            bounds.append(_Claim(published.upper_bound, f"{who} proves"))
     value = max(values, key=lambda claim: claim.number)
     for bound in bounds:
         if value.number > bound.number:

@@ -1,4 +1,4 @@
-"""The counts under the paper's tables (its Section 5.3), and two that it has no need of."""
+"""The counts under the paper's tables (its Section 5.3), and three that it has no need of."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -71,6 +71,12 @@ RECORD = Score(
     lambda outcome, row: _beats(outcome, row.best_published),
     lambda approach, row: not approach.published and row.published is not None,
 )
+THEOREM = Score(
+    "#Theorem",
+    "at least the theorem's value",
+    lambda outcome, row: outcome.rank[0] >= (row.theorem or 0),
+    lambda _, row: row.theorem is not None,
+)
 
 
 def scores_for(rows: Sequence[Row]) -> list[Score]:
@@ -80,4 +86,6 @@ def scores_for(rows: Sequence[Row]) -> list[Score]:
         scores.append(NEW)
     if any(row.published for row in rows):
         scores += [BEST_HERE, RECORD]
+    if any(row.theorem for row in rows):
+        scores.append(THEOREM)
     return scores

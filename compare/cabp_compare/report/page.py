@@ -58,6 +58,9 @@ def _headlines(rows: Sequence[Row]) -> list[tuple[int, int, str]]:
             (sum(lead >= 0 for lead in leads), in_paper, "reach the best published value"),
             (sum(lead > 0 for lead in leads), in_paper, "are above it"),
         ]
+    if with_theorem := sum(row.theorem is not None for row in rows):
+        reached = sum(value >= row.theorem for row, value in solved if row.theorem)
+        headlines.append((reached, with_theorem, "reach their theorem's value"))
     return headlines
 
 

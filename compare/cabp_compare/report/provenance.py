@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from cabp_compare.analysis.comparison import Comparison
-from cabp_compare.paper import CITATION
 from cabp_compare.store import SweepRecord
 
 
@@ -21,6 +20,6 @@ def provenance(comparison: Comparison, sweeps: Sequence[SweepRecord]) -> list[tu
     facts.append(
         ("versions", ", ".join(f"{name} {' and '.join(seen)}" for name, seen in versions.items()))
     )
-    if any(row.published for row in comparison.rows):
-        facts.append(("published columns", f"{CITATION}; other machines, and not rerun here"))
+    for source in dict.fromkeys(row.published.source for row in comparison.rows if row.published):
+        facts.append(("published columns", f"{source}; other machines, and not rerun here"))
     return facts

@@ -29,6 +29,7 @@ _WITHOUT_LABELING = {
     StopReason.ERROR: ("error", "the solver failed"),
 }
 _PROVEN, _CUT_SHORT = ("*", "proven optimal"), ("!", "the run failed or was interrupted")
+_THEOREM = ("theorem", "the optimum by the literature's theorems, never used as a bound")
 
 
 def value_tables(comparison: Comparison, *, every_published_column: bool) -> list[Table]:
@@ -72,6 +73,8 @@ def legend(tables: Sequence[Table]) -> list[tuple[str, str]]:
     entries = [entry for entry in entries if entry[0] in signs]
     if any(cell.spread for cell in cells):
         entries.append(("a (b, c–d)", "best (median, range) over the seeds, a failure counting 0"))
+    if any(column.title == _THEOREM[0] for table in tables for column in table.columns):
+        entries.append(_THEOREM)
     return [*entries, ("bound", "the lowest upper bound proven here")]
 
 
@@ -107,9 +110,11 @@ def _value_table(
     columns += [Column(approach.name, _time_limits(approach, rows), HERE) for approach in ours]
     columns.append(Column("bound", group=HERE))
     if every_published_column:
-        columns += [Column(a.name, f"{a.published_limit} s", PUBLISHED) for a in published]
+        columns += [Column(a.name, _published_limit(a), PUBLISHED) for a in published]
     elif published:
         columns.append(Column("published", "best", PUBLISHED))
+    if with_theorems := any(row.theorem for row in rows):
+        columns.append(Column(_THEOREM[0], group=PUBLISHED))
     shown = published if every_published_column else []
 
     body = []
@@ -120,6 +125,8 @@ def _value_table(
         line += [_outcome_cell(row.outcomes.get(approach), row) for approach in shown]
         if published and not shown:
             line.append(_outcome_cell(row.best_published, row))
+        if with_theorems:
+            line.append(_number(row.theorem) if row.theorem else _BLANK)
         body.append(line)
 
     totals = []
@@ -135,8 +142,12 @@ def _published_approaches(rows: Sequence[Row]) -> list[Approach]:
     found = dict.fromkeys(approach for row in rows for approach in row.outcomes)
     return sorted(
         (approach for approach in found if approach.published),
-        key=lambda approach: (approach.published_limit, not approach.metaheuristic),
+        key=lambda approach: (approach.published_limit or 0, not approach.metaheuristic),
     )
+
+
+def _published_limit(approach: Approach) -> str:
+    return f"{approach.published_limit} s" if approach.published_limit else ""
 
 
 def _time_limits(approach: Approach, rows: Sequence[Row]) -> str:

@@ -55,6 +55,7 @@ def _record(row: Row, column: str, run: Result) -> dict[str, object]:
         "highest_k": highest_k,
         "message": run.message,
         "graph_sha256": run.graph_sha256,
+        "theorem": row.theorem,
     }
 
 
