@@ -11,6 +11,7 @@ from cabp_instances import originals
 from cabp_instances.catalogue import DATASETS, Entry, entries, family_of, instance_names
 from cabp_instances.formats.read import read_instance
 from cabp_instances.formats.source import Notify
+from cabp_instances.formats.stream import Instances, read_instances
 from cabp_instances.generators import generate
 
 
@@ -18,13 +19,28 @@ def load_instance(
     spec: str | Path, input_format: str | None = None, notify: Notify | None = None
 ) -> Instance:
     """The graph of a path, of "-" or of a catalogue name. A file wins over a name."""
-    name = str(spec)
+    if _is_file(str(spec)):
+        return read_instance(spec, input_format, notify)
+    return _load_named(str(spec), notify)
+
+
+def load_instances(
+    spec: str | Path, input_format: str | None = None, notify: Notify | None = None
+) -> Instances:
+    """As `load_instance`, but a graph6 or sparse6 stream gives each of its graphs, lazily."""
+    if _is_file(str(spec)):
+        return read_instances(spec, input_format, notify)
+    return Instances([_load_named(str(spec), notify)])
+
+
+def _is_file(name: str) -> bool:
+    """True for a path, false for a catalogue name, and an error for what is neither."""
     # Unlike Path's methods, these never raise on a name that is too long or unreachable.
     exists, is_folder = os.path.lexists(name), os.path.isdir(name)  # noqa: PTH112
     if family_of(name) and (is_folder or not exists):
-        return _load_named(name, notify)
+        return False
     if exists or name == "-" or Path(name).name != name or Path(name).suffix:
-        return read_instance(spec, input_format, notify)
+        return True
     if name in DATASETS:
         example = instance_names(name)[0]
         raise InputError(f"{name!r} is a dataset; name one of its graphs, such as {example!r}")

@@ -25,7 +25,8 @@ _SIGNATURES = {
     ),
     "benchmark": re.compile(r"^\W{0,9}Nombre\W+del\W+problema", re.I | re.M),
     "graph6": re.compile(
-        r"\A\s*+(?:>>\w+6<<|(?=.*[?@\[-`{-~]|[A-Z])(?:[?-~]++ *+(?:\n\s*+|\Z))++\Z)"
+        r"\A\s*+(?:>>\w+6<<|:[?-~]++\s*+(?:\Z|:)|"
+        r"(?=.*[?@\[-`{-~]|[A-Z])(?:[?-~]++ *+(?:\n\s*+|\Z))++\Z)"
     ),
 }
 _FOREIGN = re.compile(

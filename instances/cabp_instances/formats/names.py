@@ -11,6 +11,7 @@ INPUT_FORMATS = (
     "graphml",
     "gml",
     "graph6",
+    "sparse6",
 )
 
 FORMAT_OF_SUFFIX = {
@@ -23,6 +24,7 @@ FORMAT_OF_SUFFIX = {
     ".gml": "gml",
     ".g6": "graph6",
     ".graph6": "graph6",
+    ".s6": "sparse6",
 }
 
 PLAIN_SUFFIXES = (".gz", ".txt", ".csv", ".tsv", ".dat", ".edges", ".edgelist", ".xml")

@@ -33,6 +33,7 @@ _PARSERS: dict[str, Callable[[Source], Listing]] = {
     "graphml": graphml.parse,
     "gml": gml.parse,
     "graph6": graph6.parse,
+    "sparse6": graph6.parse,
 }
 
 
@@ -43,9 +44,18 @@ def read_instance(
 
     `notify` is called at most once, with all that was dropped or assumed.
     """
+    check_format(input_format)
+    return read_source(open_source(source), source, input_format, notify)
+
+
+def check_format(input_format: str | None) -> None:
     if input_format is not None and input_format not in _PARSERS:
         raise unknown_name("input format", input_format, _PARSERS)
-    text = open_source(source)
+
+
+def read_source(
+    text: Source, source: str | Path, input_format: str | None, notify: Notify | None
+) -> Instance:
     if not text.data.strip():
         raise text.error(1, "the file is empty")
     path = Path(Path(source).name.lower().removesuffix(".gz"))
@@ -54,7 +64,7 @@ def read_instance(
     if any(accented) and text.is_legacy():
         remark = "not UTF-8, so the names are spelt as in Windows-1252"
         listing = replace(listing, remarks=(*listing.remarks, remark))
-    return listing.to_instance(_instance_name(source), text.name, notify)
+    return listing.to_instance(instance_name(source), text.name, notify)
 
 
 def _parse_unknown(source: Source, suffix: str) -> Listing:
@@ -67,7 +77,7 @@ def _parse_unknown(source: Source, suffix: str) -> Listing:
         raise InputError(f"{error} (read as {detected}; --input-format names another)") from None
 
 
-def _instance_name(source: str | Path) -> str:
+def instance_name(source: str | Path) -> str:
     path = Path("stdin" if str(source) == "-" else source)
     while path.suffix.lower() in (*FORMAT_OF_SUFFIX, *PLAIN_SUFFIXES):
         path = Path(path.stem)

@@ -1,18 +1,17 @@
 """The one place where bytes become text: files, standard input, gzip and encodings."""
 
 import codecs
-import gzip
 import io
 import re
-import sys
-import zlib
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
+from cabp_instances.formats.feed import DAMAGE, Feed, compression_of, decompressed
 
 Notify = Callable[[str], object]
 
@@ -102,10 +101,13 @@ class Source:
 
 def open_source(path: str | Path) -> Source:
     """The text of a file, or of standard input for "-", gzipped or not."""
-    name = "standard input" if str(path) == "-" else str(path)
-    data = _read_bytes(path, name)
-    if data.startswith(b"\x1f\x8b"):
-        data = _unpack(data, name)
+    with closing(Feed(path)) as feed:
+        return source_of(feed.name, feed.whole())
+
+
+def source_of(name: str, data: bytes) -> Source:
+    if kind := compression_of(data):
+        data = _unpack(kind, data, name)
     if len(data) > limits.MAX_BYTES:
         raise InputError(f"{name}: larger than the limit of {limits.MAX_BYTES >> 20} MB unpacked")
     if _PACKED.match(data):
@@ -122,26 +124,13 @@ def quoted(text: str, longest: int = 40) -> str:
     return repr(text if len(text) <= longest else text[:longest] + "…")
 
 
-def _read_bytes(path: str | Path, name: str) -> bytes:
-    try:
-        if str(path) == "-":
-            if sys.stdin is None:
-                raise InputError("it is closed")
-            return sys.stdin.buffer.read(limits.MAX_BYTES + 1)
-        with Path(path).open("rb") as file:
-            return file.read(limits.MAX_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"cannot read {name}: {reason}") from None
-
-
-def _unpack(data: bytes, name: str) -> bytes:
+def _unpack(kind: str, data: bytes, name: str) -> bytes:
     if len(data) > limits.MAX_BYTES:
         return data
     try:
-        return gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{name}: the gzip data is damaged or cut short") from None
+        return decompressed(kind, io.BytesIO(data)).read(limits.MAX_BYTES + 1)
+    except DAMAGE:
+        raise InputError(f"{name}: the {kind} data is damaged or cut short") from None
 
 
 def _encoding_of(data: bytes) -> str:

@@ -1,0 +1,181 @@
+"""Inputs that may hold many graphs: graph6 and sparse6, a graph a line, read as they arrive."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from cabp_core.errors import InputError
+from cabp_core.graph import Instance
+from cabp_instances.formats import limits
+from cabp_instances.formats.feed import CHUNK, Feed
+from cabp_instances.formats.names import FORMAT_OF_SUFFIX
+from cabp_instances.formats.parsers import graph6
+from cabp_instances.formats.read import check_format, instance_name, read_source
+from cabp_instances.formats.source import Notify, source_of
+
+_STREAMED = ("graph6", "sparse6")
+_PATIENCE = 0.25
+"""Seconds in which a pipe may end after its first graph, and so be one graph and no stream."""
+_SAMPLE = 20
+"""Lines from which a stream is recognised."""
+
+
+@dataclass(frozen=True)
+class BadLine:
+    """A line of a stream that gives no graph to solve. The stream goes on after it."""
+
+    name: str
+    line: int
+    error: InputError
+    """Names the input, the line and the cause."""
+    edgeless_order: int | None = None
+    """The number of vertices, if the line is a sound graph that has no edges."""
+
+
+class Instances(Iterator[Instance | BadLine]):
+    """An input's graphs, in order. Only a stream has more than one, or a `BadLine`."""
+
+    def __init__(
+        self,
+        items: Iterable[Instance | BadLine],
+        is_stream: bool = False,
+        close: Callable[[], object] = lambda: None,
+    ) -> None:
+        self._items, self.is_stream, self.close = iter(items), is_stream, close
+
+    def __next__(self) -> Instance | BadLine:
+        return next(self._items)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def read_instances(
+    spec: str | Path, input_format: str | None = None, notify: Notify | None = None
+) -> Instances:
+    """Every graph of a stream, lazily and named STEM#1, STEM#2, …, or any other input's one graph.
+
+    The call waits for the first graph, and raises if an input that is no stream is bad.
+    """
+    check_format(input_format)
+    with ExitStack() as cleanup:
+        feed = Feed(spec)
+        cleanup.callback(feed.close)
+        suffixes = Path(spec).name.lower().split(".")[1:]
+        by_name = any(FORMAT_OF_SUFFIX.get(f".{suffix}") in _STREAMED for suffix in suffixes)
+        expected = input_format in _STREAMED or by_name
+        may_stream = input_format in (None, *_STREAMED)
+        if may_stream and (chunks := _if_stream(feed.chunks(), expected, feed.stalls)):
+            feed.seen = None
+            items = _graphs(chunks, instance_name(spec), feed.name, notify, feed.close)
+            cleanup.pop_all()
+            return Instances(items, True, feed.close)
+        source = source_of(feed.name, feed.whole())
+    # Archives and other encodings show their lines only now.
+    text = (chunk.encode() for chunk in source.chunks())
+    if may_stream and (chunks := _if_stream(text, expected, lambda _: False)):
+        return Instances(_graphs(chunks, instance_name(spec), source.name, notify), True)
+    return Instances([read_source(source, spec, input_format, notify)])
+
+
+def _if_stream(
+    chunks: Iterator[bytes], expected: bool, stalls: Callable[[float], bool]
+) -> Iterator[bytes] | None:
+    """The same chunks, if they start with several graphs, or with one and then a pause."""
+    start = bytearray()
+    newlines = 0
+    for chunk in chunks:
+        start += chunk
+        if len(start) > limits.MAX_BYTES or (newlines > CHUNK):
+            return None
+        if b"\n" not in chunk:
+            continue
+        newlines += chunk.count(b"\n")
+        whole = bytes(start[: start.rindex(b"\n")])
+        if codes := _codes(whole):
+            if not _are_graphs(codes, expected):
+                return None
+            if len(codes) > 1 or stalls(_PATIENCE):
+                return chain([bytes(start)], chunks)
+    codes = _codes(bytes(start))
+    return iter([bytes(start)]) if len(codes) > 1 and _are_graphs(codes, expected) else None
+
+
+def _codes(text: bytes) -> list[bytes]:
+    lines = graph6.without_header(text).split(b"\n", _SAMPLE)[:_SAMPLE]
+    return [code for line in lines if (code := graph6.without_header(line).rstrip())]
+
+
+def _are_graphs(codes: list[bytes], expected: bool) -> bool:
+    """A title can spell a graph ("Graphs" does), so one line in two does not make a stream."""
+    sound = sum(map(graph6.is_code, codes))
+    return 2 * sound > len(codes) or (expected and sound > 0)
+
+
+def _graphs(
+    chunks: Iterator[bytes],
+    stem: str,
+    where: str,
+    notify: Notify | None,
+    close: Callable[[], object] = lambda: None,
+) -> Iterator[Instance | BadLine]:
+    count = 0
+    remarks: list[str] = []
+    try:
+        for line, text in enumerate(_lines(chunks, where), 1):
+            code = text.strip()
+            if code.startswith((b">>", b"\xef")):  # it recurs where files were joined end to end
+                code = graph6.without_header(code)
+            if not code:
+                continue
+            count += 1
+            name = f"{stem}#{count}"
+            if graph := graph6.small_graph(code):
+                yield Instance(name, graph, tuple(range(graph.n)))
+            elif remarks or not notify:
+                yield _decoded(code, name, where, line, None)
+            else:
+                item = _decoded(code, name, where, line, remarks.append)
+                if remarks:
+                    notify(f"{remarks[0]} (later graphs get no such notice)")
+                yield item
+    finally:
+        close()
+
+
+def _decoded(
+    code: bytes, name: str, where: str, line: int, notify: Notify | None
+) -> Instance | BadLine:
+    place = f"{where}, line {line}"
+    try:
+        listing = graph6.decode(code)
+    except InputError as error:
+        return BadLine(name, line, InputError(f"{place}: {error}"))
+    try:
+        return listing.to_instance(name, place, notify)
+    except InputError as error:
+        edgeless = not np.diff(listing.ends).any()
+        return BadLine(name, line, error, len(listing.vertices) if edgeless else None)
+
+
+def _lines(chunks: Iterator[bytes], where: str) -> Iterator[bytes]:
+    rest, count = bytearray(), 0
+    for chunk in chunks:
+        *whole, last = chunk.split(b"\n")
+        if whole:
+            whole[0], rest = bytes(rest) + whole[0], bytearray()
+            count += len(whole)
+            yield from whole
+        rest += last
+        if len(rest) > limits.MAX_BYTES:
+            limit = limits.MAX_BYTES >> 20
+            raise InputError(f"{where}, line {count + 1}: longer than the limit of {limit} MB")
+    yield bytes(rest)
