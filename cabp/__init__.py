@@ -19,8 +19,9 @@ _EXPORTS = {
     "cabp_backends.supervisor.run": "Progress",
     "cabp_core.errors": "CabpError InputError VerificationError",
     "cabp_core.graph": "Instance",
+    "cabp_core.problem": "Problem",
     "cabp_core.result": "Result Status StopReason TracePoint",
-    "cabp_core.settings": "SearchOrder Settings Symmetry",
+    "cabp_core.settings": "Host SearchOrder Settings Symmetry",
     "cabp_core.verification": "Evidence Verification",
     "cabp_models.cnf.encodings": "lower_to_cnf",
     "cabp_models.cnf.formula": "decode",
@@ -54,10 +55,12 @@ if TYPE_CHECKING:
     from cabp_core.errors import InputError as InputError
     from cabp_core.errors import VerificationError as VerificationError
     from cabp_core.graph import Instance as Instance
+    from cabp_core.problem import Problem as Problem
     from cabp_core.result import Result as Result
     from cabp_core.result import Status as Status
     from cabp_core.result import StopReason as StopReason
     from cabp_core.result import TracePoint as TracePoint
+    from cabp_core.settings import Host as Host
     from cabp_core.settings import SearchOrder as SearchOrder
     from cabp_core.settings import Settings as Settings
     from cabp_core.settings import Symmetry as Symmetry

@@ -12,19 +12,20 @@ from cabp_backends import solve as supervised
 from cabp_backends.supervisor.run import Progress
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
-from cabp_core.labeling import by_index, value_of
 from cabp_core.output import check_writable, make_folder
+from cabp_core.problem import PLAIN, Demands, Problem
 from cabp_core.result import Result
 from cabp_core.settings import (
     DEFAULT_THREADS,
     DEFAULT_TIME_LIMIT,
+    Host,
     OptionValue,
     SearchOrder,
     Settings,
     Symmetry,
     whole_number,
 )
-from cabp_core.verification import Verification, verify_labeling, verify_results
+from cabp_core.verification import Verification, problem_of, verify_labeling, verify_results
 from cabp_instances.locate import load_instance
 from cabp_models.model import Model
 
@@ -54,6 +55,10 @@ def solve(
     graph: GraphLike,
     backend: str = "auto",
     *,
+    host: Host | str = Host.CYCLE,
+    labels: int | None = None,
+    fix: Demands | None = None,
+    allow: Demands | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     threads: int = DEFAULT_THREADS,
     memory_limit_mb: int | None = None,
@@ -63,12 +68,16 @@ def solve(
     k_range: tuple[int, int] | None = None,
     warm_start: bool = False,
     iterations: int | None = None,
+    polish: bool = False,
     options: Mapping[str, OptionValue] | None = None,
     certificate: PathLike | None = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: Event | None = None,
 ) -> Result:
     """Look for the labeling of the highest value, for at most `time_limit` seconds.
+
+    The labels 1..`labels` lie on the `host`, a cycle or a line. `fix` maps vertices to their
+    label, and `allow` to the labels that they may have: a collection, or text such as "1..2,5".
 
     Only bad input raises (`InputError`). Any other end is the result's `stop_reason`: a limit, a
     missing or crashed solver, and Ctrl-C or a set `cancel`, which return the best result so far.
@@ -86,9 +95,11 @@ def solve(
         k_range=k_range,
         warm_start=warm_start,
         iterations=iterations,
+        polish=polish,
         options=options or {},
     )
     instance = read_graph(graph)
+    problem = Problem.stated(instance, host=host, labels=labels, fix=fix, allow=allow)
     folder = None if certificate is None else Path(certificate)
     if folder:
         make_folder(folder)
@@ -96,6 +107,7 @@ def solve(
         instance,
         backend,
         settings,
+        problem=problem,
         started=started,
         certificate=folder,
         cancel=cancel,
@@ -103,25 +115,47 @@ def solve(
     )
 
 
-def evaluate(graph: GraphLike, labeling: Mapping[Any, int] | Result) -> int:
-    """The smallest cyclic distance over the edges. A non-labeling is a `VerificationError`."""
+def evaluate(
+    graph: GraphLike,
+    labeling: Mapping[Any, int] | Result,
+    *,
+    host: Host | str | None = None,
+    labels: int | None = None,
+    fix: Demands | None = None,
+    allow: Demands | None = None,
+) -> int:
+    """The smallest distance over the edges. A non-labeling is a `VerificationError`.
+
+    The keywords state the problem, as for `solve`. Without any, a result is taken on its own.
+    """
     instance = read_graph(graph)
-    return value_of(instance.graph, by_index(instance, _labeling_in(labeling)))
+    problem = _asked(instance, host, labels, fix, allow) or _own_problem(instance, labeling)
+    return verify_labeling(instance, _labeling_in(labeling), problem).value
 
 
-def verify(graph: GraphLike, claim: Result | Mapping[Any, int] | PathLike) -> Verification:
+def verify(
+    graph: GraphLike,
+    claim: Result | Mapping[Any, int] | PathLike,
+    *,
+    host: Host | str | None = None,
+    labels: int | None = None,
+    fix: Demands | None = None,
+    allow: Demands | None = None,
+) -> Verification:
     """Check a result, a labeling, a file that holds one, or a certificate folder.
 
-    Raises `VerificationError` if the claim is wrong or is about another graph.
+    Raises `VerificationError` if the claim is wrong or is about another graph. The keywords state
+    the problem, as for `solve`; a result or certificate must then be for that problem.
     """
     from cabp.claims import verify_path
 
     instance = read_graph(graph)
+    problem = _asked(instance, host, labels, fix, allow)
     if isinstance(claim, Result):
-        return verify_results(instance, [claim])
+        return verify_results(instance, [claim], problem)
     if isinstance(claim, str | os.PathLike):
-        return verify_path(instance, Path(claim))
-    return verify_labeling(instance, claim)
+        return verify_path(instance, Path(claim), problem)
+    return verify_labeling(instance, claim, problem or PLAIN)
 
 
 def export(
@@ -129,6 +163,10 @@ def export(
     path: PathLike,
     k: int,
     *,
+    host: Host | str = Host.CYCLE,
+    labels: int | None = None,
+    fix: Demands | None = None,
+    allow: Demands | None = None,
     format: str | None = None,
     symmetry: Symmetry | str = Symmetry.DIHEDRAL,
     encoding: str = "ladder",
@@ -145,18 +183,45 @@ def export(
         raise InputError(f"name the format to export: {', '.join(exports.EXPORT_FORMATS)}")
     check_writable(target)
     instance = read_graph(graph)
-    model = Model.maximising(instance.graph, Symmetry.named(symmetry)).at(whole_number("k", k, 1))
+    problem = Problem.stated(instance, host=host, labels=labels, fix=fix, allow=allow)
+    model = Model.of(instance, problem, Symmetry.named(symmetry)).at(whole_number("k", k, 1))
     exports.export(model, format, target, instance, encoding)
 
 
 def plot(
-    graph: GraphLike, labeling: Result | Mapping[Any, int], ax: "Axes | None" = None
+    graph: GraphLike,
+    labeling: Result | Mapping[Any, int],
+    ax: "Axes | None" = None,
+    *,
+    host: Host | str | None = None,
+    labels: int | None = None,
+    fix: Demands | None = None,
+    allow: Demands | None = None,
 ) -> "Axes":
-    """Draw the labeling on its cycle with matplotlib, on `ax` or on a new figure."""
+    """Draw the labeling with matplotlib, on `ax` or on a new figure. Keywords as for `evaluate`."""
     from cabp_core.drawing import draw_labeling
 
     instance = read_graph(graph)
-    return draw_labeling(instance, by_index(instance, _labeling_in(labeling)), ax)
+    problem = _asked(instance, host, labels, fix, allow) or _own_problem(instance, labeling)
+    return draw_labeling(instance, problem.labels_in(instance, _labeling_in(labeling)), ax, problem)
+
+
+def _asked(
+    instance: Instance,
+    host: Host | str | None,
+    labels: int | None,
+    fix: Demands | None,
+    allow: Demands | None,
+) -> Problem | None:
+    """The problem that the keywords state, if any of them is given."""
+    if all(keyword is None for keyword in (host, labels, fix, allow)):
+        return None
+    host = Host.CYCLE if host is None else host
+    return Problem.stated(instance, host=host, labels=labels, fix=fix, allow=allow)
+
+
+def _own_problem(instance: Instance, source: Result | Mapping[Any, int]) -> Problem:
+    return problem_of(instance, source) if isinstance(source, Result) else PLAIN
 
 
 def _labeling_in(source: Result | Mapping[Any, int]) -> Mapping[Hashable, int]:

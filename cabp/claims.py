@@ -8,8 +8,9 @@ from pathlib import Path
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
+from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import InconsistentResult, Result
-from cabp_core.verification import Verification, verify_labeling, verify_results
+from cabp_core.verification import Verification, another_problem, verify_labeling, verify_results
 from cabp_instances.formats.label_table import read_label_table
 from cabp_instances.formats.source import open_source
 from cabp_models.cnf.dimacs import read_assignment
@@ -21,37 +22,43 @@ _SAT_OUTPUT = re.compile(r"^(s [A-Z]{5,}|v( +-?\d+){3}|v( +-?\d+)* +0\s*$)", re.
 _NOT_BLANK = re.compile(r"\S")
 
 
-def verify_path(instance: Instance, path: Path) -> Verification:
-    """Check a certificate folder, results as JSON, a SAT solver's output or a label table."""
+def verify_path(instance: Instance, path: Path, problem: Problem | None = None) -> Verification:
+    """Check a certificate folder, results as JSON, a SAT solver's output or a label table.
+
+    The first two state their problem, which must be `problem` if one is given.
+    """
     if path.is_dir():
         from cabp_proofs.check import check_certificate
 
-        return check_certificate(instance, path)
+        verification = check_certificate(instance, path)
+        if problem is not None and problem != verification.problem:
+            raise VerificationError(another_problem(verification.problem, problem))
+        return verification
     source = open_source(path)
     text = "".join(source.chunks())
     if _JSON_OBJECT.match(text):
-        return verify_results(instance, list(_results_in(text, source.name)))
+        return verify_results(instance, list(_results_in(text, source.name)), problem)
     if _SAT_OUTPUT.search(text):
-        return _verify_sat_output(instance, text)
+        return _verify_sat_output(instance, text, problem or PLAIN)
     if not path.is_file():  # a pipe cannot be read again
         raise InputError(f"{source.name}: no result or 'v' lines; a label table must be a file")
-    return verify_labeling(instance, read_label_table(path))
+    return verify_labeling(instance, read_label_table(path), problem or PLAIN)
 
 
-def _verify_sat_output(instance: Instance, text: str) -> Verification:
+def _verify_sat_output(instance: Instance, text: str, problem: Problem) -> Verification:
     literals = read_assignment(text)
     if literals is None:
         raise VerificationError(
             "there is no labeling to check: the SAT solver says UNSATISFIABLE, which only a proof"
             " checker can confirm"
         )
-    labels = decode(instance.graph.n, literals)
+    labels = decode(problem.size(instance.graph.n), literals)[: instance.graph.n]
     if not labels.all():
         raise VerificationError(
             f"the 'v' lines do not give vertex {instance.vertices[labels.argmin()]!r} exactly one"
-            f" label: was the CNF exported from {instance.name}?"
+            f" label: was the CNF exported from {instance.name}, for {problem}?"
         )
-    return verify_labeling(instance, by_vertex(instance, labels))
+    return verify_labeling(instance, by_vertex(instance, labels), problem)
 
 
 def _results_in(text: str, name: str) -> Iterator[Result]:

@@ -1,4 +1,4 @@
-"""Draw a labeling: each vertex at its label on the cycle, each edge a chord."""
+"""Draw a labeling: each vertex at its label on the cycle or line, each edge a chord or an arch."""
 
 import warnings
 from collections.abc import Iterator
@@ -14,15 +14,18 @@ from cabp_core.errors import InputError
 from cabp_core.graph import Instance, Ints
 from cabp_core.labeling import edge_distances
 from cabp_core.output import check_writable, replacing
+from cabp_core.problem import PLAIN, Problem
+from cabp_core.settings import Host
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FILE_TYPES = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
 FIGURE_INCHES = (7.0, 7.4)
-_INK, _EDGE, _TIGHT = "#1f2933", "#5b7c99", "#d1401f"
+_INK, _EDGE, _TIGHT, _FIXED = "#1f2933", "#5b7c99", "#d1401f", "#1b7f4d"
 # Above this many vertices their names would overlap, so only a scale of labels is written.
 _MOST_NAMED_VERTICES = 72
+_MOST_NAMED_ON_A_LINE = 40
 _LONGEST_NAME = 14
 # More chords than this add time and file size, and no more to see.
 _MOST_CHORDS = 20_000
@@ -44,12 +47,14 @@ def check_drawable(path: Path) -> None:
     check_writable(path)
 
 
-def save_drawing(instance: Instance, labels: ArrayLike, path: Path) -> None:
+def save_drawing(
+    instance: Instance, labels: ArrayLike, path: Path, problem: Problem = PLAIN
+) -> None:
     check_drawable(path)
     from matplotlib.figure import Figure  # not pyplot, which wants a screen and the main thread
 
     figure = Figure(FIGURE_INCHES, dpi=150, layout="constrained")
-    draw_labeling(instance, labels, figure.add_subplot())
+    draw_labeling(instance, labels, figure.add_subplot(), problem)
     with replacing(path) as draft, any_script():
         figure.savefig(draft)
 
@@ -62,11 +67,13 @@ def any_script() -> Iterator[None]:
         yield
 
 
-def draw_labeling(instance: Instance, labels: ArrayLike, ax: "Axes | None" = None) -> "Axes":
-    """Label 1 is at the top and labels run clockwise. The edges that set the value are red."""
+def draw_labeling(
+    instance: Instance, labels: ArrayLike, ax: "Axes | None" = None, problem: Problem = PLAIN
+) -> "Axes":
+    """On a cycle, labels run clockwise from 1 at the top. The edges that set the value are red."""
     _require_matplotlib()
-    graph = instance.graph
-    distances = edge_distances(graph, labels)
+    graph, host, n = instance.graph, problem.host, problem.size(instance.graph.n)
+    distances = edge_distances(graph, labels, host, n)
     labels = np.asarray(labels, dtype=np.int32)
     value = int(distances.min())
     tight = distances == value
@@ -75,16 +82,20 @@ def draw_labeling(instance: Instance, labels: ArrayLike, ax: "Axes | None" = Non
 
         ax = pyplot.subplots(figsize=FIGURE_INCHES, layout="constrained")[1]
     ends = labels[graph.edges]
-    _draw_chords(ax, graph.n, ends[~tight], _EDGE, "other edges", ink=4.5, width=0.9)
-    _draw_chords(ax, graph.n, ends[tight], _TIGHT, "tightest edges", ink=7.0, width=1.6)
-    if graph.n <= _MOST_NAMED_VERTICES:
-        reach = _draw_named_vertices(ax, instance, labels)
+    _draw_chords(ax, host, n, ends[~tight], _EDGE, "other edges", ink=4.5, width=0.9)
+    _draw_chords(ax, host, n, ends[tight], _TIGHT, "tightest edges", ink=7.0, width=1.6)
+    if host is Host.LINE:
+        _draw_line(ax, instance, labels, problem, np.unique(ends[tight]))
     else:
-        reach = _draw_scale(ax, graph.n, np.unique(ends[tight]))
-    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+        if n <= _MOST_NAMED_VERTICES:
+            reach = _draw_named_vertices(ax, instance, labels, problem)
+        else:
+            reach = _draw_scale(ax, n, labels, np.unique(ends[tight]))
+        ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    where = "" if problem.is_plain else f" on {problem}"
     ax.set_axis_off()
     ax.set_title(
-        f"{_legible(instance.name, 40)}: value {value}\n{graph.n:,} vertices;"
+        f"{_legible(instance.name, 40)}: value {value}{where}\n{graph.n:,} vertices;"
         f" red marks the {int(tight.sum()):,} of {graph.m:,} edges at distance {value}",
         fontsize=10,
         color=_INK,
@@ -95,7 +106,7 @@ def draw_labeling(instance: Instance, labels: ArrayLike, ax: "Axes | None" = Non
 
 
 def _draw_chords(
-    ax: "Axes", n: int, ends: Ints, colour: str, name: str, *, ink: float, width: float
+    ax: "Axes", host: Host, n: int, ends: Ints, colour: str, name: str, *, ink: float, width: float
 ) -> None:
     """The more chords, the thinner and fainter each, so that the total stays about `ink`."""
     from matplotlib.collections import LineCollection
@@ -104,7 +115,7 @@ def _draw_chords(
         ends = np.random.default_rng(0).choice(ends, _MOST_CHORDS, replace=False)
     strength = min(1.0, ink / np.sqrt(len(ends) + 1))
     chords = LineCollection(
-        list(_position(ends, n)),
+        list(_position(ends, n) if host is Host.CYCLE else _arches(ends, n)),
         colors=colour,
         alpha=max(strength, 0.04),
         linewidths=width * max(strength**0.5, 0.4),
@@ -114,19 +125,16 @@ def _draw_chords(
     ax.add_collection(chords)
 
 
-def _draw_named_vertices(ax: "Axes", instance: Instance, labels: Ints) -> float:
+def _draw_named_vertices(ax: "Axes", instance: Instance, labels: Ints, problem: Problem) -> float:
     """A disc holds each label, and the vertex's name stands outside it. Returns the radius used."""
-    from matplotlib.patches import Circle
-
-    n = instance.graph.n
+    n = problem.size(instance.graph.n)
     disc = min(0.07, 2.8 / n)
     font = min(9.0, 3 + 170 / n)
+    _draw_discs(ax, _position(np.arange(1, n + 1), n), disc, font, instance, labels, problem)
     names = [_legible(name, _LONGEST_NAME) for name in instance.vertex_names]
     longest = max(map(len, names))
     for name, label in zip(names, labels.tolist(), strict=True):
         x, y = _position(label, n)
-        ax.add_patch(Circle((x, y), disc, facecolor=_INK, linewidth=0, zorder=3))
-        ax.text(x, y, str(label), ha="center", va="center_baseline", size=font, color="white")
         upright = longest <= 3
         radius = 1 + disc + (0.065 if upright else 0.02)
         ax.text(
@@ -143,7 +151,7 @@ def _draw_named_vertices(ax: "Axes", instance: Instance, labels: Ints) -> float:
             usetex=False,
         )
     ax.annotate(
-        "discs: labels; outside: vertices",
+        "discs: labels; outside: vertices" + _key(problem),
         (0.5, 0),
         xycoords="axes fraction",
         ha="center",
@@ -154,12 +162,79 @@ def _draw_named_vertices(ax: "Axes", instance: Instance, labels: Ints) -> float:
     return 1.08 + disc + 0.032 * longest
 
 
-def _draw_scale(ax: "Axes", n: int, tight_labels: Ints) -> float:
+def _draw_line(
+    ax: "Axes", instance: Instance, labels: Ints, problem: Problem, tight_labels: Ints
+) -> None:
+    """Label 1 is on the left. Names stand below their discs, or else a scale of labels does."""
+    from matplotlib.ticker import MaxNLocator
+
+    n = problem.size(instance.graph.n)
+    ax.set(xlim=(-1.1, 1.1), ylim=(-0.5, 1.05), aspect="equal")
+    if n > _MOST_NAMED_ON_A_LINE:
+        for shown, colour in ((labels, _INK), (tight_labels, _TIGHT)):
+            x, y = _on_line(shown, n).T
+            size = max(1.5, min(18.0, (200 / n) ** 2 * 2))
+            ax.scatter(x, y, size, colour, lw=0, zorder=3, rasterized=n > _MOST_VECTOR_CHORDS)
+        ticks = MaxNLocator(8, steps=[1, 2, 5, 10], integer=True).tick_values(0, n)
+        for label in [1, *(int(tick) for tick in ticks if 1 < tick <= n)]:
+            ax.text(_on_line(label, n)[0], -0.04, str(label), ha="center", va="top", size=8)
+        return
+    disc, font = min(0.06, 0.95 / n), min(9.0, 2 + 130 / n)
+    _draw_discs(ax, _on_line(np.arange(1, n + 1), n), disc, font, instance, labels, problem)
+    names = [_legible(name, _LONGEST_NAME) for name in instance.vertex_names]
+    rotation = 0 if max(map(len, names)) <= 2 else 90
+    for name, (x, _) in zip(names, _on_line(labels, n), strict=True):
+        ax.text(
+            x,
+            -disc - 0.02,
+            name,
+            rotation=rotation,
+            ha="center",
+            va="top",
+            size=font + 0.5,
+            color=_INK,
+            parse_math=False,
+            usetex=False,
+        )
+    ax.text(
+        0, -0.5, "discs: labels; below: vertices" + _key(problem), ha="center", size=8, color=_EDGE
+    )
+
+
+def _draw_discs(
+    ax: "Axes",
+    spots: NDArray[np.float64],
+    radius: float,
+    font: float,
+    instance: Instance,
+    labels: Ints,
+    problem: Problem,
+) -> None:
+    """One for each label: hollow if it is unused, and green if its vertex is fixed there."""
+    from matplotlib.patches import Circle
+
+    fixed = {own.lowest for own in problem.allowed_by_index(instance).values() if len(own) == 1}
+    used = set(labels.tolist())
+    for label, (x, y) in enumerate(spots, 1):
+        face, text = (
+            (_FIXED if label in fixed else _INK, "white") if label in used else ("white", _EDGE)
+        )
+        outline = 0 if label in used else 0.6
+        ax.add_patch(Circle((x, y), radius, fc=face, ec=_EDGE, linewidth=outline, zorder=3))
+        ax.text(x, y, str(label), ha="center", va="center_baseline", size=font, color=text)
+
+
+def _key(problem: Problem) -> str:
+    any_fixed = any(len(labels) == 1 for _, labels in problem.allowed)
+    return "; hollow: unused" * bool(problem.labels) + "; green: fixed" * any_fixed
+
+
+def _draw_scale(ax: "Axes", n: int, labels: Ints, tight_labels: Ints) -> float:
     """A dot for each vertex and a mark at round labels. Returns the radius used."""
     from matplotlib.ticker import MaxNLocator
 
     size = max(1.5, min(18.0, (420 / n) ** 2 * 2))
-    for shown, colour in ((np.arange(1, n + 1), _INK), (tight_labels, _TIGHT)):
+    for shown, colour in ((np.sort(labels), _INK), (tight_labels, _TIGHT)):
         x, y = _position(shown, n).T
         ax.scatter(x, y, size, colour, linewidths=0, zorder=3, rasterized=n > _MOST_VECTOR_CHORDS)
     round_labels = MaxNLocator(14, steps=[1, 2, 5, 10], integer=True).tick_values(0, n)
@@ -174,6 +249,19 @@ def _draw_scale(ax: "Axes", n: int, tight_labels: Ints) -> float:
 def _position(labels: ArrayLike, n: int) -> NDArray[np.float64]:
     angles = 2 * np.pi * (np.asarray(labels) - 1) / n
     return np.stack([np.sin(angles), np.cos(angles)], axis=-1)
+
+
+def _on_line(labels: ArrayLike, n: int) -> NDArray[np.float64]:
+    x = 2 * (np.asarray(labels) - 1) / (n - 1) - 1
+    return np.stack([x, np.zeros_like(x)], axis=-1)
+
+
+def _arches(ends: Ints, n: int) -> NDArray[np.float64]:
+    """A half circle over each pair of labels, so that a longer edge stands higher."""
+    x = _on_line(ends, n)[..., 0]
+    centres, radii = x.mean(axis=1, keepdims=True), np.abs(np.diff(x, axis=1)) / 2
+    angles = np.linspace(0, np.pi, 49)
+    return np.stack([centres + radii * np.cos(angles), radii * np.sin(angles)], axis=-1)
 
 
 def _legible(text: str, longest: int) -> str:

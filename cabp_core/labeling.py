@@ -9,38 +9,52 @@ from numpy.typing import ArrayLike
 
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Graph, Instance, Ints
+from cabp_core.settings import Host
 
 Labels = Ints
 """`labels[v]` is the label, in 1..n, of vertex v."""
 
 
-def edge_distances(graph: Graph, labels: ArrayLike) -> Ints:
-    """The cyclic distance of each edge, once the labels are known to be 1..n in some order."""
+def check_labels(labels: ArrayLike, vertices: int, size: int) -> Labels:
+    """The labels, once they are known to be so many different ones of 1..size."""
     given = np.asarray(labels)
-    one_number_each = given.shape == (graph.n,) and given.dtype.kind in "iuf"
-    if not (one_number_each and np.array_equal(np.sort(given), np.arange(1, graph.n + 1))):
-        raise VerificationError(f"the labeling does not use each of the labels 1..{graph.n} once")
-    ends = given.astype(np.int32)[graph.edges]
-    gaps = np.abs(ends[:, 0] - ends[:, 1])
-    distances: Ints = np.minimum(gaps, graph.n - gaps)
-    return distances
+    if given.shape == (vertices,) and given.dtype.kind in "iuf":
+        ascending = np.sort(given)
+        inside = ascending[0] >= 1 and ascending[-1] <= size
+        if inside and (ascending[1:] > ascending[:-1]).all() and not (given % 1).any():
+            return given.astype(np.int32)
+    if size == vertices:
+        raise VerificationError(f"the labeling does not use each of the labels 1..{size} once")
+    raise VerificationError(f"the labeling does not give each vertex its own label in 1..{size}")
 
 
-def value_of(graph: Graph, labels: ArrayLike) -> int:
-    """The smallest cyclic distance over the edges."""
-    return int(edge_distances(graph, labels).min())
+def edge_distances(
+    graph: Graph, labels: ArrayLike, host: Host = Host.CYCLE, size: int | None = None
+) -> Ints:
+    """The distance of each edge on a host of `size` labels: by default, one for each vertex."""
+    size = size or graph.n
+    ends = check_labels(labels, graph.n, size)[graph.edges]
+    gaps: Ints = np.abs(ends[:, 0] - ends[:, 1])
+    return gaps if host == Host.LINE else np.minimum(gaps, size - gaps)
+
+
+def value_of(
+    graph: Graph, labels: ArrayLike, host: Host = Host.CYCLE, size: int | None = None
+) -> int:
+    """The smallest distance over the edges."""
+    return int(edge_distances(graph, labels, host, size).min())
 
 
 def by_vertex(instance: Instance, labels: Labels) -> dict[Hashable, int]:
-    """The labeling in the user's own vertices."""
-    return dict(zip(instance.vertices, labels.tolist(), strict=True))
+    """The labeling in the user's own vertices, without any padding."""
+    return dict(zip(instance.vertices, labels[: instance.graph.n].tolist(), strict=True))
 
 
-def by_index(instance: Instance, labeling: Mapping[Any, object]) -> Labels:
+def by_index(instance: Instance, labeling: Mapping[Any, object], size: int | None = None) -> Labels:
     """The labels of a mapping from the user's vertices, or from their names in a file."""
     if not isinstance(labeling, Mapping):
         raise InputError(f"a labeling maps vertices to labels; this is a {type(labeling).__name__}")
-    n = instance.graph.n
+    n = size or instance.graph.n
     own_objects = all(vertex in labeling for vertex in instance.vertices)
     keys = instance.vertices if own_objects else instance.vertex_names
     given = {(key if own_objects else str(key)): label for key, label in labeling.items()}

@@ -7,9 +7,12 @@ from typing import Any, NamedTuple, Self
 
 from cabp_core.errors import InputError
 from cabp_core.graph import text_names
+from cabp_core.problem import PLAIN, Problem
 from cabp_core.settings import Settings
 
 FORMAT = 1
+PROBLEM_FORMAT = 2
+"""Of any problem but the plain one, so that a reader that knows no others refuses it."""
 
 
 class InconsistentResult(InputError):
@@ -67,6 +70,7 @@ class Result:
     peak_memory_mb: float
     trace: tuple[TracePoint, ...] = field(repr=False)
     message: str
+    problem: Problem = field(default=PLAIN, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if (self.value is None) != (self.labeling is None):
@@ -86,11 +90,12 @@ class Result:
             zip(text_names(tuple(self.labeling)), self.labeling.values(), strict=True)
         )
         return {
-            "format": FORMAT,
+            "format": FORMAT if self.problem.is_plain else PROBLEM_FORMAT,
             "instance": self.instance,
             "vertices": self.vertices,
             "edges": self.edges,
             "graph_sha256": self.graph_sha256,
+            **({} if self.problem.is_plain else {"problem": self.problem.to_json()}),
             "backend": self.backend,
             "status": self.status.value,
             "stop_reason": self.stop_reason.value,
@@ -111,7 +116,7 @@ class Result:
         """Read a stored result. Its labeling is keyed by vertex names and not yet evaluated."""
         if not isinstance(data, Mapping) or "format" not in data:
             raise InputError("this is not a cabp result: it has no 'format' key")
-        if data["format"] != FORMAT:
+        if data["format"] not in (FORMAT, PROBLEM_FORMAT):
             raise InputError(f"result format {data['format']!r} needs a newer version of cabp")
         try:
             result = cls(
@@ -131,6 +136,7 @@ class Result:
                 peak_memory_mb=float(data["peak_memory_mb"]),
                 trace=tuple(TracePoint(**point) for point in data["trace"]),
                 message=str(data["message"]),
+                problem=_problem(data),
             )
             status = Status(data["status"])
         except InconsistentResult:
@@ -145,6 +151,14 @@ class Result:
                 f" and upper bound {result.upper_bound}"
             )
         return result
+
+
+def _problem(data: Mapping[str, Any]) -> Problem:
+    if data["format"] == PROBLEM_FORMAT:
+        return Problem.from_json(data["problem"])
+    if "problem" in data and not Problem.from_json(data["problem"]).is_plain:
+        raise ValueError(f"format {FORMAT} is for the plain problem only")
+    return PLAIN
 
 
 def _integer(value: object) -> int:

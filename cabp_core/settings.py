@@ -29,6 +29,17 @@ class Choice(StrEnum):
             raise unknown_name(kind, str(name), [member.value for member in cls]) from None
 
 
+class Host(Choice):
+    """What the labels lie on."""
+
+    CYCLE = "cycle"
+    LINE = "line"
+
+    def widest(self, labels: int) -> int:
+        """The greatest distance between two of so many labels."""
+        return labels // 2 if self is Host.CYCLE else labels - 1
+
+
 class Symmetry(Choice):
     DIHEDRAL = "dihedral"
     PAPER = "paper"
@@ -59,6 +70,8 @@ class Settings:
     """Rounds of local search, for a run that must not depend on the clock."""
     options: Mapping[str, OptionValue] = field(default_factory=dict)
     """The solver's own parameters."""
+    polish: bool = False
+    """Spend leftover time on having fewer edges at the smallest distance."""
 
     def __post_init__(self) -> None:
         limit: object = self.time_limit
@@ -76,6 +89,7 @@ class Settings:
             "search": SearchOrder.named(self.search),
             "warm_start": bool(self.warm_start),
             "options": _options(self.options),
+            "polish": bool(self.polish),
         }
         if self.memory_limit_mb is not None:
             checked["memory_limit_mb"] = whole_number(
@@ -89,7 +103,10 @@ class Settings:
             object.__setattr__(self, name, value)
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {
+        values = asdict(self)
+        if not self.polish:  # so that they match stored settings that lack the key
+            del values["polish"]
+        return values | {
             "symmetry": self.symmetry.value,
             "search": self.search.value,
             "k_range": self.k_range and list(self.k_range),

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from cabp_core.errors import VerificationError
+from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
-from cabp_core.labeling import by_index, by_vertex, value_of
+from cabp_core.labeling import by_vertex
+from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Result, Status, StopReason
 
 
@@ -31,21 +32,57 @@ class Verification:
     """Only from a certificate. The bound in a result is a claim that cannot be checked."""
     evidence: Evidence | None = None
     """What the upper bound rests on: "checked", "theorem" or "solver"."""
+    problem: Problem = field(default=PLAIN, repr=False, kw_only=True)
+    """The problem for which all of this holds."""
 
 
-def verify_labeling(instance: Instance, labeling: Mapping[Any, object]) -> Verification:
-    labels = by_index(instance, labeling)
-    value = value_of(instance.graph, labels)
-    message = f"the labeling of {instance.name} is valid and has value {value}"
-    return Verification(value, message, by_vertex(instance, labels))
+def verify_labeling(
+    instance: Instance, labeling: Mapping[Any, object], problem: Problem = PLAIN
+) -> Verification:
+    labels = problem.labels_in(instance, labeling)
+    value = problem.value_of(instance, labels)
+    where = "" if problem.is_plain else f" on {problem}"
+    message = f"the labeling of {instance.name} is valid and has value {value}{where}"
+    return Verification(value, message, by_vertex(instance, labels), problem=problem)
 
 
-def verify_results(instance: Instance, results: Sequence[Result]) -> Verification:
-    """Check every result that is about this graph, and each against the others' labelings."""
-    own = [result for result in results if result.graph_sha256 == instance.sha256]
-    if not own:
+def problem_of(instance: Instance, result: Result) -> Problem:
+    """The problem that a stored result states, once it is known to fit the graph."""
+    try:
+        return result.problem.on(instance)
+    except InputError as error:
+        raise VerificationError(f"the result's problem does not fit the graph: {error}") from None
+
+
+def verify_results(
+    instance: Instance, results: Sequence[Result], problem: Problem | None = None
+) -> Verification:
+    """Check every result that is about this graph, and each against the others of its problem.
+
+    The verdict is about `problem`, or else about the first that has a labeling.
+    """
+    by_problem: dict[Problem, list[Result]] = {}
+    for result in results:
+        if result.graph_sha256 == instance.sha256:
+            by_problem.setdefault(problem_of(instance, result), []).append(result)
+    if not by_problem:
         raise VerificationError(_about_another_graph(instance, results))
-    checks = [_recount(instance, result) for result in own]
+    if problem is not None:
+        if problem not in by_problem:
+            raise VerificationError(another_problem(next(iter(by_problem)), problem))
+        return _verify_alike(instance, by_problem[problem], problem)
+    solved = [each for each, own in by_problem.items() if any(r.labeling for r in own)]
+    first, *others = (_verify_alike(instance, by_problem[p], p) for p in solved or by_problem)
+    return replace(first, message="; ".join(check.message for check in (first, *others)))
+
+
+def another_problem(stated: Problem, asked: Problem) -> str:
+    difference = "other fixed or allowed labels" if str(stated) == str(asked) else asked
+    return f"the result is for another problem: it is for {stated}, and you ask about {difference}"
+
+
+def _verify_alike(instance: Instance, own: Sequence[Result], problem: Problem) -> Verification:
+    checks = [_recount(instance, result, problem) for result in own]
     best = max(filter(None, checks), key=lambda check: check.value, default=None)
     if best is None:
         raise VerificationError(f"there is no labeling to check: {own[-1].message}")
@@ -63,7 +100,7 @@ def verify_results(instance: Instance, results: Sequence[Result]) -> Verificatio
     )
 
 
-def _recount(instance: Instance, result: Result) -> Verification | None:
+def _recount(instance: Instance, result: Result, problem: Problem) -> Verification | None:
     claim = f"the {result.backend} result claims"
     if (result.vertices, result.edges) != (instance.graph.n, instance.graph.m):
         raise VerificationError(f"{claim} {_size(result.vertices, result.edges)}, which is wrong")
@@ -71,7 +108,7 @@ def _recount(instance: Instance, result: Result) -> Verification | None:
         raise VerificationError(f"{claim} a proof, but its value does not meet its bound")
     if result.labeling is None:
         return None
-    check = verify_labeling(instance, result.labeling)
+    check = verify_labeling(instance, result.labeling, problem)
     if check.value != result.value:
         raise VerificationError(f"{claim} value {result.value}, but its labeling has {check.value}")
     return check

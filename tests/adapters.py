@@ -14,7 +14,6 @@ import support
 from cabp_backends.backend import DecisionBackend
 from cabp_backends.job import Job
 from cabp_backends.registry import get_backend
-from cabp_core.labeling import value_of
 from cabp_core.settings import Settings
 from cabp_models.model import Model
 
@@ -50,7 +49,7 @@ class Heard:
 
     def labeling(self, labels, source=""):
         self.labelings.append(np.array(labels))
-        self.values.append(value_of(self.model.graph, labels))
+        self.values.append(self.model.value_of(labels))
 
     def objective_bound(self, bound):
         self.bounds.append(math.floor(bound + 1e-3))

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
 from importlib import metadata
 from importlib.util import find_spec
 from typing import ClassVar
@@ -10,8 +11,10 @@ from typing import ClassVar
 from numpy.typing import ArrayLike
 
 from cabp_backends.job import Job, Reporter
+from cabp_backends.plug_ins import cannot_know, run_on_a_cycle
 from cabp_backends.search_over_k import search_over_k
 from cabp_backends.supervisor.run import Ending, Run
+from cabp_backends.supervisor.worker import Task
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.settings import Settings
 from cabp_models.model import Model
@@ -60,6 +63,14 @@ class Backend(ABC):
     def __init__(self, variant: str | None = None) -> None:
         self.variant = self.choose_variant(variant)
 
+    @property
+    def knows_problems(self) -> bool:
+        """Whether it heeds a model's host, padding and gaps in allowed labels, as lowerings do.
+
+        A plug-in that does may say so. Any other is given each problem as one on a cycle.
+        """
+        return type(self).__module__.startswith("cabp_backends.")
+
     def choose_variant(self, variant: str | None) -> str:
         if variant is None:
             return self.variants[0] if self.variants else ""
@@ -103,9 +114,20 @@ class Backend(ABC):
         if settings.iterations is not None:
             raise InputError(f"{self.name} has no iteration limit; auto and heuristic do")
 
+    def check_model(self, model: Model) -> None:
+        """Raise `InputError` for a problem that it cannot know about, before the run starts."""
+        steers_itself = type(self).drive not in (OptimizingBackend.drive, DecisionBackend.drive)
+        if steers_itself and not (self.knows_problems or model.is_plain):
+            raise cannot_know(self.name)
+
     @abstractmethod
     def drive(self, run: Run) -> Ending:
         """Start and steer the child processes. Runs in the supervisor, so it must not block."""
+
+    def _in_known_terms(self, task: Task, model: Model) -> Task:
+        if self.knows_problems or model.is_plain:
+            return task
+        return partial(run_on_a_cycle, self.name, task)
 
 
 class OptimizingBackend(Backend):
@@ -119,7 +141,7 @@ class OptimizingBackend(Backend):
         """
 
     def drive(self, run: Run) -> Ending:
-        return run.wait_for(run.start(self.solve, run.job()))
+        return run.wait_for(run.start(self._in_known_terms(self.solve, run.model), run.job()))
 
 
 class DecisionBackend(Backend):
@@ -137,7 +159,9 @@ class DecisionBackend(Backend):
         return 0.0
 
     def drive(self, run: Run) -> Ending:
-        return search_over_k(run, self._answer, self.megabytes_needed)
+        return search_over_k(
+            run, self._in_known_terms(self._answer, run.model), self.megabytes_needed
+        )
 
     def _answer(self, job: Job, report: Reporter) -> None:
         labels = self.decide(job)

@@ -47,7 +47,7 @@ class Reporter(Protocol):
     """A child's line to the supervisor. It may be called from any thread."""
 
     def labeling(self, labels: ArrayLike, source: str = "") -> None:
-        """Offer `labels[v]` in 1..n for each vertex v."""
+        """Offer `labels[v]` in 1..n for each vertex v. The model's padding may be left out."""
 
     def objective_bound(self, bound: float) -> None:
         """The solver has proven that the job's k is at most this. Pass it on unrounded."""
@@ -89,3 +89,18 @@ class LicenseLimit(SolverStopped):
 
 class Unavailable(SolverStopped):
     reason = StopReason.UNAVAILABLE
+
+
+NO_SEAT = "no licence seat is free"
+
+
+class SeatRefused(Unavailable):
+    """The licence is good but in use, so the same job may succeed later."""
+
+    def __init__(self, details: str) -> None:
+        super().__init__(f"{NO_SEAT}: {details}")
+
+
+def seat_was_refused(reason: StopReason | None, message: str) -> bool:
+    """Whether a run that ended like this is worth starting again once another has ended."""
+    return reason is StopReason.UNAVAILABLE and message.startswith(NO_SEAT)

@@ -15,6 +15,7 @@ from cabp_backends.supervisor.run import Ending, Progress, Run, RunOver
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
+from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Result, StopReason
 from cabp_core.settings import Settings
 from cabp_models.model import Model
@@ -26,6 +27,7 @@ def solve(
     backend: str,
     settings: Settings,
     *,
+    problem: Problem = PLAIN,
     model: Model | None = None,
     started: float | None = None,
     certificate: Path | None = None,
@@ -34,8 +36,9 @@ def solve(
 ) -> Result:
     """Solve under the supervisor. Only bad input raises; any other end is a `stop_reason`.
 
-    `model` replaces the one that the settings describe. `started` is when the clock began, on
-    `time.monotonic`, if reading the graph is to count. Setting `cancel` interrupts the run.
+    `model` replaces the one that the problem and the settings describe. `started` is when the
+    clock began, on `time.monotonic`, if reading the graph is to count. Setting `cancel`
+    interrupts the run.
     """
     started = time.monotonic() if started is None else started
     solver = get_backend(backend)
@@ -43,8 +46,11 @@ def solve(
     if certificate is not None:
         proof_limit_bytes()  # a bad value is refused now, not by a child
     graph_sha256 = instance.sha256  # now, while the time that it takes still counts
+    problem = problem.on(instance)
+    model = model or build_model(instance, settings, problem)
+    solver.check_model(model)
     with Run(
-        model or build_model(instance, settings),
+        model,
         settings,
         started=started,
         certify=certificate is not None,
@@ -62,6 +68,7 @@ def solve(
             vertices=instance.graph.n,
             edges=instance.graph.m,
             graph_sha256=graph_sha256,
+            problem=problem,
             backend=backend,
             settings=settings,
             versions=_own_versions() | solver.versions(),
@@ -83,14 +90,14 @@ def solve(
         return result
 
 
-def build_model(instance: Instance, settings: Settings) -> Model:
-    half = instance.graph.n // 2
-    lowest, highest = settings.k_range or (1, half)
-    if lowest > half:
+def build_model(instance: Instance, settings: Settings, problem: Problem = PLAIN) -> Model:
+    model = Model.of(instance, problem, settings.symmetry)
+    lowest, highest = settings.k_range or (1, model.widest)
+    if lowest > model.widest:
         raise InputError(
-            f"k cannot be {lowest}: no labels of {instance.name} are over {half} apart"
+            f"k cannot be {lowest}: no labels of {instance.name} are over {model.widest} apart"
         )
-    return Model(instance.graph, lowest, min(highest, half), settings.symmetry)
+    return replace(model, lowest_k=lowest, highest_k=min(highest, model.widest))
 
 
 def _drive(solver: Backend, run: Run) -> Ending:

@@ -88,6 +88,12 @@ def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="give the back end a heuristic labeling to start from",
     )
+    add(
+        "--polish",
+        action="store_true",
+        default=None,
+        help="spend leftover time on having fewer edges at the smallest distance",
+    )
     add("--iterations", type=int, metavar="N", help="stop local search after this many rounds")
     add(
         "--option",

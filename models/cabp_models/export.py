@@ -9,6 +9,7 @@ import psutil
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Instance
 from cabp_core.output import replacing
+from cabp_core.settings import Host
 from cabp_models.cnf.dimacs import write_dimacs
 from cabp_models.cnf.encodings import lower_to_cnf
 from cabp_models.integer import lower_to_integer
@@ -33,7 +34,7 @@ def export(
         raise unknown_name("export format", format, EXPORT_FORMATS)
     if model.lowest_k != model.highest_k or model.k < 1:
         raise InputError("an export needs one fixed k, of at least 1")
-    comments = _comments(model, instance, _numbering(format, model.n, encoding))
+    comments = _comments(model, instance, _numbering(format, model, encoding))
     with replacing(path) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
         match format:
             case "cnf":
@@ -56,36 +57,51 @@ def _linear_that_fits(model: Model) -> LinearModel:
     return lower_to_linear(model)
 
 
-def _numbering(format: str, n: int, encoding: str) -> str:
+def _numbering(format: str, model: Model, encoding: str) -> str:
+    n, placed = model.n, model.placed
+    ranges = f"v in 1..{placed} and l" if model.spare else "v and l"
+    assignment = (
+        f"Rows 1..{placed} give each vertex one label and rows {placed + 1}..{placed + n} use each"
+        " label at most once."
+        if model.spare
+        else f"Rows 1..{n} use each label once and rows {n + 1}..{2 * n} give each vertex one"
+        " label."
+    )
     match format:
         case "cnf":
             return (
-                f"Variable (v - 1) * {n} + l is true when vertex number v has label l, for v and l"
-                f" in 1..{n}. Variables above {n * n} belong to the {encoding} encoding."
+                f"Variable (v - 1) * {n} + l is true when vertex number v has label l, for {ranges}"
+                f" in 1..{n}. Variables above {placed * n} belong to the {encoding} encoding."
             )
         case "mzn":
             return "label[v] is the label of vertex number v."
         case _:
             return (
-                f"x_v_l is 1 when vertex number v has label l. Rows 1..{n} use each label once and"
-                f" rows {n + 1}..{2 * n} give each vertex one label. Then each edge has {n} rows,"
-                " which keep its ends out of the same run of k labels."
+                f"x_v_l is 1 when vertex number v has label l. {assignment} Then each edge has"
+                f" {model.runs} rows, which keep its ends out of the same run of k labels."
             )
 
 
 def _comments(model: Model, instance: Instance, numbering: str) -> list[str]:
     """Names are written as JSON strings, so that none can end its comment."""
     names = instance.vertex_names
-    if names == [str(number) for number in range(1, model.n + 1)]:
+    if names == [str(number) for number in range(1, model.placed + 1)]:
         vertices = "Vertex number v is the graph's vertex v."
     else:
         vertices = f"The graph's vertices, from number 1 on: {json.dumps(names)}"
+    kind = "Cyclic" if model.host is Host.CYCLE else "Linear"
+    demands = [
+        f"allowed {json.dumps(names[vertex])} {str(labels).replace(',', ', ')}"
+        for vertex, labels in model.label_sets(symmetry=False).items()
+    ]
+    breaks_symmetry = len(model.restrictions) > len(model.side_constraints)
     paragraphs = [
-        f"Cyclic antibandwidth of {json.dumps(instance.name)} ({model.n} vertices,"
+        f"{kind} antibandwidth of {json.dumps(instance.name)} ({model.placed} vertices,"
         f" {model.graph.m} edges): is there a labeling of value k or more?",
         f"k {model.k}",
         f"graph_sha256 {instance.sha256}",
-        f"symmetry {'none' if model.side_constraints else model.symmetry}",
+        *([] if model.is_plain else [f"host {model.host}", f"labels {model.n}", *demands]),
+        f"symmetry {model.symmetry if breaks_symmetry else 'none'}",
         numbering,
         vertices,
     ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from cabp_core.graph import Ints
-from cabp_core.labeling import Labels, value_of
+from cabp_core.labeling import Labels
 from cabp_models.model import Model, Within
 
 Term = Any
@@ -30,9 +30,12 @@ class Vocabulary(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class IntegerModel:
-    """Maximise k over n different labels in 1..n, where each of `pairs` is k or more apart."""
+    """Maximise k over different labels in 1..n, where each of `pairs` is k or more apart."""
 
     n: int
+    vertices: int
+    circumference: int
+    """Of the cycle on which distances are taken. For a line it is longer than n."""
     pairs: Ints
     restrictions: tuple[Within, ...]
     lowest_k: int
@@ -42,17 +45,20 @@ class IntegerModel:
 
     def state_in(self, solver: Vocabulary) -> list[Term]:
         """State the whole model. Returns the variable of each vertex's label."""
-        n = self.n
-        labels = [solver.variable(1, n, start) for start in self.start_labels or [None] * n]
+        starts = self.start_labels or [None] * self.vertices
+        labels = [solver.variable(1, self.n, start) for start in starts]
         k = solver.variable(self.lowest_k, self.highest_k, self.start_k)
         solver.all_different(labels)
         for u, v in self.pairs.tolist():
-            arc = solver.arc(labels[u], labels[v], n)
+            arc = solver.arc(labels[u], labels[v], self.circumference)
             solver.require(arc >= k)
-            solver.require(n - arc >= k)
+            solver.require(self.circumference - arc >= k)
         for within in self.restrictions:
             solver.require(labels[within.vertex] >= within.lowest)
             solver.require(labels[within.vertex] <= within.highest)
+            for lowest, highest in within.barred:
+                for label in range(lowest, highest + 1):
+                    solver.require(labels[within.vertex] != label)
         solver.maximise(k)
         return labels
 
@@ -61,10 +67,12 @@ def lower_to_integer(model: Model, hint: Labels | None = None) -> IntegerModel:
     """The integer model, with `hint` as the solution to start from."""
     start_labels = start_k = None
     if hint is not None:
-        start_labels = tuple(hint.tolist())
-        start_k = min(max(value_of(model.graph, hint), model.lowest_k), model.highest_k)
+        start_labels = tuple(hint[: model.placed].tolist())
+        start_k = min(max(model.value_of(hint), model.lowest_k), model.highest_k)
     return IntegerModel(
         n=model.n,
+        vertices=model.placed,
+        circumference=model.circumference,
         pairs=model.graph.edges,
         restrictions=model.restrictions,
         lowest_k=model.lowest_k,

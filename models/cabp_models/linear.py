@@ -32,31 +32,40 @@ class LinearModel:
     equalities: int
     upper: Floats
 
+    @property
+    def vertices(self) -> int:
+        return len(self.upper) // self.n
+
     def values_of(self, labels: Labels) -> Floats:
         """The vector x that stands for this labeling."""
-        return np.eye(self.n)[labels - 1].ravel()
+        return np.array(labels[: self.vertices, None] == np.arange(1, self.n + 1), float).ravel()
 
     def labels_of(self, values: ArrayLike) -> Labels:
         """The labeling that x stands for, though a solver's 1 may be 0.999999."""
-        return np.array(np.reshape(values, (self.n, self.n)).argmax(axis=1) + 1, dtype=np.int32)
+        return np.array(np.reshape(values, (-1, self.n)).argmax(axis=1) + 1, dtype=np.int32)
 
 
 def linear_size(model: Model) -> LinearSize:
     """The size of `lower_to_linear(model)`, without building it."""
-    n, m = model.n, model.graph.m
-    return LinearSize(n * n, 2 * n + m * n, 2 * n * n + 2 * m * n * min(model.k, n))
+    variables, windows = model.placed * model.n, model.graph.m * model.runs
+    nonzeros = 2 * variables + 2 * windows * min(model.k, model.n)
+    return LinearSize(variables, model.placed + model.n + windows, nonzeros)
 
 
 def lower_to_linear(model: Model) -> LinearModel:
-    """The rows of VERTICES, LABELS and CYCLIC-k, in that order. Restrictions become bounds."""
+    """The rows of VERTICES, LABELS and CYCLIC-k, in that order. Restrictions become bounds.
+
+    With spare labels VERTICES is no equality, so LABELS goes first.
+    """
     n, size = model.n, linear_size(model)
     index: Any = np.int32 if size.nonzeros <= np.iinfo(np.int32).max else np.int64
     offsets = np.arange(n, dtype=index)
-    x = np.arange(n * n, dtype=index).reshape(n, n)
-    runs = np.sort((offsets[:, None] + offsets[: model.k]) % n, axis=1)
+    x = np.arange(size.variables, dtype=index).reshape(-1, n)
+    runs = np.sort((offsets[: model.runs, None] + offsets[: model.k]) % n, axis=1)
     # Indexed by edge, first label of the run, end of the edge, and label within the run.
     cyclic_k = x[model.graph.edges, 0][:, None, :, None] + runs[None, :, None, :]
-    blocks = x.T, x, cyclic_k.reshape(model.graph.m * n, -1)
+    assignment = (x, x.T) if model.spare else (x.T, x)
+    blocks = *assignment, cyclic_k.reshape(model.graph.m * model.runs, -1)
 
     widths = np.concatenate([[0], *(np.full(len(block), block.shape[1]) for block in blocks)])
     columns = np.concatenate([block.ravel() for block in blocks])
@@ -64,6 +73,5 @@ def lower_to_linear(model: Model) -> LinearModel:
         (np.ones(size.nonzeros), columns, np.cumsum(widths, dtype=index)),
         shape=(size.rows, size.variables),
     )
-    lowest, highest = model.domains()
-    allowed = (lowest[:, None] <= offsets + 1) & (offsets + 1 <= highest[:, None])
-    return LinearModel(n, matrix, 2 * n, allowed.ravel().astype(np.float64))
+    equalities = model.placed if model.spare else 2 * n
+    return LinearModel(n, matrix, equalities, model.allowed().ravel().astype(np.float64))

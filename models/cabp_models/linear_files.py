@@ -43,8 +43,8 @@ def write_mps(linear: LinearModel, file: TextIO, comments: Iterable[str] = ()) -
 
 
 def _column_names(linear: LinearModel) -> list[str]:
-    numbers = range(1, linear.n + 1)
-    return [f"x_{vertex}_{label}" for vertex in numbers for label in numbers]
+    vertices, labels = range(1, linear.vertices + 1), range(1, linear.n + 1)
+    return [f"x_{vertex}_{label}" for vertex in vertices for label in labels]
 
 
 def _lines_of(matrix: Any) -> Iterator[list[int]]:

@@ -9,7 +9,7 @@ _MODEL = """\
 include "all_different.mzn";
 
 int: n;
-set of int: VERTEX = 1..n;
+set of int: VERTEX = 1..{vertices};
 set of int: LABEL = 1..n;
 array[int, 1..2] of VERTEX: edge;
 set of int: EDGE = index_set_1of2(edge);
@@ -17,13 +17,13 @@ set of int: EDGE = index_set_1of2(edge);
 array[VERTEX] of var LABEL: label;
 var {lowest_k}..{highest_k}: k;
 
-% Each vertex has one label, and each label is used once.
+% Each vertex has one label, and each label is used {how_often}.
 constraint all_different(label);
 
-% The ends of an edge are at least k apart, both ways round the cycle.
+% The ends of an edge are at least k apart{both_ways}.
 constraint forall(e in EDGE)(
   let {{ var int: arc = abs(label[edge[e, 1]] - label[edge[e, 2]]) }}
-  in arc >= k /\\ n - arc >= k
+  in arc >= k{other_arc}
 );
 {restrictions}
 solve{warm_start}
@@ -45,8 +45,13 @@ def minizinc_text(integer: IntegerModel, comments: Iterable[str] = ()) -> str:
     """One self-contained file. With a fixed k it is a satisfaction problem."""
     edges = " | ".join(f"{u},{v}" for u, v in (integer.pairs + 1).tolist())
     header = "".join(f"% {line}\n" for comment in comments for line in comment.splitlines())
+    wraps = integer.circumference == integer.n
     return (header and header + "\n") + _MODEL.format(
         n=integer.n,
+        vertices="n" if integer.vertices == integer.n else integer.vertices,
+        how_often="once" if integer.vertices == integer.n else "at most once",
+        both_ways=", both ways round the cycle" if wraps else "",
+        other_arc=" /\\ n - arc >= k" if wraps else "",
         lowest_k=integer.lowest_k,
         highest_k=integer.highest_k,
         restrictions=_restrictions(integer),
@@ -62,7 +67,7 @@ def _restrictions(integer: IntegerModel) -> str:
         + (
             f"= {within.lowest};\n"
             if within.lowest == within.highest
-            else f"in {within.lowest}..{within.highest};\n"
+            else f"in {' union '.join(f'{a}..{b}' for a, b in within.labels.spans)};\n"
         )
         for within in integer.restrictions
     ]

@@ -1,22 +1,20 @@
 """The abstract model: immutable data from which every lowering starts."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from cabp_core.graph import Graph, Ints
-from cabp_core.labeling import Labels
-from cabp_core.settings import Symmetry
+from cabp_core.graph import Graph, Instance, Ints
+from cabp_core.labeling import Labels, check_labels, value_of
+from cabp_core.problem import PLAIN, LabelSet, Problem
+from cabp_core.problem.matching import distinct_labels
+from cabp_core.settings import Host, Symmetry
+from cabp_models.restrictions import Within, break_free_cycle, break_reflection, label_sets
 
-
-@dataclass(frozen=True)
-class Within:
-    """The label of `vertex` lies in lowest..highest."""
-
-    vertex: int
-    lowest: int
-    highest: int
+__all__ = ["Model", "Within"]
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,7 @@ class Model:
 
     VERTICES    each label is used once;
     LABELS      each vertex has one label;
-    CYCLIC-k    no k cyclically consecutive labels hold both ends of an edge;
+    CYCLIC-k    no k consecutive labels of the host hold both ends of an edge;
 
     and every one of `restrictions` holds. k is maximised over lowest_k..highest_k, so it is fixed
     where the two are equal.
@@ -38,22 +36,63 @@ class Model:
     side_constraints: tuple[Within, ...] = ()
     anchors: tuple[int, int] | None = None
     """Two distinct vertices for dihedral symmetry breaking, instead of the hub and a neighbour."""
+    host: Host = Host.CYCLE
+    spare: int = 0
+    """The last so many vertices are padding: they have no edges, and hold the unused labels.
+
+    The lowerings leave them out, and `completed` puts them back.
+    """
 
     @classmethod
-    def maximising(cls, graph: Graph, symmetry: Symmetry = Symmetry.DIHEDRAL) -> Self:
-        return cls(graph, 1, graph.n // 2, symmetry)
+    def maximising(
+        cls,
+        graph: Graph,
+        symmetry: Symmetry = Symmetry.DIHEDRAL,
+        *,
+        host: Host = Host.CYCLE,
+        labels: int | None = None,
+        side_constraints: tuple[Within, ...] = (),
+    ) -> Self:
+        n, host = labels or graph.n, Host.named(host)
+        if n < graph.n:
+            raise ValueError(f"{n} labels are too few for {graph.n} vertices")
+        padded = graph if n == graph.n else Graph(n, graph.edges)
+        return cls(padded, 1, host.widest(n), symmetry, side_constraints, None, host, n - graph.n)
+
+    @classmethod
+    def of(
+        cls, instance: Instance, problem: Problem = PLAIN, symmetry: Symmetry = Symmetry.DIHEDRAL
+    ) -> Self:
+        """The model that maximises k for a problem that was stated on this instance."""
+        allowed = problem.allowed_by_index(instance)
+        return cls.maximising(
+            instance.graph,
+            symmetry,
+            host=problem.host,
+            labels=problem.labels,
+            side_constraints=tuple(Within.among(*demand) for demand in allowed.items()),
+        )
 
     def at(self, k: int) -> Self:
         """The decision problem: is there a labeling of value k or more?"""
         return replace(self, lowest_k=k, highest_k=k)
 
     def pinned(self, vertex: int, label: int) -> Self:
+        """Padding takes whatever labels are left, so it cannot be pinned."""
+        if vertex >= self.placed:
+            return self
         pin = Within(vertex, label, label)
         return replace(self, side_constraints=(*self.side_constraints, pin))
 
     @property
     def n(self) -> int:
+        """The number of labels."""
         return self.graph.n
+
+    @property
+    def placed(self) -> int:
+        """The number of vertices without the padding."""
+        return self.n - self.spare
 
     @property
     def k(self) -> int:
@@ -62,12 +101,47 @@ class Model:
         return self.lowest_k
 
     @property
+    def widest(self) -> int:
+        """No two labels are further apart."""
+        return self.host.widest(self.n)
+
+    @property
+    def circumference(self) -> int:
+        """A line is part of a cycle this long: the way round the back is never shorter than k."""
+        return self.n if self.host is Host.CYCLE else self.n - 1 + max(self.highest_k, 2)
+
+    @property
+    def runs(self) -> int:
+        """How many runs of k labels the host has. They start at the labels 1, 2, and so on."""
+        return self.n if self.host is Host.CYCLE else self.n - min(self.k, self.n) + 1
+
+    @property
+    def is_plain(self) -> bool:
+        return self.host is Host.CYCLE and not self.spare and not self.side_constraints
+
+    @cached_property
     def restrictions(self) -> tuple[Within, ...]:
-        """The side constraints, or else symmetry breaking: with both, labelings could be lost."""
-        return self.side_constraints or _break_symmetry(self.graph, self.symmetry, self.anchors)
+        """The side constraints, and as much symmetry breaking as loses no value with them."""
+        if self.symmetry is Symmetry.NONE:
+            return self.side_constraints
+        if self.host is Host.CYCLE and not self.side_constraints:
+            return break_free_cycle(self.graph, self.symmetry, self.anchors)
+        own = label_sets(self.side_constraints)
+        return *self.side_constraints, *break_reflection(self.graph, self.host, own)
+
+    def label_sets(self, *, symmetry: bool = True) -> dict[int, LabelSet]:
+        """The labels left to each restricted vertex, with symmetry breaking or without."""
+        return label_sets(self.restrictions if symmetry else self.side_constraints)
+
+    def allowed(self, *, symmetry: bool = True) -> NDArray[np.bool_]:
+        """Entry [v, l - 1] says whether vertex v may have label l. The padding has no rows."""
+        mask = np.ones((self.placed, self.n), dtype=bool)
+        for vertex, labels in self.label_sets(symmetry=symmetry).items():
+            mask[vertex] = labels.mask(self.n)
+        return mask
 
     def domains(self) -> tuple[Ints, Ints]:
-        """The lowest and the highest label that the restrictions leave to each vertex."""
+        """Each vertex's label lies between these two. `allowed` also has the gaps."""
         lowest, highest = np.ones(self.n, np.int32), np.full(self.n, self.n, np.int32)
         for within in self.restrictions:
             lowest[within.vertex] = max(lowest[within.vertex], within.lowest)
@@ -76,36 +150,40 @@ class Model:
 
     def allows(self, labels: Labels) -> bool:
         """Whether the side constraints hold. Symmetry breaking rules no answer out."""
-        return all(c.lowest <= labels[c.vertex] <= c.highest for c in self.side_constraints)
+        return all(labels[within.vertex] in within.labels for within in self.side_constraints)
+
+    def completed(self, labels: ArrayLike) -> Labels:
+        """A solver's labels, with the unused ones on the padding whatever it had there.
+
+        Raises `VerificationError` unless the other vertices have different labels in 1..n.
+        """
+        given = np.asarray(labels)
+        own = given[: self.placed] if given.shape == (self.n,) else given
+        own = check_labels(own, self.placed, self.n)
+        if not self.spare:
+            return own
+        return np.concatenate([own, np.setdiff1d(np.arange(1, self.n + 1, dtype=np.int32), own)])
+
+    def value_of(self, labels: ArrayLike) -> int:
+        """The smallest distance on the host over the edges. See `allows` for the restrictions."""
+        return value_of(self.graph, self.completed(labels), self.host)
+
+    def any_labeling(self) -> Labels:
+        """One that meets the side constraints, whatever its value. Raises `TooFewLabels`."""
+        sets = self.label_sets(symmetry=False)
+        labels = np.zeros(self.n, dtype=np.int32)
+        labels[list(sets)] = distinct_labels(list(sets.values()))
+        labels[labels == 0] = np.setdiff1d(np.arange(1, self.n + 1), labels)
+        return labels
 
     def orient(self, labels: Labels) -> Labels | None:
-        """A rotation or reflection of `labels` that meets the restrictions, if there is one."""
-        turns = np.arange(self.n)
+        """An image of `labels` under the host's symmetries that meets the restrictions, if any."""
         for image in (labels - 1, self.n - labels):
-            fits = np.ones(self.n, dtype=bool)
+            turns = np.arange(self.n if self.host is Host.CYCLE else 1)
             for within in self.restrictions:
-                label = (image[within.vertex] + turns) % self.n + 1
-                fits &= (within.lowest <= label) & (label <= within.highest)
-            if fits.any():
-                return ((image + fits.argmax()) % self.n + 1).astype(np.int32)
+                turns = turns[within.labels.mask(self.n)[(image[within.vertex] + turns) % self.n]]
+                if not turns.size:
+                    break
+            else:
+                return np.array((image + turns[0]) % self.n + 1, dtype=np.int32)
         return None
-
-
-def _break_symmetry(
-    graph: Graph, symmetry: Symmetry, anchors: tuple[int, int] | None
-) -> tuple[Within, ...]:
-    """Rotations and reflections keep every distance, and one of them meets these restrictions.
-
-    Rotate the hub to label 1. The reflection that fixes label 1 exchanges l and n + 2 - l, so it
-    can bring any other vertex into 2..n/2 + 1.
-    """
-    hub = int(graph.degrees.argmax())
-    match symmetry:
-        case Symmetry.NONE:
-            return ()
-        case Symmetry.PAPER:
-            return (Within(hub, 1, graph.n // 2),)
-        case Symmetry.DIHEDRAL:
-            neighbours = graph.neighbours(hub)
-            first, second = anchors or (hub, int(neighbours[graph.degrees[neighbours].argmax()]))
-            return Within(first, 1, 1), Within(second, 2, graph.n // 2 + 1)

@@ -13,6 +13,7 @@ import numpy as np
 
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph, Ints
+from cabp_core.settings import Host
 from cabp_core.verification import Evidence
 
 
@@ -27,6 +28,8 @@ class Bound:
     """What a checker needs to repeat the argument, as JSON. None is a solver's word."""
     proof: Path | None = None
     """A DRAT refutation of the formula that the witness names."""
+    host: Host = field(default=Host.CYCLE, kw_only=True)
+    """What the argument took the labels to lie on. A run on another host ignores the bound."""
 
     @property
     def evidence(self) -> Evidence:
@@ -42,6 +45,12 @@ class Bound:
 def half_cycle_bound(graph: Graph) -> Bound:
     """No two labels are more than half the cycle apart."""
     return Bound(graph.n // 2, "half-cycle", {})
+
+
+def trivial_bound(graph: Graph, host: Host = Host.CYCLE) -> Bound:
+    """No two labels are more than half the cycle apart, or further than the ends of the line."""
+    source = "half-cycle" if host is Host.CYCLE else "line-length"
+    return Bound(host.widest(graph.n), source, {}, host=host)
 
 
 def require(holds: object, otherwise: str) -> None:

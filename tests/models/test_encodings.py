@@ -36,7 +36,7 @@ def solution(model, encoding):
 
 
 def meets(model, labels):
-    inside = all(c.lowest <= labels[c.vertex] <= c.highest for c in model.restrictions)
+    inside = all(labels[c.vertex] in c.labels for c in model.restrictions)
     return inside and value_of(model.graph, labels) >= model.k
 
 

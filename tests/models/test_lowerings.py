@@ -20,9 +20,9 @@ def small_models():
 
 
 def labelings_with_verdicts(model):
-    lowest, highest = model.domains()
+    allowed = model.allowed()
     for labels in map(np.array, itertools.permutations(range(1, model.n + 1))):
-        inside = ((lowest <= labels) & (labels <= highest)).all()
+        inside = allowed[range(model.n), labels - 1].all()
         yield labels, inside and value_of(model.graph, labels) >= model.k
 
 

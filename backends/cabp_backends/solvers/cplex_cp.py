@@ -49,7 +49,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
         from docplex.cp.solver.cpo_callback import EVENT_OBJ_BOUND, EVENT_SOLUTION, CpoCallback
 
         parameters = _parameters(job)
-        _try_size(job.model.n)
+        _try_size(job.model.placed)
         words = _Words()
         labels = lower_to_integer(job.model, job.hint).state_in(words)
         if job.hint is not None:
@@ -67,7 +67,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
                     pass_on(result, labeling=event == EVENT_SOLUTION)
 
         words.model.add_solver_callback(Stream())
-        result = _run(words.model, {"TimeLimit": job.seconds_left()} | parameters, job.model.n)
+        result = _run(words.model, {"TimeLimit": job.seconds_left()} | parameters, job.model.placed)
         match result.get_solve_status(), result.get_stop_cause():
             case solution.SOLVE_STATUS_OPTIMAL, _:
                 # Some search types finish the proof and leave the bound where it began.

@@ -39,7 +39,7 @@ class _PipeReporter:
 
     def objective_bound(self, bound: float) -> None:
         if (value := proven_bound(self._job, bound)) is not None:
-            self.send(Bound(value, "solver"))
+            self.send(Bound(value, "solver", host=self._job.model.host))
 
     def infeasible(self) -> None:
         self.objective_bound(self._job.model.lowest_k - 1)

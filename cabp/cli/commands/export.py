@@ -8,6 +8,7 @@ from pathlib import Path
 
 from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graph
 from cabp.cli.common import ExitCode, add_symmetry_argument, settings_from
+from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,11 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", default="ladder", metavar="E", help="for cnf: a variant of sat")
     add_symmetry_argument(add)
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="- is standard output")
+    add_problem_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     if args.output != Path("-"):
-        check_outputs([args.output], inputs=[args.graph])
+        check_outputs([args.output], inputs=[args.graph, *problem_files(args)])
         _export(args, args.output)
         return ExitCode.DONE
     with tempfile.TemporaryDirectory() as folder:
@@ -36,10 +38,15 @@ def _export(args: argparse.Namespace, path: Path) -> None:
     from cabp.api import export
 
     symmetry = settings_from(args).symmetry
+    instance = load_graph(args)
+    problem = problem_from(args, instance)
     export(
-        load_graph(args),
+        instance,
         path,
         args.k,
+        host=problem.host,
+        labels=problem.labels,
+        allow=problem.demands,
         format=args.format,
         symmetry=symmetry,
         encoding=args.encoding,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graph
 from cabp.cli.commands.progress import showing_progress
 from cabp.cli.common import ExitCode, add_settings_arguments, interruptible, notice, settings_from
+from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
 from cabp_core.errors import CabpError
 from cabp_core.output import make_folder, write_text
 from cabp_core.terminal import printable
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-b", "--backend", default="auto", metavar="B", help="see cabp backends (default auto)"
     )
+    add_problem_arguments(parser)
     add_settings_arguments(parser)
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as JSON")
@@ -49,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
     if args.output == Path("-"):
         args.output, args.json = None, True
-    check_outputs([args.output, args.plot], inputs=[args.graph])
+    check_outputs([args.output, args.plot], inputs=[args.graph, *problem_files(args)])
 
     from cabp_backends.registry import get_backend
     from cabp_backends.solve import solve
@@ -60,6 +62,7 @@ def run(args: argparse.Namespace) -> int:
 
         check_drawable(args.plot)
     instance = load_graph(args)
+    problem = problem_from(args, instance)
     if args.certificate:
         make_folder(args.certificate)
     with interruptible() as cancel:
@@ -68,6 +71,7 @@ def run(args: argparse.Namespace) -> int:
                 instance,
                 args.backend,
                 settings,
+                problem=problem,
                 started=started,
                 certificate=args.certificate,
                 cancel=cancel,
@@ -110,10 +114,10 @@ def _save(result: "Result", path: Path) -> None:
 
 def _draw(instance: "Instance", result: "Result", path: Path) -> None:
     from cabp_core.drawing import save_drawing
-    from cabp_core.labeling import by_index
 
     if result.labeling:
-        save_drawing(instance, by_index(instance, result.labeling), path)
+        labels = result.problem.labels_in(instance, result.labeling)
+        save_drawing(instance, labels, path, result.problem)
     else:
         notice(f"{path} is not drawn: there is no labeling")
 
@@ -129,6 +133,7 @@ def _print(result: "Result", as_json: bool, with_labeling: bool) -> None:
         rows["labeling"] = " ".join(f"{name}={label}" for name, label in data["labeling"].items())
     rows |= {
         "graph": f"{result.instance} ({result.vertices} vertices, {result.edges} edges)",
+        **({} if result.problem.is_plain else {"problem": str(result.problem)}),
         "back end": f"{result.backend} ({result.seconds:.1f} s, {result.peak_memory_mb:.0f} MB)",
         "value": str(result.value or "none"),
         "upper bound": f"{result.upper_bound} ({result.bound_source})",

@@ -5,6 +5,12 @@ from pathlib import Path
 
 from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graph
 from cabp.cli.common import ExitCode
+from cabp.cli.problem_flags import (
+    add_problem_arguments,
+    problem_files,
+    problem_from,
+    states_a_problem,
+)
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.terminal import printable
 
@@ -18,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a result, a results.jsonl, a vertex,label table, a SAT solver's output for an"
         " exported CNF, or a certificate folder",
     )
+    add_problem_arguments(parser)
     parser.add_argument("-k", type=int, help="also require a value of K or more")
     parser.add_argument(
         "-o",
@@ -32,12 +39,13 @@ def run(args: argparse.Namespace) -> int:
     from cabp.claims import verify_path
     from cabp_instances.formats.label_table import write_label_table
 
-    check_outputs([args.output], inputs=[args.graph, args.claim])
+    check_outputs([args.output], inputs=[args.graph, args.claim, *problem_files(args)])
     try:
         instance = load_graph(args)
     except InputError as error:  # the two files are easily swapped
         raise InputError(f"{error} (reading the first argument, GRAPH)") from None
-    verification = verify_path(instance, args.claim)
+    problem = problem_from(args, instance) if states_a_problem(args) else None
+    verification = verify_path(instance, args.claim, problem)
     if args.k is not None and verification.value < args.k:
         raise VerificationError(f"the labeling has value {verification.value}, below k = {args.k}")
     if args.output:

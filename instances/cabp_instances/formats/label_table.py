@@ -11,6 +11,7 @@ from typing import Any
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import text_names
 from cabp_core.output import write_text
+from cabp_core.problem import LabelSet
 from cabp_instances.formats.source import Source, open_source, quoted
 from cabp_instances.formats.table import MOST_TITLES, Row, integer, is_number, rows
 
@@ -56,6 +57,32 @@ def read_label_table(path: str | Path) -> dict[str, int]:
     if not labels:
         raise InputError(f"{source.name}: found no rows of a vertex and its label")
     return labels
+
+
+def read_label_sets(path: str | Path) -> list[tuple[str, LabelSet]]:
+    """Rows of a vertex name and its labels, such as 1..2,5. A row without labels is left out."""
+    source = open_source(path)
+    table = list(rows(source))
+    vertex, found = 0, []
+    if table and len(header := table[0][1]) > 1 and not re.search(r"\d", header[1]):
+        if len(header) > 2:  # further cells are read as labels, which these may not be
+            raise source.error(table[0][0], "expected two columns: a vertex and its labels")
+        vertex = (_named_columns(header) or (0, 1))[0]
+        del table[0]
+    for line, cells in table:
+        if len(cells) > 1:
+            name = cells.pop(-vertex)
+            words = (cell if (label := integer(cell)) is None else str(label) for cell in cells)
+            try:
+                labels = LabelSet.of(",".join(words))
+            except InputError as error:
+                raise source.error(line, str(error)) from None
+            found += [(_name(name), labels)] if labels else []
+        elif "=" in cells[0]:
+            raise source.error(line, "expected a vertex and its labels in two columns")
+    if not found:
+        raise InputError(f"{source.name}: found no rows of a vertex and its labels")
+    return found
 
 
 def _named_columns(header: list[str]) -> tuple[int, int] | None:

@@ -22,28 +22,31 @@ def window_width(model: Model) -> int:
 
 
 def start_assembly(model: Model) -> Assembly:
-    """The n² label variables, with a unit clause for each that the restrictions rule out.
+    """The label variables, with a unit clause for each that the restrictions rule out.
 
     Units go first so that a solver simplifies the other clauses as it reads them.
     """
     n = model.n
-    assembly = Assembly(n * n)
-    lowest, highest = model.domains()
-    for vertex in np.flatnonzero((lowest > 1) | (highest < n)):
-        domain = Template(n)
-        for label in domain.inputs:
-            if not lowest[vertex] <= label <= highest[vertex]:
-                domain.add(-label)
-        row = label_variable(n, vertex, np.arange(n))
-        assembly.copy(domain, 1, row[None].__getitem__)
+    assembly = Assembly(model.placed * n)
+    for vertex, labels in model.label_sets().items():
+        if len(barred := np.flatnonzero(~labels.mask(n))):
+            domain = Template(n)
+            for offset in barred.tolist():
+                domain.add(-(offset + 1))
+            row = label_variable(n, vertex, np.arange(n))
+            assembly.copy(domain, 1, row[None].__getitem__)
     return assembly
 
 
-def add_vertices_constraint(assembly: Assembly, n: int) -> None:
-    """VERTICES: each label is used once (Section 5.1.2)."""
-    label = Template(n)
-    exactly_one(label, label.inputs, product_of_counters)
-    assembly.copy(label, n, lambda offsets: label_variable(n, np.arange(n), offsets[:, None]))
+def add_vertices_constraint(assembly: Assembly, model: Model) -> None:
+    """VERTICES: each label is used once (Section 5.1.2), or at most once if some are spare."""
+    n, vertices = model.n, np.arange(model.placed)
+    label = Template(model.placed)
+    if model.spare:
+        product_of_counters(label, label.inputs)
+    else:
+        exactly_one(label, label.inputs, product_of_counters)
+    assembly.copy(label, n, lambda offsets: label_variable(n, vertices, offsets[:, None]))
 
 
 def exactly_one(template: Template, literals: Sequence[int], at_most_one: AtMostOne) -> None:

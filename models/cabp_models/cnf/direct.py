@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cabp_core.graph import Ints
+from cabp_core.settings import Host
 from cabp_models.cnf.assignment import (
     add_vertices_constraint,
     exactly_one,
@@ -14,16 +15,17 @@ from cabp_models.cnf.assignment import (
 )
 from cabp_models.cnf.at_most_one import AtMostOne, product_of_counters
 from cabp_models.cnf.formula import Formula
-from cabp_models.cnf.template import Template
+from cabp_models.cnf.template import Assembly, Template
 from cabp_models.model import Model
 
 
 def direct_formula(model: Model, at_most_one: AtMostOne) -> Formula:
     """For each edge and each run of k labels, at most one of the two ends' 2k variables."""
-    k = window_width(model)
+    k, assembly = window_width(model), _assignment(model)
     run = Template(2 * k)
     at_most_one(run, run.inputs)
-    return _for_each_edge_and_label(model, run, range(k), range(k))
+    _for_each_edge(assembly, model, run, model.runs, range(k), range(k))
+    return assembly.formula()
 
 
 def pairwise_formula(model: Model) -> Formula:
@@ -31,32 +33,53 @@ def pairwise_formula(model: Model) -> Formula:
 
     So a pair is stated once, however many runs hold it. Pairs within a vertex are left to LABELS.
     """
-    k = window_width(model)
-    exclusion = Template(2 * k)
+    n, k, assembly = model.n, window_width(model), _assignment(model)
+    if model.host is Host.CYCLE:
+        _for_each_edge(assembly, model, _exclusion(2 * k - 1), n, [0], range(1 - k, k))
+    else:  # the longer a step, the fewer labels have room for it
+        for step in range(1 - k, k):
+            here, there = max(0, -step), max(0, step)
+            _for_each_edge(assembly, model, _exclusion(1), n - abs(step), [here], [there])
+    return assembly.formula()
+
+
+def _exclusion(others: int) -> Template:
+    """The first input excludes each of the others."""
+    exclusion = Template(1 + others)
     label, *too_near = exclusion.inputs
     for other in too_near:
         exclusion.add(-label, -other)
-    return _for_each_edge_and_label(model, exclusion, [0], range(1 - k, k))
+    return exclusion
 
 
-def _for_each_edge_and_label(
-    model: Model, template: Template, steps_here: Sequence[int], steps_there: Sequence[int]
-) -> Formula:
-    """The template's inputs lie these steps from the label, at one end and then at the other."""
-    n, edges = model.n, model.graph.edges
+def _assignment(model: Model) -> Assembly:
+    n = model.n
     assembly = start_assembly(model)
-    add_vertices_constraint(assembly, n)
-
+    add_vertices_constraint(assembly, model)
     vertex = Template(n)
     exactly_one(vertex, vertex.inputs, product_of_counters)  # LABELS
-    assembly.copy(vertex, n, lambda v: label_variable(n, v[:, None], np.arange(n)))
+    assembly.copy(vertex, model.placed, lambda v: label_variable(n, v[:, None], np.arange(n)))
+    return assembly
 
+
+def _for_each_edge(
+    assembly: Assembly,
+    model: Model,
+    template: Template,
+    labels: int,
+    steps_here: Sequence[int],
+    steps_there: Sequence[int],
+) -> None:
+    """Copy the template for each edge and each of the first so many labels.
+
+    Its inputs lie these steps from the label, at one end of the edge and then at the other.
+    """
+    edges = model.graph.edges
     ends = np.repeat([0, 1], [len(steps_here), len(steps_there)])
     steps = np.array([*steps_here, *steps_there])
 
     def wiring(copies: Ints) -> Ints:
-        edge, offset = np.divmod(copies[:, None], n)
-        return label_variable(n, edges[edge, ends], offset + steps)
+        edge, offset = np.divmod(copies[:, None], labels)
+        return label_variable(model.n, edges[edge, ends], offset + steps)
 
-    assembly.copy(template, len(edges) * n, wiring)
-    return assembly.formula()
+    assembly.copy(template, len(edges) * labels, wiring)

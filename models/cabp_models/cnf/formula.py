@@ -27,7 +27,10 @@ def label_variables(n: int) -> Ints:
 
 
 def decode(n: int, literals: Sequence[int]) -> Labels:
-    """The labels in a satisfying assignment. A vertex without exactly one gets 0."""
+    """The labels in a satisfying assignment. A vertex without exactly one gets 0.
+
+    Padding has no variables, so its entries mean nothing: see `Model.completed`.
+    """
     assignment = np.asarray(literals, dtype=np.int64)
     vertices, offsets = np.divmod(assignment[(assignment > 0) & (assignment <= n * n)] - 1, n)
     labels = np.zeros(n, dtype=np.int32)

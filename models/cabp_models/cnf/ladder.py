@@ -1,6 +1,7 @@
 """The Cyclic Ladder encoding, in the terms of Sections 4 and 5.1.2 of its paper.
 
 Truong Xuan and To Van, "Solving Cyclic Antibandwidth Problem by SAT", arXiv:2601.04239.
+On a line no run wraps round, which leaves the staircase encoding.
 """
 
 from collections.abc import Sequence
@@ -8,6 +9,7 @@ from itertools import product
 
 import numpy as np
 
+from cabp_core.settings import Host
 from cabp_models.cnf.assignment import (
     add_vertices_constraint,
     exactly_one,
@@ -24,24 +26,24 @@ from cabp_models.model import Model
 class CyclicLadder:
     """Definition 1: at most one of any w cyclically consecutive variables of x is true."""
 
-    def __init__(self, template: Template, x: Sequence[int], w: int) -> None:
+    def __init__(self, template: Template, x: Sequence[int], w: int, *, wraps: bool = True) -> None:
         self._template, self._n, self._w = template, len(x), w
 
         # 4.2: unroll the cycle and cut it into windows of w variables.
-        line = [*x, *x[: w - 1]]
-        first, *middle, last = (line[start : start + w] for start in range(0, len(line), w))
+        line = [*x, *x[: w - 1]] if wraps else x
+        first, *others = (line[start : start + w] for start in range(0, len(line), w))
 
         # 4.3: a window has a block read forwards and one read backwards, where it has a
         # neighbour on that side. Its second block shares the register of the whole window.
         self._forwards: list[list[int]] = [[]]
         self._backwards = [self._encode_block(first[::-1])]
-        for window in middle:
+        for window in others[:-1]:
             self._forwards.append(self._encode_block(window))
             self._backwards.append(self._encode_block(window[::-1], whole=self._forwards[-1][-1]))
-        self._forwards.append(self._encode_block(last))
+        self._forwards += map(self._encode_block, others[-1:])
 
         # 4.4: connect the end of one window to the beginning of the next (Proposition 1).
-        for start in range(self._n):
+        for start in range(len(line) - w + 1):
             if start % w:
                 end, beginning = self.run_from(start)
                 template.add(-end, -beginning)
@@ -80,16 +82,20 @@ class CyclicLadder:
 def ladder_formula(model: Model) -> Formula:
     n, edges = model.n, model.graph.edges
     assembly = start_assembly(model)
-    add_vertices_constraint(assembly, n)
+    add_vertices_constraint(assembly, model)
 
     vertex = Template(n)
-    ladder = CyclicLadder(vertex, vertex.inputs, window_width(model))
+    ladder = CyclicLadder(
+        vertex, vertex.inputs, window_width(model), wraps=model.host is Host.CYCLE
+    )
     exactly_one(vertex, ladder.partition(), sequential_counter)  # LABELS
-    vertices = assembly.copy(vertex, n, lambda v: label_variable(n, v[:, None], np.arange(n)))
+    vertices = assembly.copy(
+        vertex, model.placed, lambda v: label_variable(n, v[:, None], np.arange(n))
+    )
 
     # CYCLIC-k: of each run of k labels, one end of an edge or the other has none.
     edge = Template(2 * vertex.variables)
-    for start in range(n):
+    for start in range(model.runs):
         for here, there in product(ladder.run_from(start), repeat=2):
             edge.add(-here, -(vertex.variables + there))
     assembly.copy(

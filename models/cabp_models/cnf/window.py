@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cabp_core.graph import Ints
+from cabp_core.graph import Graph, Ints
 from cabp_core.settings import Symmetry
 from cabp_models.cnf.arcs import Placement, Run
 from cabp_models.cnf.at_most_one import product
@@ -16,13 +16,14 @@ from cabp_models.model import Model
 
 def window_formula(model: Model) -> Formula:
     n = model.n
-    assembly = Assembly(n * n)
-    # Runs of n // 2 + 1 labels already hold every pair, so longer ones would add nothing.
-    runs = [Run(first, min(model.k, n // 2 + 1)) for first in range(n)]
-    placement = Placement(assembly, model.graph, n, runs)  # LABELS and CYCLIC-k
+    assembly = Assembly(model.placed * n)
+    # Runs of this many labels already hold every pair, so longer ones would add nothing.
+    runs = [Run(first, min(model.k, model.widest + 1)) for first in range(model.runs)]
+    graph = Graph(model.placed, model.graph.edges)
+    placement = Placement(assembly, graph, n, runs)  # LABELS and CYCLIC-k
     for within in model.restrictions:
-        placement.confine(within.vertex, range(within.lowest - 1, within.highest))
-    label = Template(n)
+        placement.confine(within.vertex, (label - 1 for label in within.labels))
+    label = Template(model.placed)
     product(label, label.inputs)  # that each label is used follows, and saying it slows proofs
     placement.for_each_arc(label, range(n))  # VERTICES
     if model.symmetry is Symmetry.DIHEDRAL:
@@ -37,7 +38,7 @@ def twin_pairs(model: Model) -> Ints:
     """
     restricted = {within.vertex for within in model.restrictions}
     classes = defaultdict(list)
-    for v, neighbours in enumerate(model.graph.neighbour_lists):
+    for v, neighbours in enumerate(model.graph.neighbour_lists[: model.placed]):
         if v not in restricted:
             classes[frozenset(neighbours)].append(v)
             classes[frozenset([v, *neighbours])].append(v)

@@ -55,7 +55,7 @@ class Sat(DecisionBackend):
 
     def drive(self, run: Run) -> Ending:
         engine = str(run.settings.options.get("engine", DEFAULT_ENGINE))
-        if run.certify and engine.startswith("cadical") and not run.model.side_constraints:
+        if run.certify and engine.startswith("cadical") and run.model.is_plain:
             return search_over_k(run, self._answer_with_proof, self.megabytes_needed)
         return super().drive(run)
 

@@ -1,0 +1,74 @@
+"""The flags that state the problem. `--help` imports this file, so it imports nothing heavy."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cabp_core.errors import InputError
+from cabp_core.settings import Host
+
+if TYPE_CHECKING:
+    from cabp_core.graph import Instance
+    from cabp_core.problem import Problem
+
+
+def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the problem").add_argument
+    add("--host", metavar="H", help="what the labels lie on: cycle (default) or line")
+    add("--labels", type=int, metavar="N", help="how many labels (default: one for each vertex)")
+    add(
+        "--fix",
+        action="append",
+        default=[],
+        metavar="V=L",
+        help="vertex V has label L; or a CSV file of vertex,label rows; may be repeated",
+    )
+    add(
+        "--allow",
+        action="append",
+        default=[],
+        metavar="V=1..2,5",
+        help="vertex V has one of these labels; or a CSV file of vertex,labels rows; may be"
+        " repeated",
+    )
+
+
+def states_a_problem(args: argparse.Namespace) -> bool:
+    return bool(args.host is not None or args.labels is not None or args.fix or args.allow)
+
+
+def problem_files(args: argparse.Namespace) -> list[str]:
+    """The files that the flags name, which no output may replace."""
+    return [word for word in (*args.fix, *args.allow) if _names_a_file(word)]
+
+
+def problem_from(args: argparse.Namespace, instance: "Instance") -> "Problem":
+    """The problem that the flags state for this graph. Impossible demands are an `InputError`."""
+    from cabp_core.problem import Problem
+
+    return Problem.stated(
+        instance,
+        host=Host.CYCLE if args.host is None else args.host,
+        labels=args.labels,
+        fix=[demand for word in args.fix for demand in _demands("--fix", word, instance)],
+        allow=[demand for word in args.allow for demand in _demands("--allow", word, instance)],
+    )
+
+
+def _names_a_file(word: str) -> bool:
+    try:
+        return Path(word).exists()
+    except OSError:  # a long list of labels is too long for a file's name
+        return False
+
+
+def _demands(flag: str, word: str, instance: "Instance") -> list[tuple[str, object]]:
+    from cabp_core.problem import VertexName
+    from cabp_instances.formats.label_table import read_label_sets
+
+    if _names_a_file(word):
+        return [(VertexName(name), labels) for name, labels in read_label_sets(word)]
+    vertex, equals, labels = word.rpartition("=")
+    if not equals:
+        raise InputError(f"{flag} takes VERTEX=LABEL or a CSV file, and there is no file {word!r}")
+    return [(VertexName(vertex if vertex in instance.vertex_names else vertex.strip()), labels)]

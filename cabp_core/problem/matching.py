@@ -1,0 +1,76 @@
+"""Give each of some vertices a label of its own from its set, or show who cannot have one."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import islice, pairwise
+
+import numpy as np
+
+from cabp_core.problem.label_set import LabelSet
+
+
+class TooFewLabels(ValueError):
+    """Hall's condition fails: the sets at these places hold only these labels between them."""
+
+    def __init__(self, places: list[int], labels: LabelSet) -> None:
+        super().__init__(f"{len(places)} vertices have only {len(labels)} labels between them")
+        self.places, self.labels = places, labels
+
+
+def distinct_labels(sets: Sequence[LabelSet]) -> list[int]:
+    """One label from each set, all different.
+
+    The matching is a flow from equal sets, taken together, to the runs of labels that no set
+    divides. So a long run, or a demand that many vertices share, costs no more than one.
+    """
+    if not sets:
+        return []
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+    places: dict[LabelSet, list[int]] = defaultdict(list)
+    for place, labels in enumerate(sets):
+        places[labels].append(place)
+    groups = list(places)
+    cuts = sorted({cut for labels in groups for a, b in labels.spans for cut in (a, b + 1)})
+    runs = [range(start, stop) for start, stop in pairwise(cuts)]
+    node_at = {cut: len(groups) + number for number, cut in enumerate(cuts)}
+    source = len(groups) + len(runs)
+    sink = source + 1
+
+    heads = [
+        np.concatenate([[], *(np.arange(node_at[a], node_at[b + 1]) for a, b in labels.spans)])
+        for labels in groups
+    ]
+    unlimited = np.full(sum(map(len, heads)), len(sets) + 1)
+    heads += [*[np.array([sink])] * len(runs), np.arange(len(groups)), np.array([])]
+    capacities = [unlimited, np.array([*map(len, runs), *map(len, places.values())])]
+    network = csr_array(
+        (
+            np.concatenate(capacities).astype(np.int32),
+            np.concatenate(heads).astype(np.int32),
+            np.cumsum([0, *map(len, heads)], dtype=np.int32),
+        ),
+        shape=(sink + 1, sink + 1),
+    )
+    flow = csr_array(maximum_flow(network, source, sink).flow)
+
+    served = flow[[source]].toarray()[0]
+    for node, labels in enumerate(groups):
+        if served[node] < len(places[labels]):
+            # All that it could displace are as short of labels as it is.
+            residual = csr_array((network - flow) > 0)[:source, :source]
+            reached = breadth_first_order(residual, node, return_predecessors=False)
+            crowd = [groups[other] for other in reached if other < len(groups)]
+            raise TooFewLabels(
+                sorted(place for member in crowd for place in places[member]),
+                LabelSet.joining(span for member in crowd for span in member.spans),
+            )
+
+    chosen = [0] * len(sets)
+    unused, waiting = list(map(iter, runs)), list(map(iter, places.values()))
+    shares = flow[: len(groups), len(groups) : source].tocoo()
+    for group, run, amount in zip(shares.row, shares.col, shares.data, strict=True):
+        for place in islice(waiting[group], int(amount)):
+            chosen[place] = next(unused[run])
+    return chosen
