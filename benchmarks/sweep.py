@@ -26,9 +26,11 @@ from cabp.cli.common import (
     run_command,
     settings_from,
 )
+from cabp.cli.problem_flags import add_problem_arguments, problem_from
 from cabp_backends.solve import solve
+from cabp_compare.analysis.known import subject_of
+from cabp_compare.running.task import TRIED_AGAIN
 from cabp_compare.selection import select_instances
-from cabp_compare.store import TRIED_AGAIN
 from cabp_core.errors import CabpError, InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.output import make_folder, write_text
@@ -64,7 +66,8 @@ def sweep(args: argparse.Namespace, cancel: Event) -> None:
     stored = (Result.from_json(line) for line in lines if line.get("shuffle") == seed)
     done = [each for each in stored if (each.backend, each.settings) == (args.backend, settings)]
     for number, instance in enumerate(instances, 1):
-        equal = {each.instance: each for each in done if each.graph_sha256 == instance.sha256}
+        problem = problem_from(args, instance)
+        equal = {r.instance: r for r in done if subject_of(r) == (instance.sha256, problem)}
         if instance.name in equal:
             continue
         folder = args.certificates and args.certificates / instance.name
@@ -74,7 +77,9 @@ def sweep(args: argparse.Namespace, cancel: Event) -> None:
                 shutil.copytree(theirs, folder, dirs_exist_ok=True)
         else:
             graph = shuffled(instance, seed)
-            result = solve(graph, args.backend, settings, certificate=folder, cancel=cancel)
+            result = solve(
+                graph, args.backend, settings, problem=problem, certificate=folder, cancel=cancel
+            )
         if cancel.is_set():
             return
         done.append(result)
@@ -99,7 +104,11 @@ def check(results: Sequence[Result], certificates: Path) -> bool:
             found = check_certificate(
                 load_instance(result.instance), certificates / result.instance
             )
-            if (found.value, found.upper_bound) != (result.value, result.upper_bound):
+            if (found.value, found.upper_bound, found.problem) != (
+                result.value,
+                result.upper_bound,
+                result.problem,
+            ):
                 raise VerificationError("the certificate is of another run")
         except CabpError as error:
             failures += 1
@@ -133,6 +142,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--out", type=Path, required=True, metavar="FILE", help="a result a line")
     add("--certificates", type=Path, metavar="DIR", help="a folder for each graph")
     add("--check", action="store_true", help="run nothing; check the certificates of FILE")
+    add_problem_arguments(parser)
     add_settings_arguments(parser)
     args = parser.parse_args(argv)
     if args.check:

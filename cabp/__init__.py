@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING
 
 _EXPORTS = {
     "cabp.api": "evaluate export plot read_graph solve verify",
+    "cabp.confirming": "confirm",
     "cabp_backends.backend": "Backend DecisionBackend OptimizingBackend Package",
     "cabp_backends.job": (
         "Job LicenseLimit OutOfMemory OutOfTime Reporter SolverError SolverStopped Unavailable"
     ),
     "cabp_backends.supervisor.run": "Progress",
+    "cabp_compare.confirming.confirmation": "Confirmation",
     "cabp_core.errors": "CabpError InputError VerificationError",
     "cabp_core.graph": "Instance",
     "cabp_core.problem": "Problem",
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
     from cabp.api import read_graph as read_graph
     from cabp.api import solve as solve
     from cabp.api import verify as verify
+    from cabp.confirming import confirm as confirm
     from cabp_backends.backend import Backend as Backend
     from cabp_backends.backend import DecisionBackend as DecisionBackend
     from cabp_backends.backend import OptimizingBackend as OptimizingBackend
@@ -51,6 +54,7 @@ if TYPE_CHECKING:
     from cabp_backends.job import SolverStopped as SolverStopped
     from cabp_backends.job import Unavailable as Unavailable
     from cabp_backends.supervisor.run import Progress as Progress
+    from cabp_compare.confirming.confirmation import Confirmation as Confirmation
     from cabp_core.errors import CabpError as CabpError
     from cabp_core.errors import InputError as InputError
     from cabp_core.errors import VerificationError as VerificationError

@@ -129,7 +129,7 @@ def evaluate(
     The keywords state the problem, as for `solve`. Without any, a result is taken on its own.
     """
     instance = read_graph(graph)
-    problem = _asked(instance, host, labels, fix, allow) or _own_problem(instance, labeling)
+    problem = asked_problem(instance, host, labels, fix, allow) or _own_problem(instance, labeling)
     return verify_labeling(instance, _labeling_in(labeling), problem).value
 
 
@@ -150,7 +150,7 @@ def verify(
     from cabp.claims import verify_path
 
     instance = read_graph(graph)
-    problem = _asked(instance, host, labels, fix, allow)
+    problem = asked_problem(instance, host, labels, fix, allow)
     if isinstance(claim, Result):
         return verify_results(instance, [claim], problem)
     if isinstance(claim, str | os.PathLike):
@@ -202,11 +202,11 @@ def plot(
     from cabp_core.drawing import draw_labeling
 
     instance = read_graph(graph)
-    problem = _asked(instance, host, labels, fix, allow) or _own_problem(instance, labeling)
+    problem = asked_problem(instance, host, labels, fix, allow) or _own_problem(instance, labeling)
     return draw_labeling(instance, problem.labels_in(instance, _labeling_in(labeling)), ax, problem)
 
 
-def _asked(
+def asked_problem(
     instance: Instance,
     host: Host | str | None,
     labels: int | None,

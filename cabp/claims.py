@@ -15,6 +15,7 @@ from cabp_instances.formats.label_table import read_label_table
 from cabp_instances.formats.source import open_source
 from cabp_models.cnf.dimacs import read_assignment
 from cabp_models.cnf.formula import decode
+from cabp_proofs.certificate import INDEX
 
 _JSON_OBJECT = re.compile(r'\s*\{\s*["}]')
 # Three numbers, or a closing 0, tell a `v` line from the row of a vertex that is called v.
@@ -34,10 +35,18 @@ def verify_path(instance: Instance, path: Path, problem: Problem | None = None) 
         if problem is not None and problem != verification.problem:
             raise VerificationError(another_problem(verification.problem, problem))
         return verification
-    source = open_source(path)
+    found = results_at(instance, path, problem)
+    return found if isinstance(found, Verification) else verify_results(instance, found, problem)
+
+
+def results_at(
+    instance: Instance, path: Path, problem: Problem | None
+) -> list[Result] | Verification:
+    """The results in a file or a certificate, unchecked; or else the file's labeling, checked."""
+    source = open_source(path / INDEX if path.is_dir() else path)
     text = "".join(source.chunks())
     if _JSON_OBJECT.match(text):
-        return verify_results(instance, list(_results_in(text, source.name)), problem)
+        return list(_results_in(text, source.name))
     if _SAT_OUTPUT.search(text):
         return _verify_sat_output(instance, text, problem or PLAIN)
     if not path.is_file():  # a pipe cannot be read again

@@ -71,6 +71,8 @@ class Result:
     trace: tuple[TracePoint, ...] = field(repr=False)
     message: str
     problem: Problem = field(default=PLAIN, repr=False, kw_only=True)
+    solver_seconds: float | None = field(default=None, kw_only=True)
+    """`seconds` without the start-up of processes. Results of the first release lack it."""
 
     def __post_init__(self) -> None:
         if (self.value is None) != (self.labeling is None):
@@ -103,6 +105,7 @@ class Result:
             "upper_bound": self.upper_bound,
             "bound_source": self.bound_source,
             "seconds": self.seconds,
+            **({} if self.solver_seconds is None else {"solver_seconds": self.solver_seconds}),
             "peak_memory_mb": self.peak_memory_mb,
             "message": self.message,
             "settings": self.settings.to_json(),
@@ -137,6 +140,7 @@ class Result:
                 trace=tuple(TracePoint(**point) for point in data["trace"]),
                 message=str(data["message"]),
                 problem=_problem(data),
+                solver_seconds=None if (own := data.get("solver_seconds")) is None else float(own),
             )
             status = Status(data["status"])
         except InconsistentResult:

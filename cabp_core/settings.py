@@ -12,6 +12,7 @@ from typing import Any, Self
 from cabp_core.errors import InputError, unknown_name
 
 DEFAULT_TIME_LIMIT = 10.0
+DEFAULT_CONFIRMATION_SECONDS = 30.0
 DEFAULT_THREADS = min(2, os.cpu_count() or 1)
 _LARGEST_SEED = 2_000_000_000  # the narrowest range among the solvers
 

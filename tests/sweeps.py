@@ -10,7 +10,6 @@ import pytest
 
 import support
 from cabp_compare.plan import PlannedRun
-from cabp_compare.running.place import failure
 from cabp_core.labeling import by_vertex, value_of
 from cabp_core.result import StopReason, TracePoint
 from cabp_core.settings import Settings
@@ -25,7 +24,7 @@ def planned(instance=PATH, backend="sat", **settings):
 
 def result_of(run, labels=None, bound=None, stop=StopReason.TIME_LIMIT, seconds=1.0):
     """`labels` may be a value of `PATH`."""
-    result = replace(failure(run, "a message"), stop_reason=stop, seconds=seconds)
+    result = replace(run.failure("a message"), stop_reason=stop, seconds=seconds)
     result = replace(result, upper_bound=bound or result.upper_bound)
     if labels is None:
         return result

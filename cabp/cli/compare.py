@@ -17,15 +17,19 @@ from cabp.cli.common import (
     run_command,
     settings_from,
 )
+from cabp.cli.problem_flags import add_problem_arguments, problem_from
 from cabp_core.errors import CabpError
+from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, Settings
 from cabp_instances.formats.names import INPUT_FORMATS
 
 if TYPE_CHECKING:
     from cabp_compare.plan import PlannedRun
     from cabp_compare.running.place import Place
+    from cabp_core.graph import Instance
 
 _DEFAULT_BACKENDS = "auto,sat,cpsat"
 _DEFAULT_WORKER_WAIT = 60
+_DEFAULT_SEAT_WAIT = 60
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -43,22 +47,31 @@ def _dispatch(argv: list[str]) -> int:
 
 
 def _compare(args: argparse.Namespace, command: str) -> int:
+    from cabp_compare.confirming.optima import requests_for
     from cabp_compare.report.present import present
     from cabp_compare.running.display import Display
     from cabp_compare.running.sweep import run_sweep
     from cabp_compare.selection import default_folder
     from cabp_compare.store import Store
 
-    plan = _plan(args)
-    store = Store(args.out or default_folder(args.dataset, args.graphs), notice)
-    finished = True
+    plan, confirming = _plan(args), _confirmation_settings(args)
+    problems = {run.problem for run in plan}
+    store = Store(args.out or default_folder(args.dataset, args.graphs, problems), notice)
+    seat_wait = args.seat_wait if args.jobs or args.scheduler else 0
+    finished, requests = True, []
     with _place(args) as place, interruptible() as cancel:
         try:
-            run_sweep(plan, store, place, Display(notice), cancel, command)
+            run_sweep(plan, store, place, Display(notice), cancel, command, seat_wait)
+            if not (args.no_confirm or cancel.is_set()):
+                requests = requests_for(plan, store.results(), confirming)
+            if requests:
+                lanes = place.for_one_thread_each(plan[0].settings.threads)
+                display = Display(notice, "confirmation")
+                run_sweep(requests, store, lanes, display, cancel, command, seat_wait)
         except CabpError as error:
             notice(f"error: {error}")
             finished = False
-        sound = present(store, plan, args.draw, notice)
+        sound = present(store, plan, args.draw, notice, requests)
     if cancel.is_set():
         notice("interrupted; the same command continues from here")
         return ExitCode.INTERRUPTED
@@ -78,12 +91,24 @@ def _plan(args: argparse.Namespace) -> "list[PlannedRun]":
     from cabp_compare.plan import make_plan
     from cabp_compare.selection import select_instances
 
+    def settings_for(instance: "Instance") -> Settings:
+        protocol = paper_settings(instance, problem_from(args, instance)) if args.protocol else {}
+        return settings_from(args, **protocol)
+
     return make_plan(
         select_instances(args.dataset, args.graphs, args.instances, args.input_format, notice),
         args.backends or _names(_DEFAULT_BACKENDS),
-        lambda instance: settings_from(args, **paper_settings(instance) if args.protocol else {}),
+        settings_for,
         args.seeds,
+        lambda instance: problem_from(args, instance),
+        paper_variants=args.protocol is not None,
     )
+
+
+def _confirmation_settings(args: argparse.Namespace) -> Settings:
+    """Nothing of the runs' search carries over: no range of k, no warm start and no option."""
+    given = settings_from(args)
+    return Settings(args.confirm_limit, 1, given.memory_limit_mb, given.seed)
 
 
 def _place(args: argparse.Namespace) -> "AbstractContextManager[Place]":
@@ -117,8 +142,17 @@ def _parser() -> Parser:
     add(
         "--protocol",
         choices=["paper"],
-        help="the paper's symmetry breaking, search, ranges of k and time limits, unless given",
+        help="the paper's models, symmetry, search, ranges of k and time limits, unless given",
     )
+    add("--no-confirm", action="store_true", help="do not confirm the claimed optima afterwards")
+    add(
+        "--confirm-limit",
+        type=float,
+        default=DEFAULT_CONFIRMATION_SECONDS,
+        metavar="S",
+        help="seconds for each confirmation (default %(default)g)",
+    )
+    add_problem_arguments(parser)
     add_settings_arguments(parser)
 
     add = parser.add_argument_group("where to run").add_argument
@@ -130,6 +164,14 @@ def _parser() -> Parser:
         default=_DEFAULT_WORKER_WAIT,
         metavar="S",
         help="give up after so many seconds without a usable worker (default %(default)s)",
+    )
+    add(
+        "--seat-wait",
+        type=_positive,
+        default=_DEFAULT_SEAT_WAIT,
+        metavar="S",
+        help="with --jobs, how long to wait for a licence seat that someone else holds"
+        " (default %(default)s)",
     )
 
     add = parser.add_argument_group("output").add_argument

@@ -11,6 +11,7 @@ from cabp_core.errors import InputError, unknown_name
 COMMANDS = {
     "solve": (".commands.solve", "find the best labeling of a graph, and an upper bound"),
     "verify": (".commands.verify", "check a result, a labeling or a certificate"),
+    "confirm": (".commands.confirm", "have other solvers check a claimed optimum"),
     "export": (".commands.export", "write the model as CNF, LP, MPS or MiniZinc"),
     "backends": (".commands.backends", "list the back ends: ready, limited or missing"),
     "datasets": (".commands.datasets", "list or download the benchmark graphs"),

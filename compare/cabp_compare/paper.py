@@ -3,6 +3,7 @@
 from typing import Any
 
 from cabp_core.graph import Instance
+from cabp_core.problem import PLAIN, Problem
 from cabp_core.settings import SearchOrder, Symmetry
 from cabp_instances.catalogue import family_of
 from cabp_instances.published import published_for
@@ -11,14 +12,14 @@ METAHEURISTICS = frozenset({"MACAB", "HABC-CAB", "HACO-CAB", "MS-GVNS"})
 _SECONDS, _SECONDS_FOR_RANDOM_GRAPHS = 150, 1800
 
 
-def paper_settings(instance: Instance) -> dict[str, Any]:
-    """The fields of `Settings` that the paper fixes for this graph."""
+def paper_settings(instance: Instance, problem: Problem = PLAIN) -> dict[str, Any]:
+    """The fields of `Settings` that the paper fixes. Its ranges of k fit the plain problem only."""
     published = published_for(instance.sha256)
     family = published.dataset if published else family_of(instance.name)
     return {
         "symmetry": Symmetry.PAPER,
         "search": SearchOrder.BREADTH_FIRST,
-        "k_range": search_range(instance.sha256, instance.graph.n),
+        "k_range": search_range(instance.sha256, instance.graph.n) if problem.is_plain else None,
         "time_limit": _SECONDS_FOR_RANDOM_GRAPHS if family in ("random", "stand-in") else _SECONDS,
     }
 

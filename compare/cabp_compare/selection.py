@@ -4,10 +4,14 @@ from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
+from cabp_compare.wording import counted
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Instance
+from cabp_core.problem import Problem
+from cabp_core.settings import Host
 from cabp_instances.catalogue import instance_names
-from cabp_instances.locate import load_dataset, load_instance
+from cabp_instances.formats.stream import BadLine
+from cabp_instances.locate import load_dataset, load_instances
 
 
 def select_instances(
@@ -25,7 +29,7 @@ def select_instances(
         in_paper = all(any(fnmatchcase(name, glob) for name in papers) for glob in patterns)
         datasets = ["paper" if in_paper or any("standin" in glob for glob in patterns) else "both"]
     known = [name for dataset in datasets for name in instance_names(dataset)]
-    own = [load_instance(file, input_format, notify) for file in files]
+    own = [each for file in files for each in _graphs_in(file, input_format, notify)]
     known += [instance.name for instance in own]
     chosen = [instance for name in datasets for instance in load_dataset(name, notify, patterns)]
     chosen += [i for i in own if any(fnmatchcase(i.name, glob) for glob in patterns or ["*"])]
@@ -38,7 +42,31 @@ def select_instances(
     return chosen
 
 
-def default_folder(datasets: Sequence[str], files: Sequence[str]) -> Path:
+def default_folder(datasets: Sequence[str], files: Sequence[str], problems: set[Problem]) -> Path:
     """The same command finds its own folder again, and so resumes."""
-    name = "+".join([*sorted(set(datasets)), *["graphs"] * bool(files)])
-    return Path("cabp-results", name or "all")
+    name = "+".join([*sorted(set(datasets)), *["graphs"] * bool(files)]) or "all"
+    name += "-line" * any(problem.host is Host.LINE for problem in problems)
+    name += "-constrained" * any(problem.labels or problem.allowed for problem in problems)
+    return Path("cabp-results", name)
+
+
+def _graphs_in(
+    file: str, input_format: str | None, notify: Callable[[str], object]
+) -> list[Instance]:
+    """A graph6 or sparse6 file may hold many. Those without edges have nothing to compare."""
+    graphs, edgeless = [], []
+    with load_instances(file, input_format, notify) as items:
+        for item in items:
+            if not isinstance(item, BadLine):
+                graphs.append(item)
+            elif item.edgeless_order is None:
+                raise item.error
+            else:
+                edgeless.append(item)
+    if edgeless and not graphs:
+        raise edgeless[0].error
+    if edgeless:
+        notify(
+            f"{counted(len(edgeless), 'graph')} without edges left out, first {edgeless[0].name}"
+        )
+    return graphs

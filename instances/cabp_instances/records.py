@@ -2,8 +2,9 @@
 
 import json
 import lzma
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import asdict, dataclass
+from functools import cache
 from pathlib import Path
 
 from cabp_core.errors import VerificationError
@@ -26,6 +27,11 @@ class Record:
     bound_command: str
     labels: list[int]
     """Of the vertices 1..n in turn."""
+    host: str = "cycle"
+
+    @property
+    def labeling(self) -> dict[Hashable, int]:
+        return {str(vertex): label for vertex, label in enumerate(self.labels, 1)}
 
     def verify(self, instance: Instance) -> None:
         """Raise `VerificationError` unless the labeling has its value on this graph."""
@@ -39,6 +45,17 @@ class Record:
 
 def read_records(path: Path = RECORDS_FILE) -> list[Record]:
     return [Record(**json.loads(line)) for line in lzma.decompress(path.read_bytes()).splitlines()]
+
+
+def record_for(graph_sha256: str, host: str = "cycle") -> Record | None:
+    """The shipped record of exactly this graph, whatever it is called."""
+    return _shipped().get((graph_sha256, host))
+
+
+@cache
+def _shipped() -> dict[tuple[str, str], Record]:
+    by_quality = sorted(read_records(), key=lambda record: (record.value, -record.upper_bound))
+    return {(record.graph_sha256, record.host): record for record in by_quality}
 
 
 def write_records(records: Iterable[Record], path: Path = RECORDS_FILE) -> None:

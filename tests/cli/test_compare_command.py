@@ -12,7 +12,7 @@ from cabp.cli.compare import main
 from cabp_instances.locate import load_instance
 
 GRAPHS = ["cbt_7", "cbt_8", "cbt_9", "cbt_10"]
-SWEEP = f"{' '.join(GRAPHS)} --backends sat --threads 1 --out out"
+SWEEP = f"{' '.join(GRAPHS)} --backends sat --threads 1 --time-limit 60 --out out"
 OPTIMA = {name: support.brute_force_optimum(load_instance(name).graph) for name in GRAPHS}
 # Figures have tests of their own, and would take most of the time here.
 PROGRAM = (
@@ -195,7 +195,7 @@ def solvers_of(worker):
 @pytest.mark.usefixtures("plug_ins")
 def test_a_cluster_survives_a_killed_worker_and_obeys_ctrl_c(cluster, start, tmp_path):
     doomed = cluster.worker()
-    runner = start(f"{SWEEP} --time-limit 60 --scheduler {cluster.address}")
+    runner = start(f"{SWEEP} --scheduler {cluster.address}")
     doomed.until(lambda: freeze_if_solving(doomed))
     survivor = cluster.worker()
     survivor.until(lambda: stored(tmp_path / "out"))

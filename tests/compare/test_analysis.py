@@ -6,7 +6,8 @@ import pytest
 from cabp_compare.analysis.comparison import Comparison, Row, published_outcomes
 from cabp_compare.analysis.cross_check import cross_check
 from cabp_compare.analysis.scores import BEST, NEW, OPTIMAL, SOLVED
-from cabp_compare.tables.contents import advice, value_tables
+from cabp_compare.tables.contents import value_tables
+from cabp_compare.tables.notes import advice
 from cabp_core.result import StopReason
 from cabp_instances.locate import load_instance
 from cabp_instances.published import all_published

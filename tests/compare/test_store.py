@@ -63,7 +63,7 @@ def test_a_file_torn_anywhere_keeps_its_whole_lines(store):
 
 
 @pytest.mark.parametrize(
-    ("text", "why"), [('{"id": 1}\n', "does not hold cabp"), ('{"format": 2}\n', "newer version")]
+    ("text", "why"), [('{"id": 1}\n', "does not hold cabp"), ('{"format": 99}\n', "newer version")]
 )
 def test_someone_elses_file_is_left_alone(store, text, why):
     store.results_file.write_text(text)

@@ -1,11 +1,13 @@
 """The columns of a comparison: a back end with its settings, or a published method."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from cabp_compare.paper import search_range
+from cabp_compare.plan import VARIANT
 from cabp_compare.wording import span
+from cabp_core.problem import Problem
 from cabp_core.result import Result
 
 _LONGEST_QUALIFIER = 14
@@ -26,12 +28,15 @@ def group_by_approach(results: Sequence[Result]) -> dict[Approach, list[Result]]
     """A back end is one approach, unless a graph was run under two of its settings.
 
     So seeds share a column, and so do time limits that differ only from graph to graph.
+    Different problems never do.
     """
     by_backend = defaultdict(list)
     for result in results:
-        by_backend[result.backend].append(result)
+        by_backend[result.backend, result.problem].append(result)
+    names = problem_names(result.problem for result in results)
     approaches = {}
-    for backend, own in by_backend.items():
+    for (backend, problem), own in by_backend.items():
+        where = f" on {names[problem]}" if len(names) > 1 else ""
         telling = _settings_that_differ(own)
         groups = defaultdict(list)
         for result in own:
@@ -40,8 +45,20 @@ def group_by_approach(results: Sequence[Result]) -> dict[Approach, list[Result]]
         short = all(len(qualifier) <= _LONGEST_QUALIFIER for qualifier in groups)
         for number, (qualifier, group) in enumerate(groups.items(), 1):
             name = f"{backend} ({qualifier if short else number})" if telling else backend
-            approaches[Approach(name, settings=_describe(group))] = group
+            approaches[Approach(name + where, settings=_describe(group))] = group
     return approaches
+
+
+def problem_names(problems: Iterable[Problem]) -> dict[Problem, str]:
+    """In words, with a number where two problems would read the same."""
+    alike = defaultdict(list)
+    for problem in dict.fromkeys(problems):
+        alike[str(problem)].append(problem)
+    return {
+        problem: f"{words} #{number}" if len(own) > 1 else words
+        for words, own in alike.items()
+        for number, problem in enumerate(own, 1)
+    }
 
 
 def _settings_that_differ(results: Sequence[Result]) -> list[str]:
@@ -62,7 +79,15 @@ def _describe(results: Sequence[Result]) -> str:
     return ", ".join([*stated, f"seed {span(result.settings.seed for result in results)}"])
 
 
-_GOES_WITHOUT_SAYING = {"any k", "any memory", "cold start", "any rounds", "no options"}
+_GOES_WITHOUT_SAYING = {
+    "any k",
+    "any memory",
+    "cold start",
+    "any rounds",
+    "no options",
+    "own variant",
+    "no polish",
+}
 
 
 def _phrases(result: Result) -> dict[str, str]:
@@ -84,5 +109,7 @@ def _phrases(result: Result) -> dict[str, str]:
         "k_range": k_range,
         "warm_start": "warm start" if settings.warm_start else "cold start",
         "iterations": f"{settings.iterations} rounds" if settings.iterations else "any rounds",
+        "polish": "polish" if settings.polish else "no polish",
         "options": options or "no options",
+        "variant": result.versions.get(VARIANT, "own variant"),
     }

@@ -4,13 +4,17 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
-from cabp_compare.analysis.approach import Approach, group_by_approach
+from cabp_compare.analysis.approach import Approach, group_by_approach, problem_names
+from cabp_compare.analysis.known import Subject, published_of, subject_of
+from cabp_compare.confirming.optima import Optimum
 from cabp_compare.paper import METAHEURISTICS
+from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Result, Status, StopReason
 from cabp_instances.catalogue import FAMILIES, family_of
-from cabp_instances.published import CellStatus, Published, all_published, published_for
+from cabp_instances.published import CellStatus, Published, all_published
 
 OTHER_GRAPHS = "other graphs"
 _PUBLISHED_STOPS = {
@@ -18,6 +22,11 @@ _PUBLISHED_STOPS = {
     CellStatus.MEMOUT: StopReason.MEMORY_LIMIT,
 }
 _NOT_RUN = (StopReason.UNAVAILABLE, StopReason.LICENSE_LIMIT)
+
+
+def solving_seconds(run: Result) -> float:
+    """Without process start-up, unless the result is too old to tell the two apart."""
+    return run.seconds if run.solver_seconds is None else run.solver_seconds
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,7 @@ class Outcome:
     @classmethod
     def of(cls, runs: Iterable[Result]) -> Self:
         best, *rest = sorted(
-            runs, key=lambda run: (-(run.value or 0), run.upper_bound, run.seconds)
+            runs, key=lambda run: (-(run.value or 0), run.upper_bound, solving_seconds(run))
         )
         return cls(best.value, best.status is Status.OPTIMAL, best.stop_reason, (best, *rest))
 
@@ -56,6 +65,9 @@ class Row:
     family: str
     published: Published | None
     outcomes: Mapping[Approach, Outcome]
+    problem: Problem = PLAIN
+    optimum: Optimum | None = None
+    """If one is claimed, by a run or by anyone else."""
 
     @property
     def runs(self) -> list[Result]:
@@ -75,7 +87,7 @@ class Row:
         solved = (outcome for outcome in outcomes if outcome.value is not None)
         return max(solved, key=lambda outcome: outcome.rank, default=None)
 
-    @property
+    @cached_property
     def best(self) -> Outcome | None:
         return self.best_of(self.outcomes)
 
@@ -95,26 +107,44 @@ class Comparison:
     """Those that were run here."""
 
     @classmethod
-    def of(cls, results: Sequence[Result]) -> Self:
+    def of(cls, results: Sequence[Result], optima: Mapping[Subject, Optimum] | None = None) -> Self:
         by_approach = group_by_approach(results)
-        graphs: dict[tuple[str, str], dict[Approach, list[Result]]] = {}
+        graphs: dict[tuple[str, Subject], dict[Approach, list[Result]]] = {}
         for approach, own in by_approach.items():
             for result in own:
-                cells = graphs.setdefault((result.instance, result.graph_sha256), defaultdict(list))
+                cells = graphs.setdefault((result.instance, subject_of(result)), defaultdict(list))
                 cells[approach].append(result)
-        namesakes = Counter(name for name, _ in graphs)
-        rows = [_row(cells, ambiguous=namesakes[name] > 1) for (name, _), cells in graphs.items()]
+        namesakes = Counter(name for name, _ in {(name, sha256) for name, (sha256, _) in graphs})
+        rows = [
+            _row(cells, (optima or {}).get(subject), ambiguous=namesakes[name] > 1)
+            for (name, subject), cells in graphs.items()
+        ]
         return cls(tuple(_in_order(rows)), tuple(by_approach))
 
     @property
     def runs(self) -> list[Result]:
         return [run for row in self.rows for run in row.runs]
 
-    def families(self) -> dict[str, list[Row]]:
+    def families(self, *, merged: bool = False) -> dict[str, list[Row]]:
+        """The rows of each family, or if `merged` of all together, and each problem's apart."""
+        names = problem_names(row.problem for row in self.rows)
         families = defaultdict(list)
         for row in self.rows:
-            families[row.family].append(row)
+            where = "" if row.problem.is_plain else f" on {names[row.problem]}"
+            families[("all graphs" if merged else row.family) + where].append(row)
         return dict(families)
+
+    def shared_runs(self) -> list[list[Row]]:
+        """The rows of each graph that has several names and was solved once for them all."""
+        alike = defaultdict(list)
+        for row in self.rows:
+            alike[row.sha256, row.problem, frozenset(map(cost_of, row.runs))].append(row)
+        return [rows for rows in alike.values() if len(rows) > 1]
+
+
+def cost_of(run: Result) -> tuple[object, ...]:
+    """Equal for the copies of one run that the names of its graph get."""
+    return run.graph_sha256, run.backend, run.settings.seed, run.seconds, run.trace
 
 
 def published_outcomes(published: Published) -> dict[Approach, Outcome]:
@@ -128,9 +158,11 @@ def published_outcomes(published: Published) -> dict[Approach, Outcome]:
     }
 
 
-def _row(cells: Mapping[Approach, list[Result]], *, ambiguous: bool) -> Row:
+def _row(
+    cells: Mapping[Approach, list[Result]], optimum: Optimum | None, *, ambiguous: bool
+) -> Row:
     run = next(iter(cells.values()))[0]
-    published = published_for(run.graph_sha256, run.instance)
+    published = published_of(subject_of(run), run.instance)
     outcomes = {approach: Outcome.of(runs) for approach, runs in cells.items()}
     return Row(
         name=f"{run.instance} ({run.graph_sha256[:6]})" if ambiguous else run.instance,
@@ -140,6 +172,8 @@ def _row(cells: Mapping[Approach, list[Result]], *, ambiguous: bool) -> Row:
         family=published.dataset if published else family_of(run.instance) or OTHER_GRAPHS,
         published=published,
         outcomes=outcomes | (published_outcomes(published) if published else {}),
+        problem=run.problem,
+        optimum=optimum,
     )
 
 
@@ -149,6 +183,7 @@ def _in_order(rows: Sequence[Row]) -> list[Row]:
     return sorted(
         rows,
         key=lambda row: (
+            row.problem != PLAIN,
             FAMILIES.index(row.family) if row.family in FAMILIES else len(FAMILIES),
             row.family,
             position[row.published.name] if row.published else len(position),

@@ -1,15 +1,15 @@
-"""Hold every result against its graph, against the other results and against the paper."""
+"""Hold every result and confirmation against its graph, the others, and what is known."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from cabp_compare.analysis.known import Figure, Subject, known_claims, published_of, subject_of
+from cabp_compare.confirming.confirmation import Confirmation
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
 from cabp_core.result import Result
 from cabp_core.verification import verify_labeling
-from cabp_instances.published import Source, published_rows
 
 
 @dataclass(frozen=True)
@@ -19,52 +19,61 @@ class CrossCheck:
     """The graphs whose labelings could not be recounted, because the graph is not stored."""
 
 
-class _Claim(NamedTuple):
-    number: int
-    by: str
-
-
 def cross_check(
-    results: Sequence[Result], graph_of: Callable[[str, str], Instance | None]
+    results: Sequence[Result],
+    graph_of: Callable[[str, str], Instance | None],
+    confirmations: Sequence[Confirmation] = (),
 ) -> CrossCheck:
     """`graph_of` gives the graph with a name and a digest."""
-    by_graph = defaultdict(list)
-    for result in results:
-        by_graph[result.graph_sha256].append(result)
+    by_subject: dict[Subject, list[Result | Confirmation]] = defaultdict(list)
+    lines: list[Result | Confirmation] = [*results, *confirmations]
+    for line in lines:
+        by_subject[subject_of(line)].append(line)
     contradictions, unchecked = [], []
-    for sha256, own in by_graph.items():
-        name = own[0].instance
-        if instance := graph_of(name, sha256):
-            contradictions += [f"{name}: {fault}" for fault in _miscounts(instance, own)]
+    for subject, own in by_subject.items():
+        sha256, problem = subject
+        faults: list[str] = []
+        if instance := graph_of(own[0].instance, sha256):
+            faults += _miscounts(instance, own)
         else:
-            unchecked.append(name)
-        contradictions += [f"{name}: {fault}" for fault in _beaten_bounds(sha256, own)]
+            unchecked.append(own[0].instance)
+        faults += _beaten_bounds(subject, own)
+        name = own[0].instance if problem.is_plain else f"{own[0].instance} ({problem})"
+        contradictions += [f"{name}: {fault}" for fault in faults]
     return CrossCheck(tuple(dict.fromkeys(contradictions)), tuple(unchecked))
 
 
-def _miscounts(instance: Instance, results: Sequence[Result]) -> Iterator[str]:
-    for result in results:
-        if result.labeling is None:
+def _reached(line: Result | Confirmation) -> int | None:
+    return line.value if isinstance(line, Result) else line.better_value
+
+
+def _miscounts(instance: Instance, lines: Sequence[Result | Confirmation]) -> Iterator[str]:
+    for line in lines:
+        if line.labeling is None:
             continue
         try:
-            value = verify_labeling(instance, result.labeling).value
+            value = verify_labeling(instance, line.labeling, line.problem).value
         except VerificationError as error:
-            yield f"the labeling of {result.backend} is wrong: {error}"
+            yield f"the labeling of {line.backend} is wrong: {error}"
         else:
-            if value != result.value:
-                yield f"{result.backend} claims {result.value}, but its labeling has value {value}"
+            if value != _reached(line):
+                yield f"{line.backend} claims {_reached(line)}, but its labeling has value {value}"
 
 
-def _beaten_bounds(sha256: str, results: Sequence[Result]) -> Iterator[str]:
-    values = [_Claim(result.value or 0, result.backend) for result in results]
-    bounds = [_Claim(result.upper_bound, f"{result.backend} proves") for result in results]
-    for published in published_rows(sha256):
-        who = "the paper" if published.source is Source.PAPER else "the literature"
-        values.append(_Claim(published.best_value, who))
-        values.append(_Claim(published.theorem or 0, "a published theorem"))
-        if published.upper_bound is not None:
-            bounds.append(_Claim(published.upper_bound, f"{who} proves"))
-    value = max(values, key=lambda claim: claim.number)
-    for bound in bounds:
+def _beaten_bounds(subject: Subject, lines: Sequence[Result | Confirmation]) -> Iterator[str]:
+    values = [Figure(_reached(line) or 0, f"{line.backend} reaches") for line in lines]
+    bounds = []
+    for line in lines:
+        if isinstance(line, Result):
+            bounds.append(Figure(line.upper_bound, f"{line.backend} proves"))
+        elif line.contradiction:
+            yield line.contradiction
+        elif line.refutes:
+            bounds.append(Figure(line.value, f"{line.backend}, confirming, proves"))
+    known_values, known_bounds = known_claims(subject)
+    if (published := published_of(subject)) and published.theorem:
+        known_values.append(Figure(published.theorem, "a published theorem gives"))
+    value = max(values + known_values, key=lambda figure: figure.number)
+    for bound in bounds + known_bounds:
         if value.number > bound.number:
-            yield f"{value.by} reaches {value.number}, but {bound.by} at most {bound.number}"
+            yield f"{value.by} {value.number}, but {bound.by} at most {bound.number}"

@@ -14,11 +14,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from cabp_compare.analysis.approach import Approach
-from cabp_compare.analysis.comparison import Comparison, Outcome, Row
+from cabp_compare.analysis.comparison import Comparison, Outcome, Row, solving_seconds
 from cabp_compare.analysis.scores import gap_to_best, gap_to_bound
 from cabp_core.drawing import any_script, draw_labeling
 from cabp_core.graph import Instance
-from cabp_core.labeling import by_index
 from cabp_core.result import Result, Status
 from cabp_core.terminal import printable
 
@@ -109,7 +108,7 @@ def gaps(comparison: Comparison, colours: Colours) -> Figure | None:
 
 
 def close_up(row: Row, instance: Instance | None, colours: Colours) -> Figure:
-    """One graph: how each approach's best run went, and the best labeling on its cycle."""
+    """One graph: how each approach's best run went, and the best labeling."""
     figure = Figure((11, 5.6))
     progress, drawing = (half.add_subplot() for half in figure.subfigures(1, 2, squeeze=False)[0])
     traced = {a: colour for a, colour in colours.items() if any(r.trace for r in _runs(row, a)[:1])}
@@ -124,7 +123,7 @@ def close_up(row: Row, instance: Instance | None, colours: Colours) -> Figure:
     progress.set(ylabel="k", title="value and upper bound over time")
     progress.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4)
     if instance and row.best_here and (labeling := row.best_here.runs[0].labeling):
-        draw_labeling(instance, by_index(instance, labeling), drawing)
+        draw_labeling(instance, row.problem.labels_in(instance, labeling), drawing, row.problem)
     else:
         drawing.set_axis_off()
     return figure
@@ -190,7 +189,7 @@ def _keys(colours: Colours) -> list[Line2D]:
 def _proof_times(approach: Approach, rows: Sequence[Row]) -> list[float]:
     """For each proven graph, the median over the seeds that proved it."""
     proofs = (
-        [run.seconds for run in _runs(row, approach) if run.status is Status.OPTIMAL]
+        [solving_seconds(run) for run in _runs(row, approach) if run.status is Status.OPTIMAL]
         for row in rows
     )
     return sorted(max(median(times), _SHORTEST_SECONDS) for times in proofs if times)

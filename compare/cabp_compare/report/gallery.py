@@ -48,7 +48,8 @@ def make_gallery(comparison: Comparison, store: Store, patterns: Sequence[str]) 
         for row in chosen:
             with suppress(VerificationError):  # the cross-check reports a wrong labeling
                 figure = figures.close_up(row, store.instance(row.name, row.sha256), colours)
-                gallery.close_ups[row.name] = figures.as_data_uri(figure)
+                title = row.name if row.problem.is_plain else f"{row.name} on {row.problem}"
+                gallery.close_ups[title] = figures.as_data_uri(figure)
     return gallery
 
 

@@ -8,7 +8,6 @@ from markupsafe import Markup
 from cabp_compare.analysis.comparison import Comparison, Row
 from cabp_compare.analysis.cross_check import CrossCheck
 from cabp_compare.report.gallery import Gallery
-from cabp_compare.tables.contents import advice
 from cabp_compare.tables.table import Table
 from cabp_compare.wording import counted
 from cabp_core.terminal import printable
@@ -21,6 +20,7 @@ def html_page(
     tables: Sequence[Table],
     key: Sequence[tuple[str, str]],
     facts: Sequence[tuple[str, str]],
+    notes: Sequence[str],
     gallery: Gallery,
 ) -> str:
     templates = Environment(
@@ -35,7 +35,7 @@ def html_page(
         scope=f"{counted(len(comparison.runs), 'run')} on {counted(len(comparison.rows), 'graph')}",
         headlines=_headlines(comparison.rows),
         check=check,
-        advice=advice(comparison),
+        advice=notes,
         summary=summary,
         tables=tables,
         key=key,
@@ -52,6 +52,9 @@ def _headlines(rows: Sequence[Row]) -> list[tuple[int, int, str]]:
         (len(solved), len(rows), "graphs have a labeling"),
         (len(proven), len(rows), "are proven optimal"),
     ]
+    if optima := [row.optimum for row in rows if row.optimum]:
+        twice = sum(len(optimum.paradigms) > 1 for optimum in optima)
+        headlines.append((twice, len(optima), "claimed optima are confirmed by two paradigms"))
     if in_paper := sum(row.published is not None for row in rows):
         leads = [value - row.published.best_value for row, value in solved if row.published]
         headlines += [

@@ -6,14 +6,19 @@ from dataclasses import replace
 from cabp_backends.registry import backend_names
 from cabp_compare.analysis.comparison import Comparison
 from cabp_compare.analysis.cross_check import CrossCheck, cross_check
+from cabp_compare.analysis.known import subject_of
+from cabp_compare.confirming.confirmation import Confirmation
+from cabp_compare.confirming.optima import claimed_optima
+from cabp_compare.confirming.request import Request
 from cabp_compare.plan import PlannedRun
 from cabp_compare.report.gallery import make_gallery
 from cabp_compare.report.page import html_page
 from cabp_compare.report.provenance import provenance
 from cabp_compare.store import Store
-from cabp_compare.tables.contents import advice, definitions, legend, summary_table, value_tables
+from cabp_compare.tables.contents import definitions, legend, summary_table, value_tables
 from cabp_compare.tables.latex import latex_document
 from cabp_compare.tables.markdown import markdown_document
+from cabp_compare.tables.notes import agreement, notes
 from cabp_compare.tables.spreadsheet import runs_csv
 from cabp_compare.tables.terminal import print_tables
 from cabp_core.output import write_text
@@ -25,6 +30,7 @@ def present(
     plan: Sequence[PlannedRun] | None,
     close_ups: Sequence[str],
     notify: Callable[[str], object],
+    requests: Sequence[Request] = (),
 ) -> bool:
     """Print the plan's runs and write the whole folder's. False on a contradiction or an error."""
     with store.outputs_lock:
@@ -34,39 +40,54 @@ def present(
             store.results(),
             key=lambda run: (order.get(run.backend.partition(":")[0], len(order)), run.backend),
         )
-        return not results or _present(store, results, plan, close_ups, notify)
+        return not results or _present(store, results, plan, requests, close_ups, notify)
 
 
 def _present(
     store: Store,
     results: Sequence[Result],
     plan: Sequence[PlannedRun] | None,
+    requests: Sequence[Request],
     close_ups: Sequence[str],
     notify: Callable[[str], object],
 ) -> bool:
-    check = cross_check(results, store.instance)
-    shown = results
+    confirmations = store.confirmations()
+    check = cross_check(results, store.instance, confirmations)
+    optima = claimed_optima(results, confirmations)
+    # A claim that a better labeling has overtaken is no longer of interest.
+    current = [
+        line
+        for line in confirmations
+        if (optimum := optima.get(subject_of(line))) and optimum.value == line.value
+    ]
+    shown, answers = results, current
     if plan is not None:
+        answers = [answer for answer in store.find(requests) if answer]
         found = zip(plan, store.find(plan), strict=True)
         shown = [replace(result, instance=run.instance.name) for run, result in found if result]
+    asked_for = Comparison.of(shown, optima)
     try:
         if shown:
-            print_tables(Comparison.of(shown))
+            print_tables(asked_for, notes(asked_for, answers))
     finally:  # also when nobody reads the tables to their end
         for contradiction in check.contradictions:
             notify(f"CONTRADICTION: {contradiction}")
-        _write_outputs(store, Comparison.of(results), check, close_ups, notify)
+        _write_outputs(store, Comparison.of(results, optima), current, check, close_ups, notify)
     if check.unchecked:
         notify(f"not recounted, as the graph is not stored: {', '.join(check.unchecked)}")
     verdict = "FAILED, so do not use these results" if check.contradictions else "passed"
+    if not check.contradictions and (agreed := agreement(asked_for)):
+        verdict += f" ({agreed})"
     notify(f"cross-check {verdict}; tables and report: {store.folder / 'report.html'}")
-    failed = plan is not None and any(run.stop_reason is StopReason.ERROR for run in shown)
+    reasons = [run.stop_reason for run in shown] + [answer.stop_reason for answer in answers]
+    failed = plan is not None and StopReason.ERROR in reasons
     return not (check.contradictions or failed)
 
 
 def _write_outputs(
     store: Store,
     comparison: Comparison,
+    confirmations: Sequence[Confirmation],
     check: CrossCheck,
     close_ups: Sequence[str],
     notify: Callable[[str], object],
@@ -76,13 +97,14 @@ def _write_outputs(
     tables = value_tables(comparison, every_published_column=True)
     key = legend(tables) + definitions(comparison)
     facts = provenance(comparison, store.sweeps())
-    notes = [f"CONTRADICTION: {contradiction}" for contradiction in check.contradictions]
-    notes += [f"{term}: {meaning}" for term, meaning in key + facts] + advice(comparison)
+    remarks = notes(comparison, confirmations)
+    below = [f"CONTRADICTION: {contradiction}" for contradiction in check.contradictions]
+    below += [f"{term}: {meaning}" for term, meaning in key + facts] + remarks
     write_text(store.folder / "results.csv", runs_csv(comparison))
-    write_text(store.folder / "results.md", markdown_document([summary, *tables], notes))
-    write_text(store.folder / "results.tex", latex_document([summary, *tables], notes))
+    write_text(store.folder / "results.md", markdown_document([summary, *tables], below))
+    write_text(store.folder / "results.tex", latex_document([summary, *tables], below))
     gallery = make_gallery(comparison, store, close_ups)
-    page = html_page(comparison, check, summary, tables, key, facts, gallery)
+    page = html_page(comparison, check, summary, tables, key, facts, remarks, gallery)
     write_text(store.folder / "report.html", page)
     if gallery.advice:
         notify(f"note: {gallery.advice}")

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from cabp_compare.analysis.comparison import Comparison
+from cabp_compare.plan import VARIANT
 from cabp_compare.store import SweepRecord
 
 
@@ -14,6 +15,7 @@ def provenance(comparison: Comparison, sweeps: Sequence[SweepRecord]) -> list[tu
     for run in comparison.runs:
         for package, version in run.versions.items():
             versions[package][str(version)] = None
+    versions.pop(VARIANT, None)
     facts = [("command", f"{sweep.command} (started {sweep.started})") for sweep in sweeps]
     facts += [("machine", machine) for machine in machines]
     facts += [(approach.name, approach.settings) for approach in comparison.approaches]

@@ -19,10 +19,10 @@ from typing import Any
 
 from cabp_backends.supervisor.run import Progress
 from cabp_compare.machine import Machine
-from cabp_compare.plan import PlannedRun
-from cabp_compare.running.place import OnProgress, failure, memory_share_mb, solve_here
+from cabp_compare.running.place import memory_share_mb, solve_here
+from cabp_compare.running.task import A, OnProgress, Task
 from cabp_core.errors import CabpError, InputError
-from cabp_core.result import Result, StopReason
+from cabp_core.result import StopReason
 
 _CONNECT_SECONDS = 10
 # How often the client asks after each run. Shorter shows progress sooner and loads the scheduler.
@@ -104,7 +104,11 @@ class Cluster:
         found = (m.oversubscription(min(runs, self._slots_on(m)), threads) for m in self._machines)
         return [warning for warning in found if warning]
 
-    def solve(self, run: PlannedRun, cancel: Event, on_progress: OnProgress) -> Result | None:
+    def for_one_thread_each(self, threads: int) -> "Cluster":
+        """A worker's threads are its slots, whatever each task uses."""
+        return self
+
+    def solve(self, run: Task[A], cancel: Event, on_progress: OnProgress) -> A | None:
         with self._lock:
             load = {at: self._busy[at] / worker.slots for at, worker in self._workers.items()}
             address = min(load, key=load.__getitem__, default=None)
@@ -115,14 +119,14 @@ class Cluster:
         try:
             return self._solve_on(address, neighbours, run, cancel, on_progress)
         except Exception as error:
-            return failure(run, f"the worker {address} failed: {type(error).__name__}: {error}")
+            return run.failure(f"the worker {address} failed: {type(error).__name__}: {error}")
         finally:
             with self._lock:
                 self._busy[address] -= 1
 
     def _solve_on(
-        self, address: str, neighbours: int, run: PlannedRun, cancel: Event, show: OnProgress
-    ) -> Result | None:
+        self, address: str, neighbours: int, run: Task[A], cancel: Event, show: OnProgress
+    ) -> A | None:
         from distributed import KilledWorker
 
         key = f"cabp-{uuid.uuid4().hex}"
@@ -135,7 +139,7 @@ class Cluster:
                 if isinstance(answer := self._ask(address, _poll, key, cancel.is_set()), Progress):
                     show(answer)
                 with suppress(TimeoutError):
-                    result: Result = task.result(timeout=_POLL_SECONDS)
+                    result: A = task.result(timeout=_POLL_SECONDS)
                     expired = result.stop_reason is StopReason.INTERRUPTED and not cancel.is_set()
                     return None if expired else result
         self._next_look = 0.0
@@ -207,7 +211,7 @@ def _describe_machine() -> Machine:
     return Machine.here()
 
 
-def _work(key: str, run: PlannedRun, neighbours: int) -> Result:
+def _work(key: str, run: Task[A], neighbours: int) -> A:
     lease = _leases[key] = _Lease()
     try:
         return solve_here(run, lease.cancel, lease.note, memory_share_mb(neighbours))

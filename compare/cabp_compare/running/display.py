@@ -4,30 +4,33 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from rich.console import Console, Group
 from rich.live import Live
 from rich.text import Text
 
 from cabp_backends.supervisor.run import Progress
-from cabp_compare.plan import PlannedRun, worst_case_seconds
+from cabp_compare.plan import worst_case_seconds
+from cabp_compare.running.task import A, Task
 from cabp_compare.wording import counted, duration
-from cabp_core.result import Result
 from cabp_core.terminal import printable
 
 # A log file gets a line about a long run this often; a terminal is redrawn instead.
 _SECONDS_BETWEEN_LOG_LINES = 30.0
 _MOST_RUNS_SHOWN = 12
+# A longer sweep gets a line a second at most, and not one for each run.
+_MOST_RUNS_ALL_LISTED = 2000
 
 
 class Display:
-    def __init__(self, notify: Callable[[str], object]) -> None:
-        self._notify = notify
+    def __init__(self, notify: Callable[[str], object], noun: str = "run") -> None:
+        self._notify, self._noun = notify, noun
+        self._next_line_at = 0.0
         self._total = self._done = 0
         self._many_seeds = False
-        self._under_way: dict[PlannedRun, Progress | None] = {}
-        self._logged_at: dict[PlannedRun, float] = {}
+        self._under_way: dict[Task[Any], Progress | None] = {}
+        self._logged_at: dict[Task[Any], float] = {}
         self._said: set[str] = set()
         self._live = Live(
             console=Console(stderr=True),
@@ -45,15 +48,25 @@ class Display:
         self._live.stop()
 
     def announce(
-        self, plan: Sequence[PlannedRun], missing: Sequence[PlannedRun], at_once: int, folder: Path
+        self,
+        plan: Sequence[Task[Any]],
+        stored: int,
+        to_do: Sequence[Task[Any]],
+        at_once: int,
+        folder: Path,
     ) -> None:
-        self._total, self._done = len(plan), len(plan) - len(missing)
+        copies = len(plan) - stored - len(to_do)
+        self._total, self._done = len(plan) - copies, stored
         self._many_seeds = len({run.settings.seed for run in plan}) > 1
-        stored = f", {self._done} already in {folder}" if self._done else ""
+        text = counted(len(plan), self._noun)
+        text += f", {stored} already in {folder}" if stored else ""
+        text += f", {copies} shared with an equal graph" if copies else ""
         pace = f"{at_once} at a time" if at_once else "on one worker"
-        longest = duration(worst_case_seconds(missing, max(at_once, 1)))
-        to_do = f"; at most about {longest}, {pace}" if missing else ""
-        self.say(f"{counted(len(plan), 'run')}{stored}{to_do}")
+        longest = duration(worst_case_seconds(to_do, max(at_once, 1)))
+        self.say(f"{text}; at most about {longest}, {pace}" if to_do else text)
+
+    def expect(self, total: int) -> None:
+        self._total = total
 
     def say(self, text: str) -> None:
         self._notify(text)
@@ -63,10 +76,10 @@ class Display:
             self._said.add(text)
             self.say(text)
 
-    def started(self, run: PlannedRun) -> None:
+    def started(self, run: Task[Any]) -> None:
         self._under_way[run], self._logged_at[run] = None, time.monotonic()
 
-    def update(self, run: PlannedRun, progress: Progress) -> None:
+    def update(self, run: Task[Any], progress: Progress) -> None:
         """Called from the run's own thread."""
         self._under_way[run] = progress
         due = time.monotonic() - self._logged_at[run] >= _SECONDS_BETWEEN_LOG_LINES
@@ -74,19 +87,21 @@ class Display:
             self._logged_at[run] = time.monotonic()
             self.say(self._standing(run, progress))
 
-    def ended(self, run: PlannedRun, result: Result | None) -> None:
+    def postponed(self, run: Task[Any]) -> None:
         del self._under_way[run], self._logged_at[run]
-        if result is None:
+        self.say_once(f"{run.backend}: no licence seat is free, so its {self._noun}s wait for one")
+
+    def ended(self, run: Task[A], answer: A | None) -> None:
+        del self._under_way[run], self._logged_at[run]
+        if answer is None:
             self.say(f"{self._name(run)}: lost with its worker")
             return
         self._done += 1
-        if result.value is None:
-            outcome = result.stop_reason.value
-        elif result.value == result.upper_bound:
-            outcome = f"{result.value}, optimal"
-        else:
-            outcome = f"{result.value}, bound {result.upper_bound}, {result.stop_reason}"
-        self.say(f"[{self._count()}] {self._name(run)}: {outcome} ({result.seconds:.1f} s)")
+        now = time.monotonic()
+        if self._total <= _MOST_RUNS_ALL_LISTED or now >= self._next_line_at:
+            self._next_line_at = now + 1
+            outcome = f"{run.summary(answer)} ({answer.seconds:.1f} s)"
+            self.say(f"[{self._count()}] {self._name(run)}: {outcome}")
 
     def done_elsewhere(self) -> None:
         self._done += 1
@@ -94,13 +109,13 @@ class Display:
     def _count(self) -> str:
         return f"{self._done:{len(str(self._total))}}/{self._total}"
 
-    def _name(self, run: PlannedRun) -> str:
+    def _name(self, run: Task[Any]) -> str:
         seed = f" seed {run.settings.seed}" if self._many_seeds else ""
         return f"{run.instance.name} {run.backend}{seed}"
 
-    def _standing(self, run: PlannedRun, progress: Progress | None) -> str:
+    def _standing(self, run: Task[Any], progress: Progress | None) -> str:
         if progress is None:
-            return f"  {self._name(run)}: starting"
+            return f"  {self._name(run)}: under way"
         return (
             f"  {self._name(run)}: value {progress.value or '-'}, bound {progress.upper_bound},"
             f" {duration(round(progress.seconds_left))} left"

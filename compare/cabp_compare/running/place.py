@@ -1,19 +1,13 @@
 """Where runs happen, and the simplest such place: this machine."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 from typing import Protocol
 
-from cabp_backends.solve import solve
-from cabp_backends.supervisor.run import Progress, default_memory_cap_mb
+from cabp_backends.supervisor.run import default_memory_cap_mb
 from cabp_compare.machine import Machine
-from cabp_compare.plan import PlannedRun
+from cabp_compare.running.task import A, OnProgress, Task
 from cabp_core.errors import CabpError
-from cabp_core.result import Result, StopReason
-from cabp_proofs.bound import half_cycle_bound
-
-OnProgress = Callable[[Progress], object]
 
 
 class Place(Protocol):
@@ -26,7 +20,10 @@ class Place(Protocol):
     def warnings(self, runs: int, threads: int) -> list[str]:
         """What would be unfair about so many runs at once."""
 
-    def solve(self, run: PlannedRun, cancel: Event, on_progress: OnProgress) -> Result | None:
+    def for_one_thread_each(self, threads: int) -> "Place":
+        """The place for single-threaded work, given that each run here had so many threads."""
+
+    def solve(self, run: Task[A], cancel: Event, on_progress: OnProgress) -> A | None:
         """Blocks a thread of its own. None means that the run was lost and may be sent again."""
 
 
@@ -45,7 +42,10 @@ class ThisMachine:
         warning = self._machine.oversubscription(runs, threads)
         return [warning] if warning else []
 
-    def solve(self, run: PlannedRun, cancel: Event, on_progress: OnProgress) -> Result:
+    def for_one_thread_each(self, threads: int) -> "ThisMachine":
+        return ThisMachine(max(self._jobs, min(self._jobs * threads, self._machine.cores)))
+
+    def solve(self, run: Task[A], cancel: Event, on_progress: OnProgress) -> A:
         return solve_here(run, cancel, on_progress, self._memory_mb)
 
 
@@ -54,40 +54,12 @@ def memory_share_mb(runs: int) -> int | None:
     return max(1, default_memory_cap_mb() // runs) if runs > 1 else None
 
 
-def solve_here(
-    run: PlannedRun, cancel: Event, on_progress: OnProgress, memory_mb: int | None
-) -> Result:
+def solve_here(task: Task[A], cancel: Event, on_progress: OnProgress, memory_mb: int | None) -> A:
     """Whatever goes wrong costs this one cell."""
-    settings = replace(run.settings, memory_limit_mb=run.settings.memory_limit_mb or memory_mb)
+    settings = replace(task.settings, memory_limit_mb=task.settings.memory_limit_mb or memory_mb)
     try:
-        result = solve(run.instance, run.backend, settings, cancel=cancel, on_progress=on_progress)
+        return task.perform(settings, cancel, on_progress)
     except CabpError as error:
-        return failure(run, str(error))
+        return task.failure(str(error))
     except Exception as error:
-        return failure(run, f"unexpected {type(error).__name__}: {error}")
-    # The share depends on the moment, so it is no part of what identifies the run.
-    return replace(result, settings=run.settings)
-
-
-def failure(run: PlannedRun, message: str) -> Result:
-    """The result of a run that ended with no word from its supervisor."""
-    graph = run.instance.graph
-    bound = half_cycle_bound(graph)
-    return Result(
-        instance=run.instance.name,
-        vertices=graph.n,
-        edges=graph.m,
-        graph_sha256=run.instance.sha256,
-        backend=run.backend,
-        settings=run.settings,
-        versions={},
-        stop_reason=StopReason.ERROR,
-        value=None,
-        labeling=None,
-        upper_bound=bound.value,
-        bound_source=bound.source,
-        seconds=0.0,
-        peak_memory_mb=0.0,
-        trace=(),
-        message=message,
-    )
+        return task.failure(f"unexpected {type(error).__name__}: {error}")

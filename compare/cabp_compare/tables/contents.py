@@ -1,19 +1,18 @@
 """What the tables say."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean, median
 
 from cabp_compare.analysis.approach import Approach
-from cabp_compare.analysis.comparison import Comparison, Outcome, Row
+from cabp_compare.analysis.comparison import Comparison, Outcome, Row, cost_of, solving_seconds
 from cabp_compare.analysis.scores import gap_to_best, scores_for
-from cabp_compare.store import TRIED_AGAIN
+from cabp_compare.running.task import TRIED_AGAIN
 from cabp_compare.tables.table import Cell, Column, Table
-from cabp_compare.wording import counted, duration, span
+from cabp_compare.wording import duration, span
 from cabp_core.result import Status, StopReason
 
-HERE, PUBLISHED = "run here", "published"
+HERE, PUBLISHED, CONFIRMATION = "run here", "published", "confirmation"
 # A few graphs from each of several families read better as one table than as many small ones.
 _FEWEST_ROWS_A_TABLE = 4
 _BLANK = Cell("")
@@ -30,12 +29,15 @@ _WITHOUT_LABELING = {
 }
 _PROVEN, _CUT_SHORT = ("*", "proven optimal"), ("!", "the run failed or was interrupted")
 _THEOREM = ("theorem", "the optimum by the literature's theorems, never used as a bound")
+_OPTIMUM = ("optimum", "as a run, the literature or our records claim it")
+_CONFIRMED = ("confirmed by", "the paradigms that each proved it here, in a run or a confirmation")
+_SECOND_HAND = ("?", "a second-hand published value")
 
 
 def value_tables(comparison: Comparison, *, every_published_column: bool) -> list[Table]:
     families = comparison.families()
     if len(families) > 1 and len(comparison.rows) < _FEWEST_ROWS_A_TABLE * len(families):
-        families = {"all graphs": list(comparison.rows)}
+        families = comparison.families(merged=True)
     return [
         _value_table(title, rows, comparison.approaches, every_published_column)
         for title, rows in families.items()
@@ -49,7 +51,8 @@ def summary_table(comparison: Comparison) -> Table:
         rows = [row for row in comparison.rows if approach in row.outcomes]
         tried = [row for row in rows if row.outcomes[approach].attempted]
         gap = fmean(gap_to_best(row.outcomes[approach], row) for row in tried) if tried else None
-        seconds = sum(run.seconds for row in rows for run in row.outcomes[approach].runs)
+        made = {cost_of(run): run for row in rows for run in row.outcomes[approach].runs}
+        seconds = sum(map(solving_seconds, made.values()))
         body.append(
             [
                 Cell(approach.name, hint=approach.settings),
@@ -69,12 +72,12 @@ def legend(tables: Sequence[Table]) -> list[tuple[str, str]]:
     """Each sign that these tables use, and its meaning."""
     cells = [cell for table in tables for row in table.rows for cell in row[1:]]
     signs = {cell.mark or cell.text for cell in cells}
-    entries = [_PROVEN, _CUT_SHORT, *_WITHOUT_LABELING.values()]
+    entries = [_PROVEN, _CUT_SHORT, _SECOND_HAND, *_WITHOUT_LABELING.values()]
     entries = [entry for entry in entries if entry[0] in signs]
     if any(cell.spread for cell in cells):
         entries.append(("a (b, c–d)", "best (median, range) over the seeds, a failure counting 0"))
-    if any(column.title == _THEOREM[0] for table in tables for column in table.columns):
-        entries.append(_THEOREM)
+    titles = {column.title for table in tables for column in table.columns}
+    entries += [entry for entry in (_THEOREM, _OPTIMUM, _CONFIRMED) if entry[0] in titles]
     return [*entries, ("bound", "the lowest upper bound proven here")]
 
 
@@ -83,21 +86,8 @@ def definitions(comparison: Comparison) -> list[tuple[str, str]]:
     return [
         *scores,
         ("tried", "graphs that neither a licence nor a missing solver ruled out"),
+        ("time", "without the start-up of processes"),
         ("gap", "mean distance below the best of the row, where tried; no labeling is 100%"),
-    ]
-
-
-def advice(comparison: Comparison) -> list[str]:
-    """One line for each back end that was missing, limited or failing, in its solver's words."""
-    troubles = defaultdict(list)
-    for run in comparison.runs:
-        if run.stop_reason in TRIED_AGAIN - {StopReason.INTERRUPTED}:
-            troubles[run.backend, run.stop_reason].append(run)
-    return [
-        f"{backend}, {counted(len(runs), 'run')}"
-        f"{f' (first on {runs[0].instance})' if reason is StopReason.ERROR else ''}:"
-        f" {runs[0].message}"
-        for (backend, reason), runs in troubles.items()
     ]
 
 
@@ -115,6 +105,8 @@ def _value_table(
         columns.append(Column("published", "best", PUBLISHED))
     if with_theorems := any(row.theorem for row in rows):
         columns.append(Column(_THEOREM[0], group=PUBLISHED))
+    if with_optima := any(row.optimum for row in rows):
+        columns += [Column(title, group=CONFIRMATION) for title, _ in (_OPTIMUM, _CONFIRMED)]
     shown = published if every_published_column else []
 
     body = []
@@ -127,6 +119,8 @@ def _value_table(
             line.append(_outcome_cell(row.best_published, row))
         if with_theorems:
             line.append(_number(row.theorem) if row.theorem else _BLANK)
+        if with_optima:
+            line += _optimum_cells(row)
         body.append(line)
 
     totals = []
@@ -164,16 +158,25 @@ def _outcome_cell(outcome: Outcome | None, row: Row) -> Cell:
         return Cell(text, 0, hint=hint)
     cut_short = any(run.stop_reason in TRIED_AGAIN for run in outcome.runs)
     values = [run.value or 0 for run in outcome.runs]
-    proofs = [run.seconds for run in outcome.runs if run.status is Status.OPTIMAL]
+    proofs = [solving_seconds(run) for run in outcome.runs if run.status is Status.OPTIMAL]
+    second_hand = not outcome.runs and row.published and row.published.second_hand
+    marks = {_PROVEN: outcome.proven, _CUT_SHORT: cut_short, _SECOND_HAND: second_hand}
     return Cell(
         str(outcome.value),
         outcome.value,
-        mark=_PROVEN[0] if outcome.proven else _CUT_SHORT[0] if cut_short else "",
+        mark=next((sign for (sign, _), applies in marks.items() if applies), ""),
         best=row.best is not None and outcome.rank == row.best.rank,
         spread=f"{median(values):g}, {span(values)}" if len(values) > 1 else "",
-        time=f"{median(proofs):.1f} s" if proofs else "",
+        time=f"{median(proofs):.{2 if median(proofs) < 1 else 1}f} s" if proofs else "",
         hint=hint,
     )
+
+
+def _optimum_cells(row: Row) -> list[Cell]:
+    if row.optimum is None:
+        return [_BLANK, _BLANK]
+    paradigms = row.optimum.paradigms
+    return [_number(row.optimum.value), Cell(", ".join(paradigms) or "–", len(paradigms))]
 
 
 def _number(number: int | None) -> Cell:

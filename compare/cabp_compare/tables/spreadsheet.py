@@ -56,6 +56,9 @@ def _record(row: Row, column: str, run: Result) -> dict[str, object]:
         "message": run.message,
         "graph_sha256": run.graph_sha256,
         "theorem": row.theorem,
+        "solver_seconds": run.solver_seconds,
+        "problem": str(run.problem),
+        "confirmed_by": ", ".join(row.optimum.paradigms) if row.optimum else None,
     }
 
 

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from cabp_compare.analysis.comparison import Comparison
 from cabp_compare.analysis.scores import OPTIMAL, SOLVED, scores_for
-from cabp_compare.tables.contents import advice, legend, summary_table, value_tables
+from cabp_compare.tables.contents import legend, summary_table, value_tables
 from cabp_compare.tables.table import Cell, Table
 from cabp_core.terminal import printable
 
@@ -18,7 +18,7 @@ _OBVIOUS = (SOLVED, OPTIMAL)
 _GAP = Text("  ")
 
 
-def print_tables(comparison: Comparison) -> None:
+def print_tables(comparison: Comparison, notes: Sequence[str]) -> None:
     console = Console()
     width = console.width if sys.stdout.isatty() else _WIDTH_OF_A_FILE
     tables = value_tables(comparison, every_published_column=False)
@@ -28,9 +28,9 @@ def print_tables(comparison: Comparison) -> None:
     signs = [f"{sign}: {meaning}" for sign, meaning in legend(tables)]
     signs += [f"{s.name}: {s.meaning}" for s in scores_for(comparison.rows) if s not in _OBVIOUS]
     lines += [Text(), *Text(". ".join(signs) + ".", "dim").wrap(console, width)]
-    qualified = [approach for approach in comparison.approaches if approach.name.endswith(")")]
-    notes = [f"{approach.name}: {approach.settings}" for approach in qualified]
-    lines += [Text(printable(note)) for note in notes + advice(comparison)]
+    qualified = [approach for approach in comparison.approaches if " (" in approach.name]
+    settings = [f"{approach.name}: {approach.settings}" for approach in qualified]
+    lines += [Text(printable(note)) for note in [*settings, *notes]]
     with console.capture() as captured:  # rich would exit by itself on a closed pipe
         for line in lines:
             line.rstrip()

@@ -1,0 +1,95 @@
+"""`cabp.confirm`: have independent solvers check a labeling, and whether it can be beaten."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from threading import Event
+from typing import Any
+
+from cabp.api import GraphLike, PathLike, asked_problem, read_graph
+from cabp.claims import results_at
+from cabp_compare.analysis.known import record_of
+from cabp_compare.confirming.claim import Claim, confirm_claim
+from cabp_compare.confirming.confirmation import Confirmation
+from cabp_core.errors import InputError
+from cabp_core.graph import Instance
+from cabp_core.problem import PLAIN, Demands, Problem
+from cabp_core.result import Result
+from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, DEFAULT_THREADS, Host, Settings
+from cabp_core.verification import Verification, problem_of, verify_labeling, verify_results
+
+DEFAULT_BACKENDS = ("sat", "cpsat")
+
+
+def confirm(
+    graph: GraphLike,
+    claim: Result | Mapping[Any, int] | PathLike | None = None,
+    backends: str | Sequence[str] = DEFAULT_BACKENDS,
+    *,
+    host: Host | str | None = None,
+    labels: int | None = None,
+    fix: Demands | None = None,
+    allow: Demands | None = None,
+    time_limit: float = DEFAULT_CONFIRMATION_SECONDS,
+    threads: int = DEFAULT_THREADS,
+    memory_limit_mb: int | None = None,
+    seed: int = 0,
+    cancel: Event | None = None,
+) -> list[Confirmation]:
+    """Ask each back end whether it accepts a labeling of value v, and whether it refutes v + 1.
+
+    `claim` is a result, a labeling, a file that holds one, a certificate folder, or by default our
+    record for the graph. One that is no labeling of the graph raises `VerificationError`. Any other
+    end is in the answers, which come in the order of `backends`; so is a `contradiction`.
+    `time_limit` is for each back end, and they share out the `threads`.
+    """
+    settings = Settings(time_limit, threads, memory_limit_mb, seed)
+    instance = read_graph(graph)
+    stated = read_claim(instance, claim, asked_problem(instance, host, labels, fix, allow))
+    return confirm_claim(instance, stated, backends_in(backends), settings, cancel)
+
+
+def backends_in(given: str | Sequence[str]) -> list[str]:
+    words = (
+        word for text in ([given] if isinstance(given, str) else given) for word in text.split(",")
+    )
+    return [word.strip() for word in words if word.strip()]
+
+
+def read_claim(
+    instance: Instance,
+    claim: Result | Mapping[Any, int] | PathLike | None,
+    problem: Problem | None,
+) -> Claim:
+    """A certificate's proof is left unread: the back ends are to do without it."""
+    if claim is None:
+        return _our_record(instance, problem or PLAIN)
+    if isinstance(claim, Result):
+        return _of_results(instance, [claim], problem)
+    if not isinstance(claim, str | os.PathLike):
+        return _claim(verify_labeling(instance, claim, problem or PLAIN), None)
+    path = Path(claim)
+    found = results_at(instance, path, problem)
+    if isinstance(found, Verification):
+        return _claim(found, None)
+    return _of_results(instance, found, problem)
+
+
+def _our_record(instance: Instance, problem: Problem) -> Claim:
+    if not (record := record_of((instance.sha256, problem))):
+        raise InputError(
+            f"we have no record for {instance.name} on {problem}, so name a CLAIM:"
+            " `cabp solve GRAPH -o FILE` writes one"
+        )
+    return _claim(verify_labeling(instance, record.labeling, problem), record.upper_bound)
+
+
+def _of_results(instance: Instance, results: Sequence[Result], problem: Problem | None) -> Claim:
+    best = verify_results(instance, results, problem)
+    own = (result for result in results if result.graph_sha256 == instance.sha256)
+    bounds = (each.upper_bound for each in own if problem_of(instance, each) == best.problem)
+    return _claim(best, min(bounds))
+
+
+def _claim(checked: Verification, upper_bound: int | None) -> Claim:
+    return Claim(checked.problem, checked.labeling, checked.value, upper_bound)

@@ -1,0 +1,89 @@
+"""Confirm one claim with several back ends, side by side."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from threading import Event
+
+from cabp_compare.confirming.confirmation import Confirmation
+from cabp_compare.confirming.request import Request
+from cabp_compare.machine import Machine
+from cabp_compare.running.display import Display
+from cabp_compare.running.place import ThisMachine
+from cabp_compare.running.scheduler import carry_out
+from cabp_core.errors import InputError
+from cabp_core.graph import Instance
+from cabp_core.problem import Problem
+from cabp_core.result import StopReason
+from cabp_core.settings import Settings
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A labeling whose value has been recounted, and the upper bound that comes with it."""
+
+    problem: Problem
+    labeling: Mapping[Hashable, int]
+    value: int
+    upper_bound: int | None
+
+
+def confirm_claim(
+    instance: Instance,
+    claim: Claim,
+    backends: Sequence[str],
+    settings: Settings,
+    cancel: Event | None = None,
+    notify: Callable[[str], object] = lambda _: None,
+) -> list[Confirmation]:
+    """An answer from each back end, in this order. They share out `settings.threads`."""
+    if not backends:
+        raise InputError("name at least one back end to confirm with")
+    distinct = dict.fromkeys(backends)
+    threads = min(settings.threads, Machine.here().cores)
+    at_once = min(threads, len(distinct))
+    share = replace(settings, threads=threads // at_once)
+    requests = [
+        Request.of(instance, claim.problem, backend, share, claim.value, claim.labeling)
+        for backend in distinct
+    ]
+    answers = _Answers()
+    display = Display(notify, "confirmation")
+    display.expect(len(requests))
+    with suppress(KeyboardInterrupt):
+        carry_out(requests, answers, ThisMachine(at_once), display, cancel or Event())
+    found = {
+        request.backend: answers.given.get(request)
+        or request.failure("interrupted", StopReason.INTERRUPTED)
+        for request in requests
+    }
+    return [_judged(found[backend], claim, list(found.values())) for backend in backends]
+
+
+class _Answers:
+    def __init__(self) -> None:
+        self.given: dict[Request, Confirmation] = {}
+
+    def claim(self, task: Request) -> ExitStack:
+        return ExitStack()
+
+    def is_done(self, task: Request) -> bool:
+        return False
+
+    def add(self, task: Request, answer: Confirmation) -> None:
+        self.given[task] = answer
+
+
+def _judged(answer: Confirmation, claim: Claim, others: Sequence[Confirmation]) -> Confirmation:
+    better = answer.better_value
+    if better and claim.upper_bound is not None and better > claim.upper_bound:
+        what = "optimum" if claim.upper_bound == claim.value else "upper bound"
+        why = f"{answer.backend} reaches {better}, above the claimed {what} {claim.upper_bound}"
+        return replace(answer, contradiction=why)
+    if answer.refutes and (finder := next((each for each in others if each.better_value), None)):
+        why = (
+            f"{answer.backend} refutes {answer.value + 1},"
+            f" but {finder.backend} reaches {finder.better_value}"
+        )
+        return replace(answer, contradiction=why)
+    return answer

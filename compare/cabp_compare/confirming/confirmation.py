@@ -1,0 +1,85 @@
+"""One back end's answer about one claim, and its JSON form."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from cabp_core.errors import InputError
+from cabp_core.graph import text_names
+from cabp_core.problem import PLAIN, Problem
+from cabp_core.result import StopReason
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    instance: str
+    graph_sha256: str = field(repr=False)
+    backend: str
+    """As the user named it."""
+    solver: str
+    """With the variant that was chosen for the user."""
+    paradigm: str
+    value: int
+    accepts: bool | None
+    """Whether its own model accepts the labeling at k = `value`. None is undecided."""
+    refutes: bool | None
+    """Whether it proved `value` + 1 impossible. False means that it found a better labeling."""
+    stop_reason: StopReason
+    seconds: float
+    time_limit: float
+    message: str
+    contradiction: str | None = None
+    better_value: int | None = None
+    labeling: Mapping[Hashable, int] | None = field(default=None, repr=False)
+    """The better one."""
+    versions: Mapping[str, str] = field(default_factory=dict, repr=False)
+    problem: Problem = field(default=PLAIN, repr=False)
+
+    @property
+    def confirms(self) -> bool:
+        """Whether this back end, by itself, shows `value` to be the optimum."""
+        return bool(self.accepts and self.refutes)
+
+    def to_json(self) -> dict[str, Any]:
+        data = {each.name: getattr(self, each.name) for each in fields(self)}
+        labeling = self.labeling and dict(
+            zip(text_names(tuple(self.labeling)), self.labeling.values(), strict=True)
+        )
+        data |= {"stop_reason": self.stop_reason.value, "versions": dict(self.versions)}
+        return {"format": FORMAT} | data | {"labeling": labeling, "problem": self.problem.to_json()}
+
+    @classmethod
+    def from_json(cls, data: Any) -> Self:
+        if not isinstance(data, Mapping) or "format" not in data:
+            raise InputError("this is not a cabp confirmation: it has no 'format' key")
+        if data["format"] != FORMAT:
+            raise InputError(
+                f"confirmation format {data['format']!r} needs a newer version of cabp"
+            )
+        try:
+            given = {each.name: data[each.name] for each in fields(cls)}
+            for name, kinds in _TYPES.items():
+                if type(given[name]) not in kinds:
+                    raise TypeError(f"{name} cannot be {given[name]!r}")
+            given["stop_reason"] = StopReason(given["stop_reason"])
+            given["problem"] = Problem.from_json(given["problem"])
+        except KeyError as missing:
+            raise InputError(f"the confirmation has no {missing} key") from None
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the confirmation is malformed: {error}") from None
+        return cls(**given)
+
+
+_NONE = type(None)
+_TYPES: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(("instance", "graph_sha256", "backend", "solver", "paradigm"), (str,)),
+    **dict.fromkeys(("accepts", "refutes"), (bool, _NONE)),
+    **dict.fromkeys(("seconds", "time_limit"), (int, float)),
+    "value": (int,),
+    "message": (str,),
+    "better_value": (int, _NONE),
+    "labeling": (dict, _NONE),
+    "versions": (dict,),
+}

@@ -1,0 +1,105 @@
+"""Which optima are claimed, which paradigms confirm them, and who is still to be asked."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from cabp_compare.analysis.known import Subject, known_claims, record_of, subject_of
+from cabp_compare.confirming.confirmation import Confirmation
+from cabp_compare.confirming.request import Request, paradigm_of
+from cabp_compare.plan import PlannedRun
+from cabp_core.errors import VerificationError
+from cabp_core.graph import Instance
+from cabp_core.result import Result, Status, StopReason
+from cabp_core.settings import Settings
+from cabp_core.verification import verify_labeling
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """A value that meets a bound, among the runs, the published figures and our records."""
+
+    value: int
+    paradigms: tuple[str, ...]
+    """Those that have shown it here, each by itself."""
+
+
+def claimed_optima(
+    results: Sequence[Result], confirmations: Sequence[Confirmation]
+) -> dict[Subject, Optimum]:
+    answers = defaultdict(list)
+    for line in confirmations:
+        answers[subject_of(line)].append(line)
+    optima = {}
+    for subject, runs in _by_subject(results).items():
+        if (value := _claimed(subject, runs)) is None:
+            continue
+        lines = [line for line in answers[subject] if line.value == value]
+        paradigms = [paradigm_of(run.backend) for run in runs if _proves(run, value)]
+        paradigms += [line.paradigm for line in lines if line.confirms]
+        if any(line.contradiction or line.refutes is False for line in lines):
+            paradigms = []
+        optima[subject] = Optimum(value, tuple(sorted({*filter(None, paradigms)}, reverse=True)))
+    return optima
+
+
+def requests_for(
+    plan: Sequence[PlannedRun], results: Sequence[Result], settings: Settings
+) -> list[Request]:
+    """For each claimed optimum, each back end of the plan that has not proven it."""
+    by_subject = _by_subject(results)
+    asked = {(run.instance, run.problem, run.backend): None for run in plan}
+    requests = []
+    for instance, problem, backend in asked:
+        subject = instance.sha256, problem
+        runs = by_subject.get(subject, [])
+        if paradigm_of(backend) is None or (value := _claimed(subject, runs)) is None:
+            continue
+        own = [run for run in runs if run.backend == backend]
+        if any(_proves(run, value) for run in own):
+            continue
+        labeling = _labeling_worth(value, instance, subject, runs)
+        request = Request.of(instance, problem, backend, settings, value, labeling)
+        if any(_refutes(run, value) for run in own):
+            request = replace(request, refuted_by="its run")
+        requests.append(request)
+    return requests
+
+
+def _by_subject(results: Iterable[Result]) -> dict[Subject, list[Result]]:
+    found = defaultdict(list)
+    for result in results:
+        found[subject_of(result)].append(result)
+    return found
+
+
+def _claimed(subject: Subject, runs: Sequence[Result]) -> int | None:
+    values, bounds = known_claims(subject)
+    value = max([run.value or 0 for run in runs] + [claim.number for claim in values], default=0)
+    tightest = [run.upper_bound for run in runs] + [claim.number for claim in bounds]
+    return value if value and value == min(tightest, default=None) else None
+
+
+def _refutes(run: Result, value: int) -> bool:
+    """A warm start brings bounds of its own, so such a run is no paradigm's word."""
+    sound = not run.settings.warm_start and run.stop_reason is not StopReason.ERROR
+    return sound and run.upper_bound == value
+
+
+def _proves(run: Result, value: int) -> bool:
+    return _refutes(run, value) and run.status is Status.OPTIMAL
+
+
+def _labeling_worth(
+    value: int, instance: Instance, subject: Subject, runs: Sequence[Result]
+) -> Mapping[Hashable, int] | None:
+    holders = [*runs, record_of(subject)]
+    for holder in holders:
+        if holder and holder.value == value and holder.labeling:
+            try:
+                found = verify_labeling(instance, holder.labeling, subject[1])
+            except VerificationError:  # the cross-check reports it
+                continue
+            if found.value == value:
+                return found.labeling
+    return None

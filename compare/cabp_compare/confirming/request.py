@@ -1,0 +1,176 @@
+"""The two questions of a confirmation, each a supervised run of the back end alone."""
+
+import hashlib
+import json
+import time
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from threading import Event
+from typing import Self
+
+from cabp_backends.registry import get_backend
+from cabp_backends.solve import solve
+from cabp_compare.confirming.confirmation import Confirmation
+from cabp_compare.running.task import OnProgress, Task
+from cabp_core.errors import InputError
+from cabp_core.graph import Instance
+from cabp_core.problem import Problem
+from cabp_core.result import Result, StopReason
+from cabp_core.settings import Settings
+from cabp_core.verification import verify_labeling
+from cabp_models.model import Model
+
+
+@cache
+def paradigm_of(backend: str) -> str | None:
+    """None for a back end that mixes several. A plug-in that is gone keeps its name."""
+    name = backend.partition(":")[0]
+    try:
+        paradigm = get_backend(backend).paradigm
+    except InputError:
+        return name
+    return None if paradigm is None else paradigm or name
+
+
+@dataclass(frozen=True, eq=False)
+class Request(Task[Confirmation]):
+    value: int
+    labeling: Mapping[Hashable, int] | None
+    """Of that value. Without one, only the refutation is asked for."""
+    refuted_by: str | None = None
+    """Where this back end has refuted value + 1 already, if it has."""
+
+    @classmethod
+    def of(
+        cls,
+        instance: Instance,
+        problem: Problem,
+        backend: str,
+        settings: Settings,
+        value: int,
+        labeling: Mapping[Hashable, int] | None,
+    ) -> Self:
+        solver = get_backend(backend)
+        if solver.paradigm is None:
+            raise InputError(
+                f"{backend} has no model of its own, so it cannot confirm; try sat or cpsat"
+            )
+        variant = None if ":" in backend else solver.refuting_variant
+        return cls(instance, backend, settings, value, labeling, problem=problem, variant=variant)
+
+    @cached_property
+    def key(self) -> str:
+        identity = [self.instance.sha256, self.backend, self.value, self.problem.to_json()]
+        return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+
+    def is_answered_by(self, answer: Confirmation) -> bool:
+        ours = self.instance.sha256, self.backend, self.value, self.problem
+        return (answer.graph_sha256, answer.backend, answer.value, answer.problem) == ours
+
+    def matches(self, answer: Confirmation) -> bool:
+        return self.is_answered_by(answer) and answer.instance == self.instance.name
+
+    def is_settled_by(self, answer: Confirmation) -> bool:
+        if answer.refutes is None:
+            can_do_better = self.settings.time_limit > answer.time_limit or bool(
+                self.refuted_by and answer.accepts
+            )
+        else:
+            can_do_better = answer.accepts is None and self.labeling is not None
+        return super().is_settled_by(answer) and not can_do_better
+
+    def perform(self, settings: Settings, cancel: Event, on_progress: OnProgress) -> Confirmation:
+        started = time.monotonic()
+        model = Model.of(self.instance, self.problem, settings.symmetry)
+
+        def ask(question: Model) -> Result:
+            return solve(
+                self.instance,
+                self.solver,
+                settings,
+                problem=self.problem,
+                model=question,
+                started=started,
+                cancel=cancel,
+            )
+
+        answer = self.failure("no labeling of this value is at hand", StopReason.PROVED)
+        if self.labeling is not None:
+            answer = self._after_acceptance(answer, ask(self._pinned(model)))
+        if answer.stop_reason is StopReason.PROVED:
+            if self.refuted_by:
+                answer = self._refuted(answer, f"as in {self.refuted_by}")
+            elif self.value >= model.widest:
+                answer = self._refuted(answer, "as no two labels are that far apart")
+            else:
+                answer = self._after_refutation(answer, ask(model.at(self.value + 1)))
+        return replace(answer, seconds=round(time.monotonic() - started, 3))
+
+    def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> Confirmation:
+        return Confirmation(
+            instance=self.instance.name,
+            graph_sha256=self.instance.sha256,
+            backend=self.backend,
+            solver=self.solver,
+            paradigm=paradigm_of(self.solver) or self.backend,
+            value=self.value,
+            accepts=None,
+            refutes=None,
+            stop_reason=reason,
+            seconds=0.0,
+            time_limit=self.settings.time_limit,
+            message=message,
+            problem=self.problem,
+        )
+
+    def summary(self, answer: Confirmation) -> str:
+        decided = answer.stop_reason in (StopReason.PROVED, StopReason.RANGE_EXHAUSTED)
+        return answer.message if decided else f"{self.value} not confirmed, {answer.stop_reason}"
+
+    def _pinned(self, model: Model) -> Model:
+        """Pins take the place of symmetry breaking, so the labeling need not be turned."""
+        checked = verify_labeling(self.instance, self.labeling or {}, self.problem).labeling
+        for vertex, name in enumerate(self.instance.vertices):
+            model = model.pinned(vertex, checked[name])
+        return model.at(self.value)
+
+    def _after_acceptance(self, answer: Confirmation, run: Result) -> Confirmation:
+        answer = replace(answer, versions=run.versions)
+        if run.value is not None and run.stop_reason is not StopReason.ERROR:
+            return replace(answer, accepts=True, message=f"accepts {self.value}")
+        if run.upper_bound < self.value:
+            refusal = f"refuses a valid labeling of value {self.value}"
+            return replace(
+                answer,
+                accepts=False,
+                stop_reason=StopReason.ERROR,
+                message=refusal,
+                contradiction=f"{self.backend} {refusal}",
+            )
+        return replace(answer, stop_reason=run.stop_reason, message=_why(run))
+
+    def _after_refutation(self, answer: Confirmation, run: Result) -> Confirmation:
+        answer = replace(answer, versions=run.versions)
+        if run.value is not None:
+            return replace(
+                answer,
+                refutes=False,
+                better_value=run.value,
+                labeling=run.labeling,
+                stop_reason=StopReason.RANGE_EXHAUSTED,
+                message=f"{answer.message}; finds a better labeling, of value {run.value}",
+            )
+        if run.upper_bound <= self.value and run.stop_reason is not StopReason.ERROR:
+            return self._refuted(answer)
+        message = f"{answer.message}; {self.value + 1} is undecided: {_why(run)}"
+        return replace(answer, stop_reason=run.stop_reason, message=message)
+
+    def _refuted(self, answer: Confirmation, how: str = "") -> Confirmation:
+        message = f"{answer.message}; refutes {self.value + 1}{f', {how}' if how else ''}"
+        return replace(answer, refutes=True, message=message)
+
+
+def _why(run: Result) -> str:
+    """Without the remark that no labeling was found, which says nothing here."""
+    return run.message.replace("; no labeling was found", "")

@@ -1,0 +1,78 @@
+"""A piece of work for one back end on one graph: a run, or a confirmation."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event
+from typing import Generic, Protocol, TypeVar
+
+from cabp_backends.supervisor.run import Progress
+from cabp_core.graph import Instance
+from cabp_core.problem import PLAIN, Problem
+from cabp_core.result import StopReason
+from cabp_core.settings import Settings
+
+OnProgress = Callable[[Progress], object]
+TRIED_AGAIN = frozenset(
+    {StopReason.UNAVAILABLE, StopReason.LICENSE_LIMIT, StopReason.ERROR, StopReason.INTERRUPTED}
+)
+
+
+class Answer(Protocol):
+    @property
+    def stop_reason(self) -> StopReason: ...
+
+    @property
+    def message(self) -> str: ...
+
+    @property
+    def seconds(self) -> float: ...
+
+
+A = TypeVar("A", bound=Answer)
+
+
+@dataclass(frozen=True, eq=False)
+class Task(ABC, Generic[A]):
+    """It is pickled to the workers of a cluster."""
+
+    instance: Instance
+    backend: str
+    """As the user named it."""
+    settings: Settings
+    problem: Problem = field(default=PLAIN, kw_only=True)
+    variant: str | None = field(default=None, kw_only=True)
+    """Chosen for the user, who named none."""
+
+    @property
+    def solver(self) -> str:
+        return f"{self.backend}:{self.variant}" if self.variant else self.backend
+
+    @property
+    @abstractmethod
+    def key(self) -> str:
+        """A digest that is the same for the same work, whatever the graph is called."""
+
+    @abstractmethod
+    def is_answered_by(self, answer: A) -> bool:
+        """Whether a stored answer is about this work, under any name of the graph."""
+
+    @abstractmethod
+    def matches(self, answer: A) -> bool:
+        """Whether a stored answer is this task's own line."""
+
+    def is_settled_by(self, answer: A) -> bool:
+        """Whether, with this answer to it, another attempt would be of no use."""
+        return answer.stop_reason not in TRIED_AGAIN
+
+    @abstractmethod
+    def perform(self, settings: Settings, cancel: Event, on_progress: OnProgress) -> A:
+        """`settings` are the task's own, with this moment's share of the memory."""
+
+    @abstractmethod
+    def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> A:
+        """The answer of a task that ended with no word from its supervisor."""
+
+    @abstractmethod
+    def summary(self, answer: A) -> str:
+        """A few words for a line of progress."""
