@@ -8,14 +8,14 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 .PHONY: help demo test lint format dev clean
 
 help:
-	@echo "make demo    compare four solvers on a few small graphs"
+	@echo "make demo    compare four solvers on a few small graphs, and write a report with figures"
 	@echo "make test    run the tests"
 	@echo "make lint    check style, types and the direction of imports"
 	@echo "make format  format the code"
 	@echo "make dev     only install, with every extra and tool, into $(VENV)"
 	@echo "make clean   remove $(VENV) and the tools' caches"
 
-demo: $(VENV)/with-gurobi
+demo: $(VENV)/with-gurobi,plot
 	$(BIN)/cabp-compare --backends auto,sat,cpsat,gurobi --dataset demo
 
 test: dev

@@ -8,7 +8,9 @@ from cabp_compare.analysis.cross_check import cross_check
 from cabp_compare.analysis.scores import BEST, NEW, OPTIMAL, SOLVED
 from cabp_compare.tables.contents import value_tables
 from cabp_compare.tables.notes import advice
+from cabp_core.problem import Problem
 from cabp_core.result import StopReason
+from cabp_instances.catalogue import entries
 from cabp_instances.locate import load_instance
 from cabp_instances.published import all_published
 from sweeps import PATH, planned, result_of
@@ -126,6 +128,50 @@ def test_a_limited_back_end_is_a_cell_and_one_line_of_advice():
     results = [result_of(run, stop=StopReason.LICENSE_LIMIT) for run in runs]
     assert table_of(*results)[1]["path"][0] == "licence"
     assert advice(Comparison.of(results)) == ["gurobi, 2 runs: a message"]
+
+
+def test_advice_gives_the_size_that_each_graph_needs():
+    results = [
+        planned(graph, "gurobi").failure(
+            f"{graph.graph.n**2} variables are too many: buy one", StopReason.LICENSE_LIMIT
+        )
+        for graph in (PATH, MESH)
+    ]
+    assert advice(Comparison.of(results)) == [
+        "gurobi, 2 runs: buy one",
+        "  3dmesh_2_2_3: 144 variables are too many",
+        "  path: 49 variables are too many",
+    ]
+
+
+def test_a_proofs_time_is_shown_without_start_up():
+    table, _ = table_of(replace(result_of(planned(), 3, seconds=9), solver_seconds=0.25))
+    assert table.rows[0][3].time == "0.25 s"
+
+
+def test_problems_are_never_mixed():
+    on_cycle = result_of(planned(MESH), MESH_OPTIMUM, bound=4)
+    on_line = replace(
+        on_cycle, problem=Problem("line"), value=4, upper_bound=11, stop_reason="time_limit"
+    )
+    spare = replace(on_line, problem=Problem(labels=20), upper_bound=10)
+    comparison = Comparison.of([on_cycle, on_line, spare])
+    assert [(row.upper_bound, bool(row.published)) for row in comparison.rows] == [
+        (4, True),
+        (11, False),
+        (10, False),
+    ]
+    assert len(comparison.approaches) == len(comparison.families()) == 3
+
+
+def test_the_line_has_its_own_published_values_and_marks_second_hand_ones():
+    run = replace(planned(), problem=Problem("line"))
+    results = [
+        replace(result_of(run), instance=name, graph_sha256=entries()[name].graph_sha256)
+        for name in ("ibm32", "can__445")
+    ]
+    _, text = table_of(*results)
+    assert (text["ibm32"][-1], text["can__445"][-1]) == ("9*", "90?")
 
 
 def contradictions(instance, *results):

@@ -7,6 +7,7 @@ import support
 from cabp_compare.machine import Machine
 from cabp_compare.paper import paper_settings
 from cabp_compare.plan import make_plan, worst_case_seconds
+from cabp_compare.selection import select_instances
 from cabp_core.errors import InputError
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance
@@ -37,6 +38,28 @@ def test_an_option_can_be_for_one_back_end():
     ]
     with pytest.raises(InputError, match="not in --backends"):
         make_plan([PATH], ["cpsat"], lambda _: settings)
+
+
+def test_the_protocol_chooses_the_papers_model_unless_a_variant_is_named():
+    backends = ["cpsat", "cpsat:disjunctive"]
+    plan = make_plan([PATH], backends, lambda _: Settings(), paper_variants=True)
+    assert [run.solver for run in plan] == ["cpsat:alldifferent", "cpsat:disjunctive"]
+    assert [run.failure("").backend for run in plan] == backends
+
+
+def test_a_file_of_many_graphs_gives_each_that_has_edges(tmp_path):
+    path, notices = tmp_path / "three.g6", []
+    path.write_text("B?\nBO\nBW\nBw\n")
+    graphs = select_instances([], [str(path)], [], None, notices.append)
+    assert [(each.name, each.graph.m) for each in graphs] == [
+        ("three#2", 1),
+        ("three#3", 2),
+        ("three#4", 3),
+    ]
+    assert notices == ["1 graph without edges left out, first three#1"]
+    path.write_text("BO\nBW\nBw\nE?\n")
+    with pytest.raises(InputError, match="line 4"):
+        select_instances([], [str(path)], [], None, notices.append)
 
 
 def test_the_worst_case_follows_the_queue():

@@ -1,15 +1,20 @@
-from threading import Event
+import time
+from dataclasses import replace
+from threading import Event, Lock
 
 import pytest
 
-from cabp_compare.running import cluster
+from cabp_backends.job import SeatRefused
+from cabp_compare.plan import make_plan
+from cabp_compare.running import cluster, seats
 from cabp_compare.running.display import Display
 from cabp_compare.running.place import ThisMachine
 from cabp_compare.running.sweep import run_sweep
 from cabp_compare.store import Store
 from cabp_core.result import StopReason
+from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance
-from sweeps import planned, result_of
+from sweeps import PATH, planned, result_of
 
 
 class LosesItsWorker(ThisMachine):
@@ -27,6 +32,43 @@ def test_a_lost_run_is_sent_again_but_not_for_ever(tmp_path, losses, stop):
     store = Store(tmp_path)
     run_sweep([planned()], store, LosesItsWorker(losses), Display(print), Event(), "command")
     assert [result.stop_reason for result in store.results()] == [stop]
+
+
+class OneSeat(ThisMachine):
+    """A licence with one seat, which someone else holds for the first few requests."""
+
+    def __init__(self, jobs, taken=0):
+        super().__init__(jobs)
+        self.seat, self.taken, self.solved = Lock(), taken, []
+
+    def solve(self, run, cancel, on_progress):
+        self.taken -= 1
+        if self.taken >= 0 or not self.seat.acquire(blocking=False):
+            return run.failure(str(SeatRefused("in use")), StopReason.UNAVAILABLE)
+        time.sleep(0.02)
+        self.solved.append(run.instance.name)
+        self.seat.release()
+        return result_of(run, 3)
+
+
+@pytest.mark.parametrize(
+    ("taken", "patience", "stop"), [(0, 0, "proved"), (5, 60, "proved"), (999, 0, "unavailable")]
+)
+def test_a_run_waits_for_a_seat_but_not_for_ever(tmp_path, monkeypatch, taken, patience, stop):
+    monkeypatch.setattr(seats, "_RETRY_SECONDS", 0)
+    store, plan = Store(tmp_path), [planned(seed=seed) for seed in range(4)]
+    run_sweep(plan, store, OneSeat(3, taken), Display(print), Event(), "command", patience)
+    assert [result.stop_reason for result in store.results()] == [stop] * 4
+
+
+def test_equal_graphs_are_solved_once_and_each_name_gets_its_line(tmp_path):
+    store, place = Store(tmp_path), OneSeat(2)
+    for names in ("ab", "abc"):
+        graphs = [replace(PATH, name=name) for name in names]
+        plan = make_plan(graphs, ["sat"], lambda _: Settings())
+        run_sweep(plan, store, place, Display(print), Event(), "command")
+        assert [result.instance for result in store.results()] == list(names)
+    assert place.solved == ["a"]
 
 
 def test_a_worker_ends_a_run_that_nobody_asks_after(monkeypatch):

@@ -6,9 +6,10 @@ import pytest
 from cabp_compare.plan import make_plan
 from cabp_compare.store import Store
 from cabp_core.errors import InputError
-from cabp_core.result import StopReason
+from cabp_core.problem import Problem
+from cabp_core.result import Result, StopReason
 from cabp_core.settings import Settings
-from sweeps import PATH, add, planned
+from sweeps import PATH, add, planned, result_of
 
 
 @pytest.fixture
@@ -70,6 +71,41 @@ def test_someone_elses_file_is_left_alone(store, text, why):
     with pytest.raises(InputError, match=why):
         store.results()
     assert store.results_file.read_text() == text
+
+
+def test_what_another_runner_adds_or_replaces_is_seen(store):
+    other = Store(store.folder)
+    add(store, planned(), 1, stop=StopReason.INTERRUPTED)
+    add(store, planned(seed=1), 1)
+    assert len(other.results()) == 2
+    add(store, planned(), 3)
+    add(store, planned(seed=2), 2)
+    assert [result.value for result in other.results()] == [1, 3, 2]
+
+
+def test_a_stored_line_is_parsed_once(tmp_path, monkeypatch):
+    parsed, parse = [], Result.from_json
+    monkeypatch.setattr(Result, "from_json", lambda data: parsed.append(1) or parse(data))
+    store = Store(tmp_path)
+    for seed in range(20):
+        add(store, planned(seed=seed), 2)
+    assert len(store.results()) == len(parsed) == 20
+
+
+def test_many_failures_are_dropped_at_once_and_nothing_else_is(store, monkeypatch):
+    monkeypatch.setattr("cabp_compare.store._MOST_LINES_REPLACED_SINGLY", 1)
+    runs = [planned(seed=seed) for seed in range(4)]
+    for run, value in zip(runs[:3], (None, None, 1), strict=True):
+        add(store, run, value, stop=StopReason.ERROR)
+    add(store, runs[3])
+    store.drop_many_failures(runs)
+    assert [result.settings.seed for result in store.results()] == [2, 3]
+
+
+def test_another_problem_or_variant_is_another_run(store):
+    store.add(planned(), replace(result_of(planned(), 3), solver_seconds=0.5))
+    others = [replace(planned(), problem=Problem("line")), replace(planned(), variant="seq")]
+    assert store.unfinished([planned(), *others]) == others
 
 
 def test_a_run_is_claimed_by_one_runner_at_a_time(store):

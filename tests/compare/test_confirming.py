@@ -1,0 +1,73 @@
+from dataclasses import replace
+
+import pytest
+
+from cabp_compare.analysis.cross_check import cross_check
+from cabp_compare.confirming.optima import claimed_optima, requests_for
+from cabp_compare.store import Store
+from cabp_core.result import StopReason
+from cabp_core.settings import Settings
+from cabp_instances.locate import load_instance
+from sweeps import PATH, planned, result_of
+
+LIMIT = Settings(time_limit=30, threads=1)
+RUNS = {backend: planned(backend=backend) for backend in ("auto", "sat", "cpsat", "highs")}
+
+
+def asked(*results):
+    return requests_for(list(RUNS.values()), results, LIMIT)
+
+
+def answer(request, stop=StopReason.PROVED, **answers):
+    return replace(request.failure("a message", stop), **answers)
+
+
+def test_nobody_is_asked_until_an_optimum_is_claimed():
+    assert not asked(result_of(RUNS["auto"], 2))
+
+
+def test_only_paradigms_that_have_not_proven_it_are_asked():
+    requests = asked(result_of(RUNS["auto"], 3), result_of(RUNS["sat"], 3))
+    assert [(each.backend, each.value) for each in requests] == [("cpsat", 3), ("highs", 3)]
+
+
+def test_a_runs_own_refutation_is_not_repeated_unless_it_had_a_warm_start():
+    warm = result_of(planned(backend="cpsat", warm_start=True), 2, bound=2)
+    requests = asked(result_of(RUNS["sat"], 1, bound=2), warm)
+    assert [bool(each.refuted_by) for each in requests] == [True, False, False]
+
+
+def test_an_optimum_that_only_our_records_claim_is_asked_about():
+    run = planned(load_instance("cbt_500"))
+    [request] = requests_for([run], [result_of(run)], LIMIT)
+    assert len(request.labeling) == 500
+
+
+def test_a_paradigm_counts_once_and_only_if_it_accepts_and_refutes():
+    results = [result_of(RUNS["auto"], 3), result_of(planned(backend="scip"), 3)]
+    sat, cpsat, highs = asked(*results)
+    lines = [answer(each, accepts=True, refutes=True) for each in (sat, highs)]
+    lines.append(answer(cpsat, StopReason.TIME_LIMIT, accepts=True))
+    [optimum] = claimed_optima(results, lines).values()
+    assert (optimum.value, optimum.paradigms) == (3, ("SAT", "MIP"))
+
+
+def test_a_confirmation_that_finds_better_contradicts_the_claim():
+    false, better = result_of(RUNS["auto"], 2, bound=2), result_of(RUNS["sat"], 3)
+    line = answer(asked(false)[0], refutes=False, better_value=3, labeling=better.labeling)
+    assert cross_check([false], lambda *_: PATH, [line]).contradictions == (
+        "path: sat reaches 3, but auto proves at most 2",
+    )
+    assert [optimum.paradigms for optimum in claimed_optima([false], [line]).values()] == [()]
+
+
+@pytest.mark.parametrize(
+    ("stop", "limit", "again"),
+    [("time_limit", 30, False), ("time_limit", 60, True), ("license_limit", 30, True)],
+)
+def test_an_undecided_confirmation_is_tried_again_if_it_may_go_better(tmp_path, stop, limit, again):
+    store, request = Store(tmp_path), asked(result_of(RUNS["auto"], 3))[0]
+    store.add(request, answer(request, StopReason(stop)))
+    later = replace(request, settings=Settings(time_limit=limit))
+    assert bool(store.unfinished([later])) == again
+    assert not store.results()
