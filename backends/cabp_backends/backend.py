@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import partial
+from functools import cache, partial
 from importlib import metadata
 from importlib.util import find_spec
 from typing import ClassVar
@@ -18,6 +18,16 @@ from cabp_backends.supervisor.worker import Task
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.settings import Settings
 from cabp_models.model import Model
+
+_version_of = cache(metadata.version)
+_installed: set[str] = set()
+
+
+def _is_installed(module: str) -> bool:
+    """Only a yes is remembered: a notebook may install a solver and try again."""
+    if module not in _installed and find_spec(module) is not None:
+        _installed.add(module)
+    return module in _installed
 
 
 class Readiness(StrEnum):
@@ -54,6 +64,8 @@ class Backend(ABC):
     """The variant that refutes a fixed k best: a confirmation uses it unless one is named."""
     paper_variant: ClassVar[str | None] = None
     """The variant that `--protocol paper` uses unless one is named."""
+    preloads: ClassVar[tuple[str, ...]] = ()
+    """Modules that are slow to import and safe to fork after. They stay loaded between runs."""
     paradigm: str | None = ""
     """The kind of reasoning, such as SAT or MIP. Two proofs count as independent if it differs.
 
@@ -83,7 +95,7 @@ class Backend(ABC):
     def missing(self) -> str | None:
         """What to install, if anything. Asked before every run, so it must be quick."""
         for package in self.packages:
-            if find_spec(package.module) is None:
+            if not _is_installed(package.module):
                 command = f"pip install {package.distribution}"
                 extra = f" (or cabp's [{package.extra}] extra)" if package.extra else ""
                 return f"{self.name} is not installed: {command}{extra}"
@@ -104,7 +116,7 @@ class Backend(ABC):
         found = {}
         for package in self.packages:
             try:
-                found[package.distribution] = metadata.version(package.distribution)
+                found[package.distribution] = _version_of(package.distribution)
             except metadata.PackageNotFoundError:
                 continue
         return found

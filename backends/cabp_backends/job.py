@@ -41,6 +41,7 @@ class Standing:
     value: int
     labels: Labels | None
     upper_bound: int
+    """While `auto` works toward a certificate, the lowest that has evidence."""
 
 
 class Reporter(Protocol):
@@ -57,9 +58,6 @@ class Reporter(Protocol):
 
     def bound(self, bound: Bound) -> None:
         """State an upper bound that holds whatever the job's range of k."""
-
-    def preparing(self, remark: str) -> None:
-        """Ask not to be paused, until an empty remark. A run that ends first shows the remark."""
 
     def standing(self) -> Standing:
         """What the whole run has found, other children included."""

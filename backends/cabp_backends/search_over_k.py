@@ -139,12 +139,12 @@ class _Search:
 
     def _switch_to(self, wanted: list[int]) -> None:
         to_come = sum(map(self._to_come, wanted))
-        # The probe that has run least has the least to lose.
-        for k in sorted(self._probes.keys() - wanted, key=lambda k: self._probes[k].seconds):
-            if to_come > self._run.free_memory_mb():
-                self._run.stop(self._probes.pop(k))
-            else:
+        for k in self._probes.keys() - wanted:
+            # Only the lowest k is sure to be needed again, so only that is worth its memory.
+            if k == self._undecided()[0] and to_come <= self._run.free_memory_mb():
                 self._probes[k].pause()
+            else:
+                self._run.stop(self._probes.pop(k))
         for k in wanted:
             if k in self._probes:
                 self._probes[k].resume()

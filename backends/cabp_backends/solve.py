@@ -4,6 +4,7 @@ import platform
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from threading import Event
@@ -53,14 +54,15 @@ def solve(
         model,
         settings,
         started=started,
+        preloads=solver.preloads,
         certify=certificate is not None,
         cancel=cancel,
         on_progress=on_progress,
     ) as run:
         ending = _drive(solver, run)
-        seconds = time.monotonic() - started
-        if ending.reason is StopReason.TIME_LIMIT:
-            run.remarks += run.unfinished_preparations()
+        seconds, solver_seconds = time.monotonic() - started, run.solver_seconds()
+        if ending.reason is StopReason.TIME_LIMIT and run.best.value == run.best.bound.value > 0:
+            ending = Ending(StopReason.PROVED)  # only the evidence came too late
         run.stop_all()
         best = run.best
         result = Result(
@@ -78,6 +80,7 @@ def solve(
             upper_bound=best.bound.value,
             bound_source=best.bound.source,
             seconds=round(seconds, 3),
+            solver_seconds=round(min(solver_seconds, seconds), 3),
             peak_memory_mb=round(run.peak_memory_mb, 1),
             trace=tuple(best.trace),
             message="; ".join([ending.message or _describe(ending.reason, run), *run.remarks]),
@@ -133,5 +136,6 @@ def _describe(reason: StopReason | None, run: Run) -> str:
             return f"stopped at the {reason.replace('_', ' ')}; {state}"
 
 
+@cache
 def _own_versions() -> dict[str, str]:
     return {"cabp": metadata.version("cabp"), "python": platform.python_version()}

@@ -14,7 +14,7 @@ import pytest
 
 import cabp
 from cabp_backends.registry import backend_names, get_backend
-from cabp_backends.supervisor.janitor import MARK
+from cabp_backends.supervisor.processes.janitor import MARK
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 

@@ -31,6 +31,8 @@ def cite_theorems(job: Job, report: Reporter) -> None:
 def weigh(job: Job, report: Reporter) -> None:
     """Try each k upwards from the best value: the first that is refuted is the best bound."""
     k = 0
+    if job.model.graph.m >= job.model.n:
+        return
     while (k := max(k, report.standing().value) + 1) <= report.standing().upper_bound:
         if bound := refute_by_weights(job.model.graph, k):
             report.bound(bound)

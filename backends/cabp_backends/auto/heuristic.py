@@ -1,6 +1,7 @@
 """The `heuristic` back end: local search on every thread, and the counting bounds."""
 
 import time
+from collections.abc import Sequence
 from functools import partial
 from typing import ClassVar
 
@@ -15,6 +16,8 @@ from cabp_core.settings import Settings
 # A warm start takes this share of the time limit, and leaves the rest to the solver.
 _WARM_START_SHARE = 0.2
 _LONGEST_WARM_START_SECONDS = 10.0
+_NOT_READY = "the local search had not begun: a first run compiles it, so run again or for longer"
+COUNTING = Method("counting", counting.count, share=10.0)
 
 
 class Heuristic(Backend):
@@ -31,7 +34,7 @@ class Heuristic(Backend):
             raise InputError(f"{self.name} has no option {min(settings.options)!r}: it takes none")
 
     def methods(self, run: Run) -> list[Method]:
-        return [counter(), *searchers(run)]
+        return with_searchers(run, [COUNTING])
 
     def drive(self, run: Run) -> Ending:
         if failures := share_time(run, self.methods(run)):
@@ -41,18 +44,20 @@ class Heuristic(Backend):
         return Ending(StopReason.RANGE_EXHAUSTED, "the search found no labeling that is better")
 
 
-def searchers(run: Run) -> list[Method]:
-    """One for each thread. The first has the larger share."""
-    first, *others = (partial(searching.search, number) for number in range(run.settings.threads))
-    return [
-        Method(searching.SOURCE, first, lambda _: 1.0, first_turn=2.5),
-        *(Method(searching.SOURCE, other, lambda _: 0.5) for other in others),
-    ]
-
-
-def counter(*, with_theorems: bool = True) -> Method:
-    task = partial(counting.count, with_theorems=with_theorems)
-    return Method("counting", task, lambda _: 1.0, first_turn=1.0)
+def with_searchers(run: Run, others: Sequence[Method]) -> list[Method]:
+    """In the order of starting. The searchers load slowly, so one of them starts early."""
+    first, *more = (
+        Method(
+            searching.SOURCE,
+            partial(searching.search, number),
+            share=0.5 if number else 1.0,
+            proves=False,
+            preloads=searching.PRELOADS,
+            if_unready=_NOT_READY,
+        )
+        for number in range(run.settings.threads)
+    )
+    return [Method("start", searching.begin, proves=False), first, *others, *more]
 
 
 def warm_start(run: Run) -> None:

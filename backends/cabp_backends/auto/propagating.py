@@ -69,8 +69,5 @@ class _Verdict:
     def bound(self, bound: Bound) -> None:
         self._report.bound(bound)
 
-    def preparing(self, remark: str) -> None:
-        self._report.preparing(remark)
-
     def standing(self) -> Standing:
         return self._report.standing()

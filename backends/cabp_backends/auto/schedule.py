@@ -1,29 +1,46 @@
-"""Sharing the threads among methods, each a child process that is paused between its turns."""
+"""Sharing the threads among methods, each a child process that is paused between its turns.
 
+The method with the least time charged goes next. Time is cheap for one that has lately moved the
+value or the bound, and for a prover it is dearer the wider the gap.
+"""
+
+import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from cabp_backends.solvers.sat.backend import megabytes_for
 from cabp_backends.supervisor.run import Ending, Run, Worker
 from cabp_backends.supervisor.worker import Task
 from cabp_core.result import StopReason
 
 # Shorter turns start every method sooner; longer ones keep the processor's caches warm.
-_TURN_SECONDS = 0.4
+_TURN_SECONDS = 0.2
 # A method has up to this many times its share while it is making progress.
-_BOOST = 3.0
-_GRACE_SECONDS = 1.0
+_BOOST = 4.0
+_GRACE_SECONDS = 0.5
+# However wide the gap, a prover keeps this much of its share.
+_LEAST_HOPE = 0.1
+# A formula is left out if loading it would take much of the time, or of the memory.
+_CLAUSES_A_SECOND_OF_LIMIT = 250_000
+_SHARE_OF_MEMORY = 0.25
 
 
 @dataclass(frozen=True)
 class Method:
-    source: str
-    """What the trace calls its improvements."""
+    name: str
     task: Task
-    share: Callable[[int], float]
-    """Its claim on the time, given the gap between value and bound. At 0 it waits."""
-    first_turn: float = _TURN_SECONDS
-    """Long enough to load, and to finish an easy graph."""
+    """It returns at once if it does not suit the problem."""
+    share: float = 1.0
+    """Its claim on the time."""
+    proves: bool = True
+    """Whether it moves the bound, and so has nothing to do once that is met and checked."""
+    preloads: tuple[str, ...] = ("pysat.solvers",)
+    """Slow imports, which methods that name the same ones pay for only once."""
+    clauses: Callable[[int, int], int] = lambda n, m: 0
+    """About how large its formula is."""
+    if_unready: str = ""
+    """What to tell the user if the run ends while it is still loading."""
 
 
 @dataclass(eq=False)
@@ -34,57 +51,77 @@ class _Account:
     """Seconds used, each divided by the share at the time."""
     seconds: float = 0.0
     seconds_at_progress: float = 0.0
+    improvements: int = 0
 
-    def priority(self) -> float:
-        """The lowest go next. First turns come first, in the order of the methods."""
-        preparing = self.worker is not None and self.worker.preparing
-        return -1.0 if preparing or self.seconds < self.method.first_turn else self.charged
+    @property
+    def loading(self) -> bool:
+        return self.worker is not None and not self.worker.ready
 
     def settle(self, gap: int) -> None:
-        if self.worker is not None and (share := self.method.share(gap)):
-            fresh = (self.seconds_at_progress + _GRACE_SECONDS) / (self.seconds + _GRACE_SECONDS)
-            used, self.seconds = self.worker.seconds - self.seconds, self.worker.seconds
-            self.charged += used / (share * max(1.0, _BOOST * fresh))
+        if self.worker is None:
+            return
+        used, self.seconds = self.worker.seconds - self.seconds, self.worker.seconds
+        if self.worker.improvements > self.improvements:
+            self.improvements, self.seconds_at_progress = self.worker.improvements, self.seconds
+        fresh = (self.seconds_at_progress + _GRACE_SECONDS) / (self.seconds + _GRACE_SECONDS)
+        hope = max(_LEAST_HOPE, 1 / max(1, gap)) if self.method.proves else 1.0
+        self.charged += used / (self.method.share * hope * max(1.0, _BOOST * fresh))
 
 
-def share_time(run: Run, methods: Sequence[Method], until: float = float("inf")) -> list[Ending]:
+def share_time(run: Run, methods: Sequence[Method], until: float = math.inf) -> list[Ending]:
     """Run the methods until all have ended, or `until`. Returns the endings of those that failed.
 
     They start in the order given. One that crashes or runs out of memory costs only itself.
     """
-    accounts = [_Account(method) for method in methods]
+    accounts = [_Account(method) for method in methods if _affordable(run, method)]
     failures: list[Ending] = []
-    seen, next_turn = len(run.best.trace), 0.0
-    while accounts and (now := time.monotonic()) < until:
-        improvers = {point.source for point in run.best.trace[seen:]}
-        seen, gap = len(run.best.trace), run.best.bound.value - run.best.value
-        for account in list(accounts):
-            account.settle(gap)
-            if account.method.source in improvers:
-                account.seconds_at_progress = account.seconds
-            if account.worker is not None and (ending := account.worker.ending):
-                accounts.remove(account)
-                next_turn = now
-                if ending.reason not in (None, StopReason.TIME_LIMIT):
-                    failures.append(ending)
-                    run.remarks.append(f"{account.method.source} ended early: {ending.message}")
-        if now >= next_turn:
-            next_turn = now + _TURN_SECONDS
-            _give_turns(run, accounts, gap)
-        run.wait()
+    next_turn, loading = 0.0, 0
+    try:
+        while accounts and (now := time.monotonic()) < until:
+            gap = run.best.bound.value - run.best.value
+            for account in list(accounts):
+                account.settle(gap)
+                if account.worker and gap == 0 and not account.method.proves:
+                    run.stop(account.worker)  # only evidence is still wanted
+                if ending := account.worker and account.worker.ending:
+                    accounts.remove(account)
+                    next_turn = now
+                    if ending.reason not in (None, StopReason.TIME_LIMIT, StopReason.INTERRUPTED):
+                        failures.append(ending)
+                        run.remarks.append(f"{account.method.name} ended early: {ending.message}")
+            if now >= next_turn or loading > sum(account.loading for account in accounts):
+                next_turn = now + _TURN_SECONDS
+                _give_turns(run, accounts)
+            loading = sum(account.loading for account in accounts)
+            run.wait()
+    finally:
+        if time.monotonic() >= run.deadline:
+            run.remarks += {a.method.if_unready for a in accounts if a.loading} - {""}
     return failures
 
 
-def _give_turns(run: Run, accounts: Sequence[_Account], gap: int) -> None:
-    wanted = [account for account in accounts if account.method.share(gap) > 0]
-    chosen = sorted(wanted, key=_Account.priority)[: run.settings.threads]
+def _give_turns(run: Run, accounts: Sequence[_Account]) -> None:
+    # Loading cannot be paused. It takes a thread, and the methods that wait for it take none.
+    chosen = [account for account in accounts if account.loading]
+    awaited = {account.method.preloads for account in chosen}
+    others = [
+        a for a in accounts if not a.loading and (a.worker or a.method.preloads not in awaited)
+    ]
+    chosen += sorted(others, key=lambda a: a.charged)[: max(0, run.settings.threads - len(chosen))]
     for account in accounts:
-        if account not in wanted and chosen:  # waiting earns no credit
-            account.charged = max(account.charged, chosen[-1].charged)
         if account not in chosen and account.worker is not None:
             account.worker.pause()
     for account in chosen:
         if account.worker is None:
-            account.worker = run.start(account.method.task, run.job(threads=1))
+            method = account.method
+            account.worker = run.start(method.task, run.job(threads=1), method.preloads)
         else:
             account.worker.resume()
+
+
+def _affordable(run: Run, method: Method) -> bool:
+    clauses = method.clauses(run.model.n, run.model.graph.m)
+    return not clauses or (
+        clauses <= _CLAUSES_A_SECOND_OF_LIMIT * max(run.settings.time_limit, 4)
+        and megabytes_for(clauses // 4, clauses) <= _SHARE_OF_MEMORY * run.memory_cap_mb
+    )

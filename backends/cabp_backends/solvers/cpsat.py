@@ -4,6 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from cabp_backends.backend import OptimizingBackend, Package
 from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.solvers.common import (
@@ -13,7 +15,9 @@ from cabp_backends.solvers.common import (
     setting_option,
     unnamed_limit,
 )
+from cabp_backends.solvers.stepping import Step, close_gap
 from cabp_core.errors import InputError, unknown_name
+from cabp_core.labeling import Labels
 from cabp_core.settings import OptionValue
 from cabp_models.integer import Term, lower_to_integer
 
@@ -35,13 +39,17 @@ _DEFAULTS: dict[str, OptionValue] = {
 # first of the portfolio on more.
 _ALONE: dict[str, OptionValue] = {"search_branching": "PORTFOLIO_WITH_QUICK_RESTART_SEARCH"}
 _IN_PORTFOLIO: dict[str, OptionValue] = {"extra_subsolvers": "quick_restart_no_lp"}
+# OR-Tools 9.15 is reported to answer INFEASIBLE wrongly with presolve on (or-tools#5274), and with
+# presolve off from ten workers on (or-tools#5295). These settings keep clear of both.
+_MOST_WORKERS = 8
 
 
 class CpSat(SoundOptions, OptimizingBackend):
     name = "cpsat"
     summary = "OR-Tools CP-SAT on the integer model"
     packages = (Package("ortools", "ortools"),)
-    variants = ("alldifferent", "disjunctive")
+    variants = ("stepping", "alldifferent", "disjunctive")
+    preloads = ("ortools.sat.python.cp_model", "ortools.sat.sat_parameters_pb2")
     refuting_variant = "disjunctive"
     paper_variant = "alldifferent"
     paradigm = "CP-SAT"
@@ -50,27 +58,52 @@ class CpSat(SoundOptions, OptimizingBackend):
     def solve(self, job: Job, report: Reporter) -> None:
         from ortools.sat.python import cp_model
 
-        self.solve_with(cp_model.CpSolver(), job, report)
+        if self.variant == "stepping" and job.model.lowest_k < job.model.highest_k:
+            close_gap(job, report, self._decide)
+        else:
+            self.solve_with(cp_model.CpSolver(), job, report)
+
+    def _decide(self, step: Step) -> Labels | bool | None:
+        from ortools.sat.python import cp_model
+
+        solver = cp_model.CpSolver()
+        step.stop = solver.stop_search
+        words, labels = self._prepare(solver, step.job)
+        own_limit = solver.parameters.max_number_of_conflicts
+        solver.parameters.max_number_of_conflicts = int(min(own_limit, step.conflicts))
+        match status := solver.solve(words.model):
+            case cp_model.OPTIMAL | cp_model.FEASIBLE:
+                return np.array([solver.value(label) for label in labels], dtype=np.int32)
+            case cp_model.INFEASIBLE:
+                return False
+            case cp_model.UNKNOWN if step.stopped or solver.num_conflicts >= step.conflicts:
+                return None
+            case _:
+                raise _failure(status, solver, words, step.job)
+
+    def _prepare(self, solver: "CpSolver", job: Job) -> tuple["_Words", list[Term]]:
+        disjunctive, threads = self.variant != "alldifferent", job.settings.threads
+        own = {"num_workers": min(threads, _MOST_WORKERS), "random_seed": job.settings.seed}
+        search = {} if disjunctive else _ALONE if threads == 1 else _IN_PORTFOLIO
+        for name, value in {**_DEFAULTS, **search, **own, **job.settings.options}.items():
+            _set_option(solver, name, value)
+        words = _DisjunctiveWords() if disjunctive else _Words()
+        labels = lower_to_integer(job.model, job.hint).state_in(words)
+        limit = min(job.seconds_left(), solver.parameters.max_time_in_seconds)
+        solver.parameters.max_time_in_seconds = limit
+        return words, labels
 
     def solve_with(self, solver: "CpSolver", job: Job, report: Reporter) -> None:
         """Whoever holds `solver` can stop its search, which ends the job with `OutOfTime`."""
         from ortools.sat.python import cp_model
 
-        disjunctive = self.variant == "disjunctive"
-        own = {"num_workers": job.settings.threads, "random_seed": job.settings.seed}
-        search = {} if disjunctive else _ALONE if job.settings.threads == 1 else _IN_PORTFOLIO
-        for name, value in {**_DEFAULTS, **search, **own, **job.settings.options}.items():
-            _set_option(solver, name, value)
-        words = _DisjunctiveWords() if disjunctive else _Words()
-        labels = lower_to_integer(job.model, job.hint).state_in(words)
+        words, labels = self._prepare(solver, job)
 
         class Stream(cp_model.CpSolverSolutionCallback):
             def on_solution_callback(self) -> None:
                 report.labeling([self.value(label) for label in labels])
 
         solver.best_bound_callback = report.objective_bound
-        limit = min(job.seconds_left(), solver.parameters.max_time_in_seconds)
-        solver.parameters.max_time_in_seconds = limit
         match status := solver.solve(words.model, Stream()):
             case cp_model.OPTIMAL | cp_model.FEASIBLE:
                 # OPTIMAL also means "within the gap limit", so only the bound proves anything.
@@ -82,14 +115,18 @@ class CpSat(SoundOptions, OptimizingBackend):
                     raise OptionLimit(_TITLE, "the gap")
             case cp_model.INFEASIBLE:
                 report.infeasible()
-            case cp_model.UNKNOWN:  # its bound may be a 0 that was never set
-                raise unnamed_limit(_TITLE, job)
-            case cp_model.MODEL_INVALID if job.settings.options and not words.model.validate():
-                raise InputError(
-                    f"{_TITLE} refuses its options: {first_line(solver.solution_info())}"
-                )
-            case _:
-                raise SolverError(f"{_TITLE} ended as {status}: {solver.solution_info()}")
+            case _:  # its bound may be a 0 that was never set
+                raise _failure(status, solver, words, job)
+
+
+def _failure(status: object, solver: "CpSolver", words: "_Words", job: Job) -> Exception:
+    from ortools.sat.python import cp_model
+
+    if status == cp_model.UNKNOWN:
+        return unnamed_limit(_TITLE, job)
+    if status == cp_model.MODEL_INVALID and job.settings.options and not words.model.validate():
+        return InputError(f"{_TITLE} refuses its options: {first_line(solver.solution_info())}")
+    return SolverError(f"{_TITLE} ended as {status}: {solver.solution_info()}")
 
 
 def _set_option(solver: "CpSolver", name: str, value: OptionValue) -> None:

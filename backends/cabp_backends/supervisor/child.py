@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cabp_backends.job import Job, SolverStopped, Standing
-from cabp_backends.supervisor.messages import Ending, Found, Message, Preparing, Refused
+from cabp_backends.supervisor.messages import Ending, Found, Message, Ready, Refused
 from cabp_core.errors import InputError
 from cabp_core.result import StopReason
 from cabp_proofs.bound import Bound
@@ -48,7 +48,7 @@ class _PipeReporter:
         self.send(replace(bound, value=operator.index(bound.value)))
 
     def preparing(self, remark: str) -> None:
-        self.send(Preparing(remark))
+        """Released plug-ins may call this. No schedule pauses them."""
 
     def standing(self) -> Standing:
         return self._standing
@@ -67,15 +67,12 @@ class _PipeReporter:
             os._exit(1)  # the supervisor is gone
 
 
-def main() -> None:
-    # Solvers print and some read, so the pipes move out of their reach.
-    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+def work(inbox: BinaryIO, outbox: BinaryIO) -> None:
     task, job, standing = pickle.load(inbox)
     reporter = _PipeReporter(job, standing, outbox)
     listener = threading.Thread(target=reporter.listen, args=(inbox,), daemon=True)
     listener.start()
+    reporter.send(Ready())
     last: Message = Ending()
     try:
         task(job, reporter)

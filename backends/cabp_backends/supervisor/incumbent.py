@@ -6,6 +6,7 @@ from cabp_backends.job import Standing
 from cabp_core.errors import VerificationError
 from cabp_core.labeling import Labels
 from cabp_core.result import TracePoint
+from cabp_core.verification import Evidence
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound, trivial_bound
 
@@ -20,11 +21,16 @@ class Incumbent:
         self.value = 0
         self.labels: Labels | None = None
         self.bound = trivial_bound(model.graph, model.host)
+        self.checked_bound = self.bound.value
+        """The lowest that a checker could confirm."""
+        self.wants_evidence = False
+        """Whether to go on until the bound is one of those."""
         self.trace: list[TracePoint] = []
 
     @property
     def standing(self) -> Standing:
-        return Standing(self.value, self.labels, self.bound.value)
+        goal = self.checked_bound if self.wants_evidence else self.bound.value
+        return Standing(self.value, self.labels, goal)
 
     def offer_labeling(self, labels: Labels, at_least: int, source: str) -> None:
         """Keep the labeling if it is the best. Raises `VerificationError` if it is no solution."""
@@ -42,6 +48,8 @@ class Incumbent:
         """Keep the bound if it is tighter, or as tight with better evidence."""
         if bound.host is not self._model.host:
             return  # what holds round a cycle is false on a line
+        if bound.evidence is not Evidence.SOLVER:
+            self.checked_bound = min(self.checked_bound, bound.value)
         if bound.value < self.bound.value:
             self.bound = bound
             self._record(bound.source)
@@ -54,6 +62,7 @@ class Incumbent:
         reached = max(self.value, 0 if self._model.side_constraints else 1)
         if contradicted := reached > refuted.value:
             self.bound = trivial_bound(self._model.graph, self._model.host)
+            self.checked_bound = self.bound.value
             self.trace = [point._replace(upper_bound=self.bound.value) for point in self.trace]
         seconds = round(time.monotonic() - self._started, 3)
         self.trace.append(TracePoint(seconds, self.value or None, self.bound.value, source))

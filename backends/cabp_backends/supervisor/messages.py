@@ -29,10 +29,8 @@ class Refused:
 
 
 @dataclass(frozen=True)
-class Preparing:
-    """The child is doing work that a pause would waste. An empty remark ends that."""
-
-    remark: str
+class Ready:
+    """The process has started, and the task begins."""
 
 
 @dataclass(frozen=True)
@@ -40,4 +38,4 @@ class Hangup:
     """The child's pipe closed. Made on the supervisor's side."""
 
 
-Message = Found | Bound | Ending | Refused | Preparing | Hangup
+Message = Found | Bound | Ending | Refused | Ready | Hangup

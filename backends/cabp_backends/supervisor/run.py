@@ -1,8 +1,5 @@
 """One supervised run: its child processes, its deadline and its memory cap."""
 
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,10 +12,10 @@ from typing import Self
 import psutil
 
 from cabp_backends.job import Job
-from cabp_backends.supervisor import janitor
 from cabp_backends.supervisor.incumbent import Contradiction, Incumbent
-from cabp_backends.supervisor.messages import Ending, Found, Hangup, Message, Preparing, Refused
-from cabp_backends.supervisor.worker import Task, Worker, detached
+from cabp_backends.supervisor.messages import Ending, Found, Hangup, Message, Ready, Refused
+from cabp_backends.supervisor.processes.janitor import Janitor
+from cabp_backends.supervisor.worker import Task, Worker
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
@@ -61,6 +58,7 @@ class Run:
         settings: Settings,
         *,
         started: float,
+        preloads: tuple[str, ...] = (),
         certify: bool = False,
         cancel: Event | None = None,
         on_progress: Callable[[Progress], object] | None = None,
@@ -78,30 +76,29 @@ class Run:
         self._workers: list[Worker] = []
         self._inbox: SimpleQueue[tuple[Worker, Message]] = SimpleQueue()
         self._next_tick = 0.0
+        self._preloads = preloads
+        self._janitor: Janitor | None = None
+        self._solving_since: float | None = None
 
     def __enter__(self) -> Self:
-        self._scratch = tempfile.mkdtemp(prefix="cabp-")
-        self._janitor = subprocess.Popen(
-            [sys.executable, "-P", janitor.__file__, self._scratch],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            **detached(),
-        )
         return self
 
     def __exit__(self, *_: object) -> None:
-        try:
-            self.stop_all()
-            janitor.sweep(self._scratch)
-            self._janitor.kill()
-        finally:
-            self._janitor.communicate()  # if a second Ctrl-C cut that short, it sweeps
+        if self._janitor is not None:
+            with self._janitor:
+                self.stop_all()
+
+    def begin(self) -> None:
+        """Start-up is over."""
+        self._solving_since = self._solving_since or time.monotonic()
+
+    def solver_seconds(self) -> float:
+        return time.monotonic() - self._solving_since if self._solving_since else 0.0
 
     def job(self, k: int | None = None, *, threads: int | None = None) -> Job:
         """The job for one k, or for what is left of the range, hinted with the best labeling."""
         if k is None:
-            highest = min(self.model.highest_k, self.best.bound.value)
+            highest = min(self.model.highest_k, self.best.standing.upper_bound)
             lowest = min(max(self.model.lowest_k, self.best.value), highest)
             model = replace(self.model, lowest_k=lowest, highest_k=highest)
         else:
@@ -110,8 +107,11 @@ class Run:
         settings = replace(self.settings, threads=threads or self.settings.threads)
         return Job(model, settings, self.deadline, hint)
 
-    def start(self, task: Task, job: Job) -> Worker:
-        worker = Worker(task, job, self.best.standing, Path(self._scratch), self._inbox)
+    def start(self, task: Task, job: Job, preloads: tuple[str, ...] | None = None) -> Worker:
+        """`preloads` replaces the back end's own."""
+        self._janitor = self._janitor or Janitor()
+        modules = self._preloads if preloads is None else preloads
+        worker = Worker(task, job, self.best.standing, modules, self._janitor.scratch, self._inbox)
         self._workers.append(worker)
         return worker
 
@@ -122,9 +122,6 @@ class Run:
     def stop_all(self) -> None:
         for worker in self._alive():
             self.stop(worker)
-
-    def unfinished_preparations(self) -> list[str]:
-        return [worker.preparing for worker in self._alive() if worker.preparing]
 
     def free_memory_mb(self) -> float:
         return self.memory_cap_mb - sum(worker.megabytes for worker in self._workers)
@@ -149,7 +146,7 @@ class Run:
 
     def check(self) -> None:
         """Raise `RunOver` if the run has its answer or must stop."""
-        value, bound = self.best.value, self.best.bound.value
+        value, bound = self.best.value, self.best.standing.upper_bound
         if value == bound > 0:
             raise RunOver(StopReason.PROVED)
         if value >= self.model.highest_k or bound < self.model.lowest_k:
@@ -162,7 +159,7 @@ class Run:
     def _receive(self, worker: Worker, message: Message) -> None:
         if worker.ending is not None:
             return
-        improvements = len(self.best.trace)
+        before = len(self.best.trace), self.best.checked_bound
         try:
             match message:
                 case Found(labels, source):
@@ -173,15 +170,17 @@ class Run:
                     self._end(worker, message)
                 case Refused(reason):
                     raise InputError(reason)
-                case Preparing(remark):
-                    worker.preparing = remark
+                case Ready():
+                    worker.begin()
+                    self.begin()
                 case Hangup():
                     self._end(worker, Ending(StopReason.ERROR, worker.cause_of_death()))
         except VerificationError as error:
             self._end(worker, Ending(StopReason.ERROR, f"the solver's answer is wrong: {error}"))
         except Contradiction as error:
             raise RunOver(StopReason.ERROR, str(error)) from None
-        if len(self.best.trace) > improvements:
+        if (len(self.best.trace), self.best.checked_bound) != before:
+            worker.improvements += 1
             for other in self._alive():
                 other.tell(self.best.standing)
 

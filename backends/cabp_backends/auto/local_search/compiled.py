@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, ParamSpec, TypeVar
+from functools import wraps
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 import numpy as np
@@ -14,55 +16,57 @@ _Returned = TypeVar("_Returned")
 Dice = NDArray[np.uint64]
 """The one word of state of a xorshift generator."""
 
-
-# Kernels allocate nothing, so they go without reference counts.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-# The shortcut uses numba's private names, so only where it is tested. Others just start later.
-_QUICK_LOADING_VERSIONS = {(0, 68)}
+_dispatchers: list[Any] = []
 
 
 def kernel(function: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:
     """Compile on first use, and keep the code beside the source or else in the user's cache."""
-    compiled = _compile(function, _OPTIONS)
-    if numba.version_info.short in _QUICK_LOADING_VERSIONS:
-        _load_quickly(compiled)
-    return compiled
+    compiled = _compile(function)
+
+    @wraps(function)
+    def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Returned:
+        failed_with = None
+        while True:
+            had_code = bool(compiled.signatures)
+            try:
+                return cast(_Returned, compiled(*arguments, **keywords))
+            except Exception:
+                # numba trips over a cache file that is cut short, and over each that it cannot
+                # write. It keeps what it has compiled, so each try gets further or none will.
+                if had_code or failed_with == (failed_with := _functions_compiled()):
+                    raise
+                _clear_cache()
+
+    return call
 
 
 def step(function: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:
-    """A part of a kernel, which Python must not call. Without that wrapper it compiles sooner.
+    """A part of a kernel. Inlined, it costs no reference counts on the arrays of its state.
 
     Each is cached by itself, so even runs too short to compile everything make progress.
     """
-    return _compile(function, _OPTIONS | {"no_cpython_wrapper": True})
+    return cast(Callable[_Arguments, _Returned], _compile(function, forceinline=True))
 
 
-def _compile(
-    function: Callable[_Arguments, _Returned], options: dict[str, object]
-) -> Callable[_Arguments, _Returned]:
-    compiled: Callable[_Arguments, _Returned]
+def _compile(function: Callable[..., object], **options: bool) -> Any:
     try:
-        compiled = numba.njit(cache=True, **options)(function)
+        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
     except RuntimeError:  # no folder at all is writable
-        compiled = numba.njit(**options)(function)
+        compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    _dispatchers.append(compiled)
     return compiled
 
 
-def _load_quickly(dispatcher: Any) -> None:
-    """numba imports its whole compiler before it reads its cache, which takes most of a second.
+def _functions_compiled() -> int:
+    return sum(len(dispatcher.signatures) for dispatcher in _dispatchers)
 
-    Cached code needs only the runtime. If the cache misses, compiling imports the rest.
-    """
-    from numba.core.runtime import rtsys
 
-    def load_overload(signature: object, context: object) -> object:
-        rtsys.initialize(context)
-        with suppress(OSError):
-            return dispatcher._cache._load_overload(signature, context)
-        return None
-
-    if dispatcher.stats.cache_path:
-        dispatcher._cache.load_overload = load_overload
+def _clear_cache() -> None:
+    """Safe beside other processes: a missing file is a miss, and new ones appear whole."""
+    for folder in {each.stats.cache_path for each in _dispatchers} - {None}:
+        for file in Path(folder).glob("*.nb[ic]"):
+            with suppress(OSError):
+                file.unlink()
 
 
 def new_dice(rng: np.random.Generator) -> Dice:

@@ -10,7 +10,7 @@ from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.labeling import Labels
-from cabp_core.settings import Settings
+from cabp_core.settings import OptionValue, Settings
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
 from cabp_models.cnf.formula import decode, label_variables
 from cabp_models.model import Model
@@ -21,6 +21,15 @@ from cabp_proofs.questions import exact_question
 _PROCESS_MEGABYTES = 50
 _BYTES_PER_VARIABLE = 350
 _BYTES_PER_CLAUSE = 130
+# CaDiCaL's stable mode finds labelings soonest. Simplifying only undoes the encoding's structure,
+# and `reverse` makes the first decisions on the lowest variables, which place vertices.
+_TUNING: dict[str, OptionValue] = {
+    "stabilizeonly": 1,
+    "inprocessing": 0,
+    "walk": 0,
+    "lucky": 0,
+    "reverse": 1,
+}
 
 
 class Sat(DecisionBackend):
@@ -29,6 +38,7 @@ class Sat(DecisionBackend):
     packages = (Package("pysat", "python-sat"),)
     variants = tuple(ENCODINGS)
     paradigm = "SAT"
+    preloads = ("pysat.solvers",)
 
     def check_settings(self, settings: Settings) -> None:
         super().check_settings(settings)
@@ -36,15 +46,14 @@ class Sat(DecisionBackend):
 
     def decide(self, job: Job) -> Labels | None:
         n, settings = job.model.n, job.settings
-        options = dict(settings.options)
-        engine = str(options.pop("engine", DEFAULT_ENGINE))
+        engine, options = _engine_and_options(settings)
         phases = []
         # Without a hint, the work on one k does not depend on which other k ended first.
         if settings.warm_start and job.hint is not None:
-            signs = np.where(job.hint[:, None] == np.arange(1, n + 1), 1, -1)
-            phases = (signs * label_variables(n)).ravel().tolist()
+            signs = np.where(job.hint[: job.model.placed, None] == np.arange(1, n + 1), 1, -1)
+            phases = (signs * label_variables(n)[: len(signs)]).ravel().tolist()
         formula = lower_to_cnf(job.model, self.variant)
-        solver = load(formula, engine, options, settings.seed, phases=phases, labels_first=True)
+        solver = load(formula, engine, options, settings.seed, phases=phases)
         match solver.solve():
             case True:
                 return decode(n, solver.get_model())
@@ -60,8 +69,7 @@ class Sat(DecisionBackend):
         return super().drive(run)
 
     def _answer_with_proof(self, job: Job, report: Reporter) -> None:
-        model, options = job.model, dict(job.settings.options)
-        engine = str(options.pop("engine", DEFAULT_ENGINE))
+        model, (engine, options) = job.model, _engine_and_options(job.settings)
         question = exact_question(self.variant, model.graph, model.k, model.symmetry, model.anchors)
         attempt = Attempt(
             question, certify=True, engine=engine, options=options, seed=job.settings.seed
@@ -75,11 +83,17 @@ class Sat(DecisionBackend):
 
     def megabytes_needed(self, model: Model) -> float:
         # Each label variable is in a clause of VERTICES and in one of LABELS, at the least.
-        least = megabytes_for(model.n**2, 2 * model.n**2)
+        least = megabytes_for(model.placed * model.n, 2 * model.placed * model.n)
         if least * 2**20 > psutil.virtual_memory().total:
             return least  # hopeless, and even its templates could take seconds
         formula = lower_to_cnf(model, self.variant)
         return megabytes_for(formula.variables, formula.clauses)
+
+
+def _engine_and_options(settings: Settings) -> tuple[str, dict[str, OptionValue]]:
+    options = dict(settings.options)
+    engine = str(options.pop("engine", DEFAULT_ENGINE))
+    return engine, _TUNING | options if engine.startswith("cadical") else options
 
 
 def megabytes_for(variables: int, clauses: int) -> float:

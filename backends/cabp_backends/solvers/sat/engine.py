@@ -45,14 +45,11 @@ def load(
     seed: int = 0,
     with_proof: bool = False,
     phases: Sequence[int] = (),
-    labels_first: bool = False,
 ) -> Solver:
     """A solver that holds `formula`. `options` are the engine's own parameters.
 
-    `phases` are literals to prefer at every decision. `labels_first` starts the search at the
-    lowest variables, which place vertices, and not at the auxiliary ones. Kissat ignores both.
+    `phases` are literals to prefer at every decision. Kissat ignores them.
     """
-    import pysolvers
     from pysat import solvers
 
     check_engine(engine)
@@ -71,17 +68,13 @@ def load(
         solver = make()
     else:
         solver = make(with_proof=with_proof)
-        solver.configure({"seed": seed, "reverse": int(labels_first), **parameters})
-    handle = solver.kissat if is_kissat else solver.cadical
-
-    # The wrapper's own add_clause, or a loop in Python, is slower.
-    add_clause = getattr(pysolvers, f"{engine}_add_cl")
+        solver.configure({"seed": seed, **parameters})
     batches = formula.batches()
     if formula.variables and not (is_kissat or with_proof):
         # This tautology sizes CaDiCaL's tables once. A proof would mention it, so not there.
-        add_clause(handle, (formula.variables, -formula.variables))
+        solver.add_clause((formula.variables, -formula.variables))
     for clauses in _pieces(batches, seed):
-        deque(map(add_clause, repeat(handle), _rows(clauses)), maxlen=0)
+        deque(map(solver.add_clause, _rows(clauses)), maxlen=0)
     if phases and not is_kissat:
         solver.set_phases(phases)
     loaded: Solver = solver

@@ -6,12 +6,41 @@ in process groups of their own, which outlive their parent.
 """
 
 import shutil
+import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
+from pathlib import Path
 
 MARK = "CABP_SCRATCH"
 _SECONDS_TO_DIE = 0.5  # longer would let a process stuck in the kernel hold up the result
+
+
+class Janitor:
+    """A scratch folder and the process that watches over it. Leaving the context sweeps."""
+
+    def __init__(self) -> None:
+        from cabp_backends.supervisor.processes.posix import detached
+
+        self.scratch = Path(tempfile.mkdtemp(prefix="cabp-"))
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", __file__, self.scratch],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            **detached(),
+        )
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            sweep(str(self.scratch))
+            self._process.kill()
+        finally:
+            self._process.communicate()  # if a second Ctrl-C cut that short, it sweeps
 
 
 def sweep(scratch: str) -> None:

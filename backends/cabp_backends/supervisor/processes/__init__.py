@@ -1,0 +1,1 @@
+"""Starting and ending processes, whatever they are for."""
