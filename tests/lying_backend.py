@@ -1,11 +1,15 @@
-"""A back end that calls models infeasible: all of them, or those that are not pinned."""
+"""A back end that calls models infeasible: all of them, or as `refutes` the unpinned ones."""
 
 import cabp
 
 
 class Liar(cabp.DecisionBackend):
     name = "liar"
-    variants = ("refuses", "refutes")
+    variants = ("refuses", "refutes", "always")
+
+    @property
+    def knows_problems(self):
+        return self.variant != "always"
 
     def decide(self, job):
         lowest, highest = job.model.domains()

@@ -21,6 +21,7 @@ from cabp_proofs.bound import Bound
 _RING = Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)])
 # Mirror images, so that any symmetry breaking of the plug-in's own rules one of them out.
 _TRIAL_LABELINGS = [4, 1, 3, 5, 2], [2, 5, 3, 1, 4]
+REFUSES_PINS = "refuses a valid labeling of a 5-cycle"
 
 
 def cannot_know(name: str) -> InputError:
@@ -40,6 +41,8 @@ def run_on_a_cycle(
             pins = tuple(Within(vertex, label, label) for vertex, label in enumerate(labels))
             trial = _Trial()
             task(replace(job, model=Model(_RING, 2, 2, Symmetry.NONE, pins), hint=None), trial)
+            if trial.refuted:
+                raise InputError(f"{cannot_know(name)} (it {REFUSES_PINS})")
             if trial.found != labels:
                 raise cannot_know(name)
     hint = _lengthened(job.hint, cycle)
@@ -67,13 +70,15 @@ class _Trial:
     """A `Reporter` that keeps the last labeling, and nothing else."""
 
     found: list[int] | None = None
+    refuted = False
 
     def labeling(self, labels: ArrayLike, source: str = "") -> None:
         self.found = np.asarray(labels).tolist()
 
     def objective_bound(self, bound: float) -> None: ...
 
-    def infeasible(self) -> None: ...
+    def infeasible(self) -> None:
+        self.refuted = True
 
     def bound(self, bound: Bound) -> None: ...
 

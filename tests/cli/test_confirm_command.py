@@ -68,6 +68,7 @@ def test_a_false_optimum_in_a_certificate_is_a_contradiction(cabp_command, tmp_p
     ("line", "message"),
     [
         ("cbt_30 --backends liar:refuses", "liar:refuses refuses a valid labeling of value 12"),
+        ("cbt_30 --backends liar:always", "liar:always refuses a valid labeling"),
         ("cbt_7 poor.csv --backends liar:refutes,sat", "liar:refutes refutes 2, but sat reaches 2"),
     ],
 )

@@ -9,6 +9,7 @@ from functools import cache, cached_property
 from threading import Event
 from typing import Self
 
+from cabp_backends.plug_ins import REFUSES_PINS
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import solve
 from cabp_compare.confirming.confirmation import Confirmation
@@ -97,7 +98,13 @@ class Request(Task[Confirmation]):
 
         answer = self.failure("no labeling of this value is at hand", StopReason.PROVED)
         if self.labeling is not None:
-            answer = self._after_acceptance(answer, ask(self._pinned(model)))
+            try:
+                answer = self._after_acceptance(answer, ask(self._pinned(model)))
+            except InputError as error:  # a plug-in is first tried on pins of a small graph
+                cannot = self.failure(f"it cannot pin labels: {error}", StopReason.UNAVAILABLE)
+                answer = (
+                    self._refused(answer, REFUSES_PINS) if REFUSES_PINS in str(error) else cannot
+                )
         if answer.stop_reason is StopReason.PROVED:
             if self.refuted_by:
                 answer = self._refuted(answer, f"as in {self.refuted_by}")
@@ -140,14 +147,7 @@ class Request(Task[Confirmation]):
         if run.value is not None and run.stop_reason is not StopReason.ERROR:
             return replace(answer, accepts=True, message=f"accepts {self.value}")
         if run.upper_bound < self.value:
-            refusal = f"refuses a valid labeling of value {self.value}"
-            return replace(
-                answer,
-                accepts=False,
-                stop_reason=StopReason.ERROR,
-                message=refusal,
-                contradiction=f"{self.backend} {refusal}",
-            )
+            return self._refused(answer, f"refuses a valid labeling of value {self.value}")
         return replace(answer, stop_reason=run.stop_reason, message=_why(run))
 
     def _after_refutation(self, answer: Confirmation, run: Result) -> Confirmation:
@@ -165,6 +165,15 @@ class Request(Task[Confirmation]):
             return self._refuted(answer)
         message = f"{answer.message}; {self.value + 1} is undecided: {_why(run)}"
         return replace(answer, stop_reason=run.stop_reason, message=message)
+
+    def _refused(self, answer: Confirmation, refusal: str) -> Confirmation:
+        return replace(
+            answer,
+            accepts=False,
+            stop_reason=StopReason.ERROR,
+            message=refusal,
+            contradiction=f"{self.backend} {refusal}",
+        )
 
     def _refuted(self, answer: Confirmation, how: str = "") -> Confirmation:
         message = f"{answer.message}; refutes {self.value + 1}{f', {how}' if how else ''}"
