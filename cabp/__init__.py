@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 _EXPORTS = {
     "cabp.api": "evaluate export plot read_graph solve verify",
     "cabp.confirming": "confirm",
+    "cabp.streaming": "solve_many",
     "cabp_backends.backend": "Backend DecisionBackend OptimizingBackend Package",
     "cabp_backends.job": (
         "Job LicenseLimit OutOfMemory OutOfTime Reporter SolverError SolverStopped Unavailable"
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from cabp.api import solve as solve
     from cabp.api import verify as verify
     from cabp.confirming import confirm as confirm
+    from cabp.streaming import solve_many as solve_many
     from cabp_backends.backend import Backend as Backend
     from cabp_backends.backend import DecisionBackend as DecisionBackend
     from cabp_backends.backend import OptimizingBackend as OptimizingBackend

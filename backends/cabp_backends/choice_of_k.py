@@ -60,7 +60,6 @@ def _by_usefulness(order: SearchOrder, state: SearchState, chosen: list[int]) ->
         yield from islice(above, 1)
     yield lowest
     yield from above
-    yield highest
     yield from state.undecided
 
 

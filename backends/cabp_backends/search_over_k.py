@@ -16,6 +16,7 @@ from cabp_models.model import Model
 # and the machine. Longer slices waste more on a hopeless k; shorter ones give up on good ones.
 _SLICE_PER_SLOWEST_ANSWER = 2.0
 _SHORTEST_SLICE_SECONDS = 1.0
+_SHORTEST_SLICE_PER_BUILD = 2.5  # a larger model is slower at every k
 # A k that stalled early goes on once another has had this much longer. More slows that other one.
 _SHARE_OF_LONGEST_PROBE = 1 / 8
 # Building a model says nothing about how hard its k is, so that time is left out of a slice, at
@@ -135,7 +136,9 @@ class _Search:
         # In whole doublings, or the stalled probes would wake at every step.
         second_chance = 2 ** (int(longest).bit_length() - 1) * _SHARE_OF_LONGEST_PROBE
         after_answers = _SLICE_PER_SLOWEST_ANSWER * self._slowest_answer
-        return float(max(_SHORTEST_SLICE_SECONDS, after_answers, second_chance))
+        building = sum(map(self._estimate, undecided[:1])) / _MEGABYTES_BUILT_PER_SECOND
+        shortest = max(_SHORTEST_SLICE_SECONDS, _SHORTEST_SLICE_PER_BUILD * building)
+        return float(max(shortest, after_answers, second_chance))
 
     def _switch_to(self, wanted: list[int]) -> None:
         to_come = sum(map(self._to_come, wanted))

@@ -4,9 +4,9 @@ import argparse
 import json
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graph
+from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs
 from cabp.cli.commands.progress import showing_progress
 from cabp.cli.common import ExitCode, add_settings_arguments, interruptible, notice, settings_from
 from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from cabp_core.graph import Instance
     from cabp_core.result import Result
 
-_FAILURES = {
+FAILURES = {
     "error": ExitCode.FAILED,
     "unavailable": ExitCode.UNAVAILABLE,
     "license_limit": ExitCode.UNAVAILABLE,
@@ -55,13 +55,19 @@ def run(args: argparse.Namespace) -> int:
 
     from cabp_backends.registry import get_backend
     from cabp_backends.solve import solve
+    from cabp_instances.locate import load_instances
 
     get_backend(args.backend).check_settings(settings)
     if args.plot:
         from cabp_core.drawing import check_drawable
 
         check_drawable(args.plot)
-    instance = load_graph(args)
+    with load_instances(args.graph, args.input_format, notice) as instances:
+        if instances.is_stream:
+            from cabp.cli.commands.solve_stream import solve_stream
+
+            return solve_stream(instances, args, settings)
+        instance = cast("Instance", next(instances))
     problem = problem_from(args, instance)
     if args.certificate:
         make_folder(args.certificate)
@@ -78,9 +84,9 @@ def run(args: argparse.Namespace) -> int:
                 on_progress=on_progress,
             )
         _deliver(instance, result, args)
-    if result.stop_reason in _FAILURES:
+    if result.stop_reason in FAILURES:
         notice(f"error: {result.message}")
-        return _FAILURES[result.stop_reason]
+        return FAILURES[result.stop_reason]
     return ExitCode.INTERRUPTED if result.stop_reason == "interrupted" else ExitCode.DONE
 
 
@@ -127,7 +133,7 @@ def _print(result: "Result", as_json: bool, with_labeling: bool) -> None:
     if as_json:
         print(json.dumps(data), flush=True)
         return
-    why = result.stop_reason if result.stop_reason in _FAILURES else result.message
+    why = result.stop_reason if result.stop_reason in FAILURES else result.message
     rows = {}
     if with_labeling and result.labeling:  # first, so that a long one hides nothing
         rows["labeling"] = " ".join(f"{name}={label}" for name, label in data["labeling"].items())

@@ -1,0 +1,195 @@
+"""Many graphs, one on each thread, with their results in order and a bounded read-ahead.
+
+A lane is a child process that supervises one run after another, so that graphs which are settled
+in the supervisor still use every core.
+"""
+
+import os
+import pickle
+import threading
+from collections.abc import Generator, Iterable
+from concurrent.futures import Future
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import BinaryIO
+
+import psutil
+
+from cabp_backends.registry import get_backend
+from cabp_backends.solve import solve
+from cabp_backends.supervisor.processes.launch import Child, close_nurseries
+from cabp_backends.supervisor.run import default_memory_cap_mb
+from cabp_core.errors import CabpError
+from cabp_core.graph import Instance
+from cabp_core.labeling import by_vertex
+from cabp_core.problem import PLAIN, Problem
+from cabp_core.result import Result
+from cabp_core.settings import Settings
+
+# More keeps the other lanes busy behind a slow graph; fewer reads less of the input too early.
+_AHEAD_A_LANE = 16
+_SECONDS_BETWEEN_LOOKS = 0.1
+_SECONDS_TO_TIDY = 2.0
+
+
+@dataclass(frozen=True)
+class Order:
+    instance: Instance
+    problem: Problem = PLAIN
+    certificate: Path | None = None
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A graph that has no result. The stream goes on."""
+
+    name: str
+    error: CabpError
+
+
+def solve_in_order(
+    orders: Iterable[Order | Failure],
+    backend: str,
+    settings: Settings,
+    cancel: threading.Event | None = None,
+) -> Generator[Result | Failure, None, None]:
+    """`orders` is read from other threads. After `cancel`, the runs under way are still yielded."""
+    get_backend(backend).check_settings(settings)
+    memory = (settings.memory_limit_mb or default_memory_cap_mb()) // settings.threads
+    own = replace(settings, threads=1, memory_limit_mb=max(1, memory))
+    stream = _Stream(orders, settings.threads)
+    lanes = [_Lane(backend, own) for _ in range(settings.threads)]
+    try:
+        for lane in lanes:
+            threading.Thread(target=stream.feed, args=(lane,), daemon=True).start()
+        stated = replace(own, memory_limit_mb=settings.memory_limit_mb and own.memory_limit_mb)
+        for answer in stream.answers(lanes, cancel or threading.Event()):
+            yield replace(answer, settings=stated) if isinstance(answer, Result) else answer
+    finally:
+        stream.stop()
+        for lane in lanes:
+            lane.finish()
+        for lane in lanes:
+            lane.wait()
+
+
+class _Stream:
+    def __init__(self, orders: Iterable[Order | Failure], lanes: int) -> None:
+        self._orders, self._lanes, self._stopped = iter(orders), lanes, False
+        self._reading, self._room = threading.Lock(), threading.Semaphore(_AHEAD_A_LANE * lanes)
+        self._pending: SimpleQueue[Future[Result | Failure] | None] = SimpleQueue()
+
+    def feed(self, lane: "_Lane") -> None:
+        while self._room.acquire():
+            answer: Future[Result | Failure] = Future()
+            try:
+                with self._reading:
+                    try:
+                        order = None if self._stopped else next(self._orders, None)
+                    except BaseException:
+                        self._stopped = True
+                        self._pending.put(answer)
+                        raise
+                    if order is None or self._stopped:
+                        return self._pending.put(None)
+                    self._pending.put(answer)
+                answer.set_result(order if isinstance(order, Failure) else lane.solve(order))
+            except BaseException as error:
+                return answer.set_exception(error)
+
+    def answers(
+        self, lanes: list["_Lane"], cancel: threading.Event
+    ) -> Generator[Result | Failure, None, None]:
+        answer = None
+        while True:
+            if cancel.is_set() and not self._stopped:
+                self.stop()
+                for lane in lanes:
+                    lane.finish()
+            try:
+                if not (answer := answer or self._pending.get(timeout=_SECONDS_BETWEEN_LOOKS)):
+                    return
+                error = answer.exception(_SECONDS_BETWEEN_LOOKS)
+            except (Empty, TimeoutError):
+                continue
+            if error and cancel.is_set():
+                return  # its lane had closed
+            self._room.release()
+            yield answer.result()
+            answer = None
+
+    def stop(self) -> None:
+        self._stopped = True
+        self._pending.put(None)
+        self._room.release(self._lanes)
+
+
+class _Lane:
+    def __init__(self, backend: str, settings: Settings) -> None:
+        self._request, self._writing = (backend, settings), threading.Lock()
+        with open(os.devnull, "wb") as errors:  # noqa: PTH123
+            self._child = Child((__name__, "cabp_backends.auto.portfolio"), errors, {})
+        self._greeted = False
+
+    def solve(self, order: Order) -> Result | Failure:
+        # The user's own vertices may not survive pickling, so only their names travel.
+        instance = order.instance
+        named = Instance(instance.name, instance.graph, tuple(instance.vertex_names))
+        try:
+            with self._writing:
+                if not self._greeted:
+                    self._child.greet(_serve)
+                    pickle.dump(self._request, self._child.inbox)
+                    self._greeted = True
+                pickle.dump(replace(order, instance=named), self._child.inbox)
+                self._child.inbox.flush()
+            answer: Result | Failure = pickle.load(self._child.outbox)
+        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
+            raise CabpError(f"the process that was solving {instance.name} died") from None
+        if isinstance(answer, Failure) or answer.labeling is None:
+            return answer
+        labels = answer.problem.labels_in(named, answer.labeling)
+        return replace(answer, labeling=by_vertex(instance, labels))
+
+    def finish(self) -> None:
+        """Its run, if any, is interrupted and still answered."""
+        with self._writing, suppress(OSError):
+            self._child.inbox.close()
+
+    def wait(self) -> None:
+        if self._child.wait(_SECONDS_TO_TIDY) is None:
+            self._child.signal(psutil.Process.kill)
+        self._child.outbox.close()
+
+
+def _serve(inbox: BinaryIO, outbox: BinaryIO) -> None:
+    backend, settings = pickle.load(inbox)
+    orders: SimpleQueue[Order | None] = SimpleQueue()
+    cancel = threading.Event()
+
+    def listen() -> None:
+        with suppress(Exception):
+            while True:
+                orders.put(pickle.load(inbox))
+        cancel.set()
+        orders.put(None)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while order := orders.get():
+        answer: Result | Failure
+        try:
+            answer = solve(
+                order.instance,
+                backend,
+                settings,
+                problem=order.problem,
+                certificate=order.certificate,
+                cancel=cancel,
+            )
+        except CabpError as error:
+            answer = Failure(order.instance.name, error)
+        pickle.dump(answer, outbox)
+        outbox.flush()
+    close_nurseries()
