@@ -26,6 +26,7 @@ from cabp_core.settings import (
     whole_number,
 )
 from cabp_core.verification import Verification, problem_of, verify_labeling, verify_results
+from cabp_instances.formats.source import Routine
 from cabp_instances.locate import load_instance
 from cabp_models.model import Model
 
@@ -37,7 +38,10 @@ GraphLike: TypeAlias = object
 `Instance`."""
 PathLike: TypeAlias = str | os.PathLike[str]
 
-_notify = logging.getLogger("cabp").warning
+
+def _notify(notice: str) -> None:
+    level = logging.INFO if isinstance(notice, Routine) else logging.WARNING
+    logging.getLogger("cabp").log(level, notice)
 
 
 def read_graph(source: GraphLike, input_format: str | None = None) -> Instance:

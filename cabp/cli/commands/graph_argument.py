@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,7 +29,18 @@ def add_graph_argument(parser: argparse.ArgumentParser) -> None:
 def load_graph(args: argparse.Namespace) -> "Instance":
     from cabp_instances.locate import load_instance
 
-    return load_instance(args.graph, args.input_format, notice)
+    return load_instance(args.graph, args.input_format, notifier(args))
+
+
+def notifier(args: argparse.Namespace) -> Callable[[str], None]:
+    """Under --quiet, only what was dropped or assumed is told."""
+    from cabp_instances.formats.source import Routine
+
+    def notify(text: str) -> None:
+        if not (getattr(args, "quiet", False) and isinstance(text, Routine)):
+            notice(text)
+
+    return notify
 
 
 def check_outputs(outputs: list[Path | None], inputs: list[str | Path]) -> None:

@@ -5,11 +5,23 @@ from cabp_core.errors import InputError
 MAX_VERTICES = 500_000
 MAX_EDGES = 2_000_000
 """Counted as listed, before duplicates are dropped."""
-MAX_BYTES = 64 * 2**20
+MAX_BYTES = 128 * 2**20
 """After unpacking."""
 MAX_LINES = MAX_EDGES
 MAX_LINE_LENGTH = 100_000
-"""Both for the formats that are read line by line: all but GraphML, GML and graph6."""
+"""Both for the formats that are read line by line."""
+MAX_ROW_LENGTH = 8 * MAX_VERTICES
+"""Characters in a line that lists a vertex's neighbours, or is a row of a matrix."""
+MAX_CELLS = 6 * MAX_EDGES
+"""Cells of a sheet, or values in JSON."""
+MAX_DEPTH = 100
+"""Elements or brackets inside each other: far more than a drawing program writes."""
+MAX_LAYERS = 4
+"""Archives and compressions round each other."""
+MAX_MEMBERS = 10_000
+"""Files in an archive."""
+
+TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH}"
 
 
 def size_problem(vertices: int = 0, edges: int = 0) -> str | None:
@@ -24,3 +36,14 @@ def size_problem(vertices: int = 0, edges: int = 0) -> str | None:
 def check_size(what: str, vertices: int = 0, edges: int = 0) -> None:
     if problem := size_problem(vertices, edges):
         raise InputError(f"{what}: {problem}")
+
+
+def require_size(vertices: int = 0, edges: int = 0) -> None:
+    """For code whose caller names the input."""
+    if problem := size_problem(vertices, edges):
+        raise InputError(problem)
+
+
+def check_bytes(what: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"{what}: larger than the limit of {MAX_BYTES >> 20} MB unpacked")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph, Instance
-from cabp_instances.formats.source import Notify
+from cabp_instances.formats.source import Notify, Routine
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,11 @@ class Listing:
     """Stored matrix entries of value zero, which are not in `ends`."""
     remarks: tuple[str, ...] = ()
     """What the parser assumed, for the notice."""
+    read_as: str | None = None
+    """The format of the file, if there was one."""
 
     def to_instance(self, name: str, where: str, notify: Notify | None) -> Instance:
-        """The simple graph, with one notice for all that was dropped or assumed."""
+        """The simple graph, with one notice for what was read, dropped or assumed."""
         try:
             graph = Graph.from_edges(len(self.vertices), self.ends)
         except InputError as error:
@@ -35,7 +37,11 @@ class Listing:
         remarks = list(self.remarks)
         if dropped := self._dropped(graph):
             remarks.append(f"dropped {', '.join(dropped)}")
-        if remarks and notify:
+        if self.read_as and notify:
+            size = f"{graph.n:,} vertices, {counted(graph.m, 'edge')}"
+            notice = "; ".join([f"{where}: read as {self.read_as}, {size}", *remarks])
+            notify(notice if remarks else Routine(notice))
+        elif remarks and notify:
             notify(f"{where}: {'; '.join(remarks)}")
         return Instance(name, graph, tuple(self.vertices))
 

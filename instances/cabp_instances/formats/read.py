@@ -1,40 +1,16 @@
 """Reading a graph from a file in any format."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Instance
-from cabp_instances.formats.detect import detect_format
+from cabp_instances.formats.detect.choose import detect_format
 from cabp_instances.formats.edge_list import parse as edge_list
 from cabp_instances.formats.listing import Listing
-from cabp_instances.formats.names import FORMAT_OF_SUFFIX, PLAIN_SUFFIXES
-from cabp_instances.formats.parsers import (
-    benchmark,
-    dimacs,
-    gml,
-    graph6,
-    graphml,
-    harwell_boeing,
-    matrix_market,
-)
+from cabp_instances.formats.names import FORMATS, INPUT_FORMATS
 from cabp_instances.formats.source import Notify, Source, open_source
-
-_PARSERS: dict[str, Callable[[Source], Listing]] = {
-    "benchmark": benchmark.parse,
-    "edgelist": edge_list.parse,
-    "edgelist-header": partial(edge_list.parse, has_header=True),
-    "edgelist-noheader": partial(edge_list.parse, has_header=False),
-    "matrix-market": matrix_market.parse,
-    "harwell-boeing": harwell_boeing.parse,
-    "dimacs": dimacs.parse,
-    "graphml": graphml.parse,
-    "gml": gml.parse,
-    "graph6": graph6.parse,
-    "sparse6": graph6.parse,
-}
 
 
 def read_instance(
@@ -42,43 +18,46 @@ def read_instance(
 ) -> Instance:
     """The graph in a file, or on standard input for "-".
 
-    `notify` is called at most once, with all that was dropped or assumed.
+    `notify` is called once, with what was read and all that was dropped or assumed.
     """
     check_format(input_format)
-    return read_source(open_source(source), source, input_format, notify)
+    return read_source(open_source(source), input_format, notify)
 
 
 def check_format(input_format: str | None) -> None:
-    if input_format is not None and input_format not in _PARSERS:
-        raise unknown_name("input format", input_format, _PARSERS)
+    if input_format is not None and input_format not in INPUT_FORMATS:
+        raise unknown_name("input format", input_format, INPUT_FORMATS)
 
 
-def read_source(
-    text: Source, source: str | Path, input_format: str | None, notify: Notify | None
-) -> Instance:
-    if not text.data.strip():
-        raise text.error(1, "the file is empty")
-    path = Path(Path(source).name.lower().removesuffix(".gz"))
-    listing = _PARSERS[input_format](text) if input_format else _parse_unknown(text, path.suffix)
+def read_source(source: Source, input_format: str | None, notify: Notify | None) -> Instance:
+    if not source.data or source.data.isspace():
+        raise source.error(1, "the file is empty")
+    listing = _parse_as(input_format, source) if input_format else _parse_unknown(source)
     accented = (name for name in listing.vertices if isinstance(name, str) and not name.isascii())
-    if any(accented) and text.is_legacy():
+    if any(accented) and source.is_legacy():
         remark = "not UTF-8, so the names are spelt as in Windows-1252"
         listing = replace(listing, remarks=(*listing.remarks, remark))
-    return listing.to_instance(instance_name(source), text.name, notify)
+    return listing.to_instance(source.stem, source.name, notify)
 
 
-def _parse_unknown(source: Source, suffix: str) -> Listing:
-    detected = detect_format(source, suffix)
+def parse_sheet(source: Source) -> Listing:
+    if not source.is_sheet:
+        raise InputError(f"{source.name}: not an .xlsx workbook")
+    return _parse_unknown(source)
+
+
+def _parse_as(name: str, source: Source) -> Listing:
+    module, _, function = FORMATS[INPUT_FORMATS.index(name)].parser.partition(":")
+    parse = getattr(import_module(f"{__package__}.{module}"), function or "parse")
+    listing: Listing = parse(source)
+    return replace(listing, read_as=listing.read_as or name)
+
+
+def _parse_unknown(source: Source) -> Listing:
+    detected = detect_format(source)
     if detected == "edgelist":
-        return edge_list.parse(source, trusted=False)
+        return replace(edge_list.parse_unknown(source), read_as=detected)
     try:
-        return _PARSERS[detected](source)
+        return _parse_as(detected, source)
     except InputError as error:
         raise InputError(f"{error} (read as {detected}; --input-format names another)") from None
-
-
-def instance_name(source: str | Path) -> str:
-    path = Path("stdin" if str(source) == "-" else source)
-    while path.suffix.lower() in (*FORMAT_OF_SUFFIX, *PLAIN_SUFFIXES):
-        path = Path(path.stem)
-    return path.name

@@ -1,17 +1,20 @@
-"""The one place where bytes become text: files, standard input, gzip and encodings."""
+"""The one place where bytes become text: its encoding, its lines and their limits."""
 
 import codecs
 import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from itertools import islice
 from pathlib import Path
 
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
-from cabp_instances.formats.feed import DAMAGE, Feed, compression_of, decompressed
+from cabp_instances.formats.names import stem_of
+from cabp_instances.formats.packing.feed import Feed
+from cabp_instances.formats.packing.unpack import split_member, unpack
 
 Notify = Callable[[str], object]
 
@@ -23,9 +26,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_PACKED = re.compile(
-    rb"PK\x03\x04|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|\xd0\xcf\x11\xe0|.{257}ustar", re.S
-)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _REPAIRS = {
@@ -36,13 +36,32 @@ _REPAIRS = {
 }
 
 
-@dataclass(frozen=True)
+class Routine(str):
+    """A notice that says only what was read: nothing was dropped or assumed."""
+
+
+@dataclass(frozen=True, eq=False)
 class Source:
     """A file's text, decoded as it is read, and the name that messages call it by."""
 
     name: str
     data: bytes
     encoding: str
+    stem: str
+    """The name of the graph."""
+    is_sheet: bool = False
+    longest_line: int = limits.MAX_LINE_LENGTH
+    last_line: int | None = None
+
+    def with_long_lines(self) -> "Source":
+        return replace(self, longest_line=limits.MAX_ROW_LENGTH)
+
+    def before(self, line: int) -> "Source":
+        return replace(self, last_line=line - 1)
+
+    def doubt(self, line: int, question: str, *formats: str) -> InputError:
+        choices = f"{', '.join(formats[:-1])} or {formats[-1]}"
+        return self.error(line, f"{question}? Say which with --input-format {choices}")
 
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {message}")
@@ -78,20 +97,23 @@ class Source:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number, blank ones included."""
-        if self._line_ends > limits.MAX_LINES:
+        return islice(self._all_lines(), self.last_line)
+
+    def _all_lines(self) -> Iterator[tuple[int, str]]:
+        if self.line_ends > limits.MAX_LINES:
             raise self.error(limits.MAX_LINES + 1, f"over the limit of {limits.MAX_LINES:,} lines")
         number, rest = 1, ""
         for chunk in self.chunks():
             *whole, rest = (rest + chunk.replace("\x1a", "")).split("\n")
             yield from enumerate(whole, number)
             number += len(whole)
-            if len(rest) > limits.MAX_LINE_LENGTH:
-                raise self.error(number, f"over the limit of {limits.MAX_LINE_LENGTH:,} characters")
+            if len(rest) > self.longest_line:
+                raise self.error(number, f"over the limit of {self.longest_line:,} characters")
         if rest:
             yield number, rest
 
     @cached_property
-    def _line_ends(self) -> int:
+    def line_ends(self) -> int:
         return max(self.count("\n"), self.count("\r"))
 
     def _open(self) -> io.TextIOWrapper:
@@ -100,19 +122,19 @@ class Source:
 
 
 def open_source(path: str | Path) -> Source:
-    """The text of a file, or of standard input for "-", gzipped or not."""
-    with closing(Feed(path)) as feed:
-        return source_of(feed.name, feed.whole())
+    """The text of a file, of standard input for "-", or of a member as in graphs.zip/a.mtx."""
+    file, member = split_member(str(path))
+    with closing(Feed(file)) as feed:
+        return source_of(feed, path, member)
 
 
-def source_of(name: str, data: bytes) -> Source:
-    if kind := compression_of(data):
-        data = _unpack(kind, data, name)
-    if len(data) > limits.MAX_BYTES:
-        raise InputError(f"{name}: larger than the limit of {limits.MAX_BYTES >> 20} MB unpacked")
-    if _PACKED.match(data):
-        raise InputError(f"{name}: an archive or a workbook; unpack it, or save it as CSV")
-    source = Source(name, data, _encoding_of(data))
+def stem_at(path: str | Path) -> str:
+    return "stdin" if str(path) == "-" else stem_of(str(path))
+
+
+def source_of(feed: Feed, path: str | Path, member: str | None) -> Source:
+    name, data, is_sheet = unpack(feed.name, feed.whole(), member)
+    source = Source(name, data, _encoding_of(data), stem_at(path), is_sheet)
     if control := _CONTROL.search(source.head):
         line = source.head.count("\n", 0, control.start()) + 1
         raise source.error(line, "binary data, not text")
@@ -122,15 +144,6 @@ def source_of(name: str, data: bytes) -> Source:
 def quoted(text: str, longest: int = 40) -> str:
     """A piece of a file, short and harmless enough for a one-line message."""
     return repr(text if len(text) <= longest else text[:longest] + "…")
-
-
-def _unpack(kind: str, data: bytes, name: str) -> bytes:
-    if len(data) > limits.MAX_BYTES:
-        return data
-    try:
-        return decompressed(kind, io.BytesIO(data)).read(limits.MAX_BYTES + 1)
-    except DAMAGE:
-        raise InputError(f"{name}: the {kind} data is damaged or cut short") from None
 
 
 def _encoding_of(data: bytes) -> str:

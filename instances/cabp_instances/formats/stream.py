@@ -12,11 +12,12 @@ import numpy as np
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_instances.formats import limits
-from cabp_instances.formats.feed import CHUNK, Feed
-from cabp_instances.formats.names import FORMAT_OF_SUFFIX
-from cabp_instances.formats.parsers import graph6
-from cabp_instances.formats.read import check_format, instance_name, read_source
-from cabp_instances.formats.source import Notify, source_of
+from cabp_instances.formats.names import format_by_name
+from cabp_instances.formats.packing.feed import CHUNK, Feed
+from cabp_instances.formats.packing.unpack import split_member
+from cabp_instances.formats.parsers.sized import graph6
+from cabp_instances.formats.read import check_format, read_source
+from cabp_instances.formats.source import Notify, source_of, stem_at
 
 _STREAMED = ("graph6", "sparse6")
 _PATIENCE = 0.25
@@ -67,23 +68,26 @@ def read_instances(
     """
     check_format(input_format)
     with ExitStack() as cleanup:
-        feed = Feed(spec)
+        file, member = split_member(str(spec))
+        feed = Feed(file)
         cleanup.callback(feed.close)
-        suffixes = Path(spec).name.lower().split(".")[1:]
-        by_name = any(FORMAT_OF_SUFFIX.get(f".{suffix}") in _STREAMED for suffix in suffixes)
-        expected = input_format in _STREAMED or by_name
+        expected = (input_format or format_by_name(str(spec))) in _STREAMED
         may_stream = input_format in (None, *_STREAMED)
-        if may_stream and (chunks := _if_stream(feed.chunks(), expected, feed.stalls)):
+        if (
+            may_stream
+            and not member
+            and (chunks := _if_stream(feed.chunks(), expected, feed.stalls))
+        ):
             feed.seen = None
-            items = _graphs(chunks, instance_name(spec), feed.name, notify, feed.close)
+            items = _graphs(chunks, stem_at(spec), feed.name, notify, feed.close)
             cleanup.pop_all()
             return Instances(items, True, feed.close)
-        source = source_of(feed.name, feed.whole())
+        source = source_of(feed, spec, member)
     # Archives and other encodings show their lines only now.
     text = (chunk.encode() for chunk in source.chunks())
     if may_stream and (chunks := _if_stream(text, expected, lambda _: False)):
-        return Instances(_graphs(chunks, instance_name(spec), source.name, notify), True)
-    return Instances([read_source(source, spec, input_format, notify)])
+        return Instances(_graphs(chunks, stem_at(spec), source.name, notify), True)
+    return Instances([read_source(source, input_format, notify)])
 
 
 def _if_stream(
@@ -94,7 +98,7 @@ def _if_stream(
     newlines = 0
     for chunk in chunks:
         start += chunk
-        if len(start) > limits.MAX_BYTES or (newlines > CHUNK):
+        if len(start) > limits.MAX_BYTES or newlines > CHUNK or b"\0" in chunk:
             return None
         if b"\n" not in chunk:
             continue

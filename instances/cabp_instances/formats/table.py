@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from cabp_instances.formats.source import Source
 
@@ -33,6 +34,9 @@ _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[ed][+-]?\d+)?%?|[+-]?inf|
 Row = tuple[int, list[str]]
 """A line's number and its cells, without empty ones at the end."""
 
+_EMPTY_COLUMNS: WeakKeyDictionary[Source, set[int]] = WeakKeyDictionary()
+"""Kept because finding them may take a pass over the file, whose start is read many times."""
+
 
 class _Layout(NamedTuple):
     separator: str | None
@@ -42,11 +46,35 @@ class _Layout(NamedTuple):
 
 
 def rows(source: Source) -> Iterator[Row]:
-    """The rows that hold something, without comments."""
+    """The rows that hold something, without comments and without columns that hold nothing."""
+    if source not in _EMPTY_COLUMNS:
+        _EMPTY_COLUMNS[source] = _empty_columns(source)
+    if not (empty := _EMPTY_COLUMNS[source]):
+        return _all_rows(source)
+    return (
+        (line, [cell for column, cell in enumerate(cells) if column not in empty])
+        for line, cells in _all_rows(source)
+    )
+
+
+def _empty_columns(source: Source) -> set[int]:
+    empty: set[int] = set()
+    width = 0
+    for count, (_, cells) in enumerate(_all_rows(source)):
+        if count < _SAMPLE:
+            empty.update(range(width, len(cells)))
+            width = max(width, len(cells))
+        elif not empty:
+            break
+        empty -= {column for column, cell in enumerate(cells) if cell}
+    return empty
+
+
+def _all_rows(source: Source) -> Iterator[Row]:
     separator, margin = _layout([line for _, line in islice(_content(source), _SAMPLE)])
     for number, line in _content(source):
         if '"' in line:
-            cells = _quoted_cells(source, number, line, separator)
+            cells = quoted_cells(source, number, line, separator)
         elif separator is None or (separator == "\t" and "\t" not in line):
             if cells := line.rstrip(",; \t").split():
                 yield number, cells
@@ -110,7 +138,7 @@ def _layout(sample: list[str]) -> _Layout:
     return _Layout(None, 0)
 
 
-def _quoted_cells(source: Source, number: int, line: str, separator: str | None) -> list[str]:
+def quoted_cells(source: Source, number: int, line: str, separator: str | None) -> list[str]:
     if separator is None:
         line, separator = line.rstrip(",; \t").lstrip().replace("\t", " "), " "
     try:

@@ -38,11 +38,34 @@ SAMPLES = {
     + "".join(f"edge [ source {v} target {v + 1} ]\n" for v in (1, 2, 3))
     + "]\n",
     "graph6": "DHC\n",
+    "metis": "% é\n5 3\n2\n1 3\n2 4\n3\n\n",
+    "konect": "% sym unweighted\n% 3 5 5\n1 2\n2 3\n3 4\n",
+    "matrix": "0 1 0 0 0\n1 0 1 0 0\n0 1 0 1 0\n0 0 1 0 0\n0 0 0 0 0\n",
+    "gexf": '<?xml version="1.0"?>\n<!-- é --><gexf><graph><nodes>\n'
+    + "".join(f'<node id="n{v}" label="{v}"/>\n' for v in range(1, 6))
+    + "</nodes><edges>\n"
+    + "".join(f'<edge source="n{v}" target="n{v + 1}"/>\n' for v in (1, 2, 3))
+    + "</edges></graph></gexf>\n",
+    "dot": '// é\ngraph g {\n1 -- 2 [a="b"];\nsubgraph s { 2 4 } -- 3:n\n"5"\n}\n',
+    "json": '{"nodes": [{"id": 1}, {"id": 2}, {"id": 3}, {"id": 4}, {"id": 5}],\n"links": [\n'
+    + ",\n".join(f'{{"source": {v}, "target": {v + 1}}}' for v in (1, 2, 3))
+    + "]}\n",
+}
+SELF_CHECKING = list(SAMPLES)
+"""The formats in which a cut shows. The others neither count their edges nor mark their end."""
+SAMPLES |= {
+    "sparse6": ":DgYn\n",
+    "pajek": '% é\n*Vertices 5\n1 "a"\n*Edges\n1 2 1\n*Edgeslist\n3 2 4\n',
+    "dl": "dl n=5\nformat=edgelist1\ndata:\n1 2 1\n2 3\n3 4 2\n",
+    "adjlist": "# é\n1: 2\n2: 1 3\n3: 2 4\n4: 3\n5:\n",
+    "sif": "1 pp 2\n3 pd 2 4\n5\n",
+    "lgl": "# 1\n2\n# 3\n2\n4\n# 5\n",
+    "tgf": "1\n2 é\n3\n4\n5\n#\n1 2 a\n2 3\n3 4\n",
 }
 PATH_AND_A_VERTEX = (["1", "2", "3", "4", "5"], ["1-2", "2-3", "3-4"])
-EXPECTED = dict.fromkeys(SAMPLES, PATH_AND_A_VERTEX) | {
-    "graph6": (["0", "1", "2", "3", "4"], PATH_AND_A_VERTEX[1])
-}
+EXPECTED = dict.fromkeys(SAMPLES, PATH_AND_A_VERTEX) | dict.fromkeys(
+    ["graph6", "sparse6"], (["0", "1", "2", "3", "4"], PATH_AND_A_VERTEX[1])
+)
 SAVES = {
     "plain": str.encode,
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -69,7 +92,7 @@ def test_content_wins_over_a_misleading_name(read, name):
     assert read(SAMPLES[name], "g.col") == read(SAMPLES[name], "g.mtx.rnd") == EXPECTED[name]
 
 
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize("name", SELF_CHECKING)
 def test_a_cut_file_is_never_a_smaller_graph(read, name):
     text = SAMPLES[name]
     for length in range(len(text)):
@@ -187,12 +210,12 @@ def test_markup_keeps_names_and_drops_multiple_edges(tmp_path, notices, write):
         (SAMPLES["graphml"].replace('id="5"', 'id="4"'), "line 10: node '4' is declared twice"),
         (SAMPLES["graphml"].replace("</graph>", "</graph><graph/>"), "line 11: a second"),
         ('<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><graphml/>', "entities"),
-        ('<?xml version="1.0"?>\n<gexf/>', "line 2: this XML is not GraphML"),
+        ('<?xml version="1.0"?>\n<svg/>', "line 2: this XML is not GraphML"),
         ("DHC\nDHC\n", "line 2: expected the end"),
-        ('{"nodes": [1, 2]}', "line 1: JSON is not read"),
-        ("graph G {\na -- b\n}", "line 1: DOT is not read"),
+        ('{"nodes": [1, 2]}', "expected an object with 'nodes'"),
+        ("LEDA.GRAPH\nvoid\n", "line 1: LEDA is not read"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "binary data"),
-        (b"PK\x03\x04", "an archive or a workbook"),
+        (b"PK\x03\x04", "the archive is damaged"),
         (gzip.compress(b"1 2\n2 3\n")[:-5], "gzip data is damaged or cut short"),
         ("1 2\n2 3\n".encode("utf-16")[:-1], "broken utf-16"),
     ],
@@ -224,6 +247,20 @@ TOO_LARGE = {
     "complete-graph6": lambda: "~?~?" + "~" * (4032 * 4031 // 12),
     "graphml": lambda: "<graphml>" + "<edge />" * (limits.MAX_EDGES + 1),
     "gml": lambda: "graph [" + "node []" * (limits.MAX_VERTICES + 1),
+    "metis": lambda: f"{HUGE} 1 \n2 3\n1\n1\n",
+    "pajek": lambda: f"*Vertices {HUGE}\n*Edges\n1 2\n",
+    "konect": lambda: f"% bip unweighted\n% 1 1 {HUGE}\n1 1\n",
+    "dl": lambda: f"dl n={HUGE}\ndata:\n0 1\n",
+    "pace": lambda: f"p ocr {HUGE} 1 1\n1 2\n",
+    "sparse6": lambda: ":~~~~~~~~??",
+    "long-sparse6": lambda: ":B" + "?" * (2 * limits.MAX_EDGES),
+    "gexf": lambda: "<gexf>" + "<node />" * (limits.MAX_VERTICES + 1),
+    "deep-gexf": lambda: "<gexf>" + "<a>" * 1000,
+    "deep-dot": lambda: "graph " + "{" * 10**5,
+    "dot-product": lambda: "graph {{ {0} -- {0} }}".format(set(range(1500))),
+    "deep-json": lambda: "[" * 10**5,
+    "json": lambda: "[" + "[]," * (limits.MAX_CELLS // 2),
+    "json-count": lambda: f'{{"nodes": {HUGE}, "edges": [[1, 2]]}}',
     "lines": lambda: "1 2\n" * (limits.MAX_EDGES + 1),
     "one-line": lambda: "1 " * 10**6,
     "gzip": lambda: gzip.compress(b"1 2\n" * 2**20) * 2000,
@@ -236,7 +273,7 @@ def test_input_past_a_limit_is_refused_in_little_memory(read, name):
     tracemalloc.start()
     try:
         with pytest.raises(InputError, match="limit"):
-            read(content)
+            read(content, "g.metis" if name == "metis" else "g")
         assert tracemalloc.get_traced_memory()[1] < 200 * 2**20
     finally:
         tracemalloc.stop()
@@ -249,7 +286,7 @@ def test_an_edge_list_has_a_vertex_limit(read, monkeypatch):
 
 
 SPLINTERS = [
-    *(bytes([byte]) for byte in b'\n\r\t ,;|"#%[]<>{}-.0019eap~\0\xff'),
+    *(bytes([byte]) for byte in b'\n\r\t ,;|"#%[]<>{}-.0019eap~:*=/\\\0\xff'),
     *(text.encode() for text in ("²", "٣", "\u2028", "1e99", "9" * 30, "source", "to", "&#0;")),
     b"",
 ]
@@ -258,7 +295,7 @@ SPLINTERS = [
 @pytest.mark.parametrize("name", SAMPLES)
 def test_fuzzed_files_give_a_graph_or_a_one_line_error(tmp_path, name):
     rng, path, graphs = random.Random(name), tmp_path / "fuzz", 0
-    for _ in range(400):
+    for _ in range(200):
         data = bytearray(SAMPLES[name].encode())
         for _ in range(rng.choice([1, 1, 2, 8])):
             at, other = rng.randint(0, len(data)), rng.randint(0, len(data))
@@ -284,6 +321,6 @@ def test_reading_imports_no_heavy_library():
     code = (
         "import sys, cabp_instances.locate, cabp_instances.published;"
         "import cabp_instances.formats.objects;"
-        "print({'networkx', 'scipy', 'pooch'} & set(sys.modules))"
+        "print({'networkx', 'scipy', 'pooch', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

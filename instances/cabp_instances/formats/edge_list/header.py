@@ -171,10 +171,11 @@ class _Start:
         return found
 
     def _doubt(self, row: Row) -> InputError:
+        other = " (rows with more names may be adjlist or sif)" * (len(row[1]) > 2)
         return self.source.error(
             row[0],
             f"is {quoted(' '.join(row[1]))} a header or an edge? Say which with --input-format "
-            "edgelist-header or edgelist-noheader; put # before a title",
+            f"edgelist-header or edgelist-noheader; put # before a title{other}",
         )
 
 

@@ -2,15 +2,17 @@
 
 from array import array
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from cabp_core.graph import Ints
 from cabp_instances.formats import limits
-from cabp_instances.formats.edge_list import vertices
+from cabp_instances.formats.edge_list import signs, vertices
 from cabp_instances.formats.edge_list.header import Preamble, find_preamble
 from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.parsers.sized.end_mark import end_mark
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import Row, is_number, rows
 
@@ -19,18 +21,45 @@ _WIDEST = 12
 """Columns under a header of unknown words: attribute tables against misread matrices."""
 
 
-def parse(source: Source, has_header: bool | None = None, trusted: bool = True) -> Listing:
-    """Unless `trusted` to be an edge list, a file that could be something else is refused."""
+def parse(source: Source) -> Listing:
+    return _parse(source, None, trusted=True)
+
+
+def parse_with_header(source: Source) -> Listing:
+    return _parse(source, True, trusted=True)
+
+
+def parse_without_header(source: Source) -> Listing:
+    return _parse(source, False, trusted=True)
+
+
+def parse_unknown(source: Source) -> Listing:
+    """A file that no other format claims. It is refused if it could be something else."""
+    mark = end_mark(source)
+    if not (mark and mark.is_sure):
+        return _parse(source, None, trusted=False)
+    listing = _parse(source.before(mark.line), None, trusted=False)
+    return replace(listing, remarks=(*listing.remarks, mark.remark))
+
+
+def _parse(source: Source, has_header: bool | None, trusted: bool) -> Listing:
     preamble = find_preamble(source, has_header)
     start = list(islice(_edge_rows(source, preamble), _WIDEST + 1))
     if not start:
         raise source.error(1, "found no edges")
     if not (trusted or preamble.understood) and (_is_matrix(start) or _is_matrix(start[1:])):
-        raise source.error(start[0][0], f"looks like an adjacency matrix, not read; {_SETTLE}")
+        raise source.doubt(
+            start[0][0], "is this an adjacency matrix, or edges", "matrix", "edgelist"
+        )
     names, ends, lines = _read_edges(source, preamble, trusted)
     for name, reason in () if trusted else vertices.odd_names(names, ends):
         line = lines[int(np.argmax(ends.ravel() == names.index(name))) // 2]
         raise source.error(line, f"{quoted(name)} {reason}; {_SETTLE}")
+    if not trusted:
+        signs.check_titles(source, preamble, names)
+        signs.check_end_marks(source, names, ends, lines)
+        if len(start[0][1]) == 3 and len(names) == len(ends) and not preamble.header:
+            signs.check_not_adjacency(source, list(_edge_rows(source, preamble)))
 
     declared = vertices.declared_counts(source, start[0][0])
     line, edges = declared.get("edges", (0, 0))
@@ -65,7 +94,8 @@ def _read_edges(
     for line, cells in _edge_rows(source, preamble):
         if len(cells) < needed or not (cells[tail] and cells[head]):
             found = quoted(" ".join(cells))
-            raise source.error(line, f"an edge needs two vertices, found {found}")
+            hint = "; for an adjacency list, say --input-format adjlist" * (len(cells) == 1)
+            raise source.error(line, f"an edge needs two vertices, found {found}{hint}")
         first_width = first_width or len(cells)
         if not trusted and (len(cells) > needed or len(cells) != first_width):
             _check_columns(source, (line, cells), preamble, first_width)
@@ -93,7 +123,10 @@ def _check_columns(source: Source, row: Row, preamble: Preamble, first_width: in
         problem = f"{len(cells)} columns, where the header has {width}"
     else:
         return
-    raise source.error(line, f"{problem}; {_SETTLE}")
+    other = "a vertex and its neighbours a line is adjlist, or metis below a size line"
+    if len(cells) > 2 and not is_number(cells[1]):
+        other = "a vertex and its neighbours a line is adjlist, or sif with a relation between"
+    raise source.error(line, f"{problem}; {_SETTLE} ({other})")
 
 
 def _is_matrix(table: list[Row]) -> bool:

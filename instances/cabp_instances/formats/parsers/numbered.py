@@ -4,14 +4,18 @@ import re
 from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cabp_core.graph import Ints
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import Row, integer
 
 _NOISE = re.compile(r'[,;|"]')
+_REMARK = re.compile(r"#.*|(?<=\s)(?:%|//).*|(?<=\d)%\s*+[^\W\d].*")
+_NOISE_OR_REMARK = re.compile(r'[,;|"#%/]')
 _VALUE = re.compile(
     r"[+-]?(\d+(?:\.\d*)?|\.\d+|nan|inf(?:inity)?)(?:[edq][ +-]?\d+|[+-]\d+)?", re.I
 )
@@ -29,9 +33,16 @@ class Size:
 def words(source: Source, comment_marks: tuple[str, ...]) -> Iterator[Row]:
     """Rows of bare words, parted by any separator that a spreadsheet may have put in."""
     for number, line in source.lines():
-        cells = (_NOISE.sub(" ", line) if _NOISE.search(line) else line).partition("#")[0].split()
+        cells = bare_words(line)
         if cells and not cells[0].startswith(comment_marks):
             yield number, cells
+
+
+def bare_words(line: str) -> list[str]:
+    """The words of a line, up to a remark at its end."""
+    if _NOISE_OR_REMARK.search(line):
+        line = _NOISE.sub(" ", _REMARK.sub("", line, count=1))
+    return line.split()
 
 
 def all_whole(cells: list[str]) -> bool:
@@ -87,6 +98,23 @@ def is_zero(source: Source, line: int, value: str) -> bool:
     if not found:
         raise source.error(line, f"expected a number, found {quoted(value)}")
     return not found[1].strip("0.")
+
+
+def nonzero(source: Source, line: int, values: list[str]) -> list[int]:
+    """The places of the entries that are not zero."""
+    zeros = {value for value in dict.fromkeys(values) if is_zero(source, line, value)}
+    return [place for place, value in enumerate(values) if value not in zeros]
+
+
+def is_mirrored(ends: NDArray[np.integer[Any]]) -> bool:
+    """Whether each pair is listed as often in one direction as in the other."""
+    return np.array_equal(ends[np.lexsort(ends.T)], ends[np.lexsort(ends.T[::-1]), ::-1])
+
+
+def check_edges(source: Source, size: Size, ends: Ints) -> None:
+    """Some files list each edge in both directions but count it once."""
+    if not (len(ends) == 2 * (size.edges or 0) and is_mirrored(ends)):
+        check_complete(source, size, len(ends))
 
 
 def check_complete(source: Source, size: Size, found: int, noun: str = "edges") -> None:

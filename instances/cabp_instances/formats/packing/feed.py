@@ -76,10 +76,11 @@ class Feed:
             raise InputError(f"{self.name}: the {kind} data is damaged or cut short") from None
 
     def whole(self) -> bytes:
-        """Every byte as it is stored, up to just past the limit."""
+        """Every byte as it is stored."""
         assert self.seen is not None
         while len(self.seen) <= limits.MAX_BYTES and self.read():
             pass
+        limits.check_bytes(self.name, len(self.seen))
         data, self.seen = bytes(self.seen), None
         return data
 

@@ -1,9 +1,7 @@
 """DIMACS: `p edge n m` with `e u v`, `p sp n m` with `a u v w`, or PACE's bare `u v`."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
+from itertools import islice
 
 from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.parsers import numbered
@@ -11,19 +9,14 @@ from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import COMMENT_MARKS, Row
 
 _ARC_PROBLEMS = ("sp", "max", "min", "asn")
-_OTHER_PROBLEMS = ("cnf", "wcnf", "sat")
+_OTHER_PROBLEMS = ("cnf", "wcnf", "sat", "hs", "hgr", "htd")
 
 
 def parse(source: Source) -> Listing:
     rows = numbered.words(source, ("c", "C", *COMMENT_MARKS))
     problem, size = _problem_line(source, rows)
     ends = numbered.read_ends(source, size, _edges(source, rows))
-    if len(ends) == 2 * (size.edges or 0):
-        # Some files list each edge in both directions but count it once.
-        there, back = (np.sort(arcs @ [size.vertices, 1]) for arcs in (ends, ends[:, ::-1]))
-        if np.array_equal(there, back):
-            size = replace(size, edges=len(ends))
-    numbered.check_complete(source, size, len(ends))
+    numbered.check_edges(source, size, ends)
     return Listing(range(1, size.vertices + 1), ends, directed=problem in _ARC_PROBLEMS)
 
 
@@ -31,6 +24,13 @@ def _problem_line(source: Source, rows: Iterator[Row]) -> tuple[str, numbered.Si
     for line, (kind, *rest) in rows:
         if kind.lower() in ("e", "a") and numbered.all_whole(rest):
             raise source.error(line, "an edge before the line 'p edge VERTICES EDGES'")
+        if kind.lower() == "p" and rest[:1] == ["ocr"] and len(rest) in (4, 5):
+            left, right, edges, *cutwidth = numbered.counts(source, line, rest[1:])
+            size = numbered.declared_size(source, line, left + right, edges)
+            for line, cells in islice(rows, size.vertices if cutwidth else 0):
+                if len(cells) != 1:
+                    raise source.error(line, "expected the order of the vertices, one a line")
+            return "ocr", size
         if kind.lower() == "p":
             if len(rest) != 3 or rest[0].lower() in _OTHER_PROBLEMS:
                 raise source.error(line, "expected a graph's line 'p edge VERTICES EDGES'")

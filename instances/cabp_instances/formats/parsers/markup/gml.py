@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Hashable, Iterator
 
+from cabp_instances.formats import limits
 from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.parsers.declared import DeclaredGraph
 from cabp_instances.formats.source import Source, quoted
@@ -13,8 +14,6 @@ _ITEM = re.compile(r'\s*+(?:#.*|(\])|(\w++)\s*+("[^"]*+"|\[|[^\s\[\]"]++)|(\S+))
 """A comment, the end of a list, a key with its value, or anything else."""
 _ENTITY = re.compile(r"&#?\w{1,10};")
 _KEYS = frozenset(["id", "label", "source", "target", "directed"])
-_DEEPEST = 100
-"""Lists inside each other: far more than a drawing program writes, and cheap to hold."""
 
 
 def parse(source: Source) -> Listing:
@@ -49,8 +48,10 @@ def _lists(source: Source) -> Iterator[tuple[int, tuple[str, ...], dict[str, str
     for item in _ITEM.finditer(text):
         close, key, value, other = item.groups()
         line += text.count("\n", counted, counted := item.end())
-        if other or (close and len(stack) == 1) or len(stack) > _DEEPEST:
+        if other or (close and len(stack) == 1):
             raise source.error(line, f"not GML at {quoted(item[0].strip())}; is it cut short?")
+        if len(stack) > limits.MAX_DEPTH:
+            raise source.error(line, limits.TOO_DEEP)
         if close:
             yield stack.pop()
         elif value == "[":

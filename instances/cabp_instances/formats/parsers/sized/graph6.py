@@ -106,7 +106,7 @@ def _split(code: bytes) -> tuple[bool, int, bytes]:
     n = 0
     for byte in found[2] or found[3] or found[4]:
         n = n << _BITS | byte - _OFFSET
-    _check_size(vertices=n)
+    limits.require_size(vertices=n)
     length, due = len(found[5]), -(-n * (n - 1) // 2 // _BITS)
     if not found[1] and length != due:
         raise InputError(f"graph6 for {n} vertices has {due} more characters, not {length}")
@@ -115,7 +115,7 @@ def _split(code: bytes) -> tuple[bool, int, bytes]:
 
 def _dense_ends(n: int, data: bytes) -> NDArray[np.int64]:
     sextets = np.frombuffer(data, np.uint8)
-    _check_size(edges=int(np.bitwise_count(sextets).sum()))
+    limits.require_size(edges=int(np.bitwise_count(sextets).sum()))
     used = np.flatnonzero(sextets)
     which, bit = np.nonzero(np.unpackbits(sextets[used, None], axis=1)[:, -_BITS:])
     places = used[which] * _BITS + bit
@@ -131,7 +131,7 @@ def _sparse_ends(n: int, data: bytes) -> NDArray[np.int64]:
     """A record (b, x) adds b to the current vertex v, then moves v up to x or joins x to v."""
     width = max((n - 1).bit_length(), 1)
     count = len(data) * _BITS // (width + 1)
-    _check_size(edges=count - n - _BITS)
+    limits.require_size(edges=count - n - _BITS)
     bits = np.unpackbits(np.frombuffer(data, np.uint8)[:, None], axis=1)[:, -_BITS:].ravel()
     records = bits[: count * (width + 1)].reshape(count, width + 1)
     x = np.einsum("ij,j", records[:, 1:], 1 << np.arange(width - 1, -1, -1))
@@ -140,11 +140,6 @@ def _sparse_ends(n: int, data: bytes) -> NDArray[np.int64]:
     padding = np.count_nonzero(np.maximum(x, v) >= n)
     if padding * (width + 1) > _BITS + width:
         raise InputError(f"not sparse6: an edge has an end outside the {n} vertices")
-    ends = np.column_stack([x, v])[(x <= v) & (v < n)]
-    _check_size(edges=len(ends))
+    ends: NDArray[np.int64] = np.column_stack([x, v])[(x <= v) & (v < n)]
+    limits.require_size(edges=len(ends))
     return ends
-
-
-def _check_size(vertices: int = 0, edges: int = 0) -> None:
-    if problem := limits.size_problem(vertices, edges):
-        raise InputError(problem)

@@ -1,0 +1,114 @@
+"""Whether a table's first row of numbers is the graph's size or its first edge."""
+
+from array import array
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cabp_core.errors import InputError
+from cabp_instances.formats import limits
+from cabp_instances.formats.detect.shapes import SAMPLE
+from cabp_instances.formats.parsers import numbered
+from cabp_instances.formats.parsers.sized import benchmark
+from cabp_instances.formats.parsers.sized.end_mark import end_mark
+from cabp_instances.formats.source import Source
+from cabp_instances.formats.table import Row, integer
+
+
+def has_size(source: Source) -> bool:
+    """Whether the first row of numbers gives the graph's size and is not an edge."""
+    mark = end_mark(source)
+    if mark and _counts_the_rest(source.before(mark.line)):
+        return True
+    if mark and mark.is_sure:
+        source = source.before(mark.line)
+    if not next(benchmark.from_size_line(source), None):
+        return False
+    (line, cells), *edges = islice(benchmark.from_size_line(source), SAMPLE)
+    widths = [len(cells) for _, cells in edges]
+    if not all(numbered.all_whole(cells[:2]) for _, cells in edges[:1]) or len(cells) > 3:
+        return False
+    if len(cells) == 1:
+        return 1 not in widths[:1] and _is_vertex_count(source, (line, cells))
+    if len(cells) == 3:
+        square = cells[0] == cells[1] not in ("0", "1")
+        fits = _within(edges, cells[0])
+        if widths.count(2) > widths.count(3) and cells[0] != cells[1] and not fits:
+            question = (
+                f"is '{' '.join(cells):.40}' the size, two neighbours of a vertex, or an edge"
+            )
+            raise source.doubt(line, question, "benchmark", "adjlist", "edgelist")
+        if (square and fits) or widths.count(2) > widths.count(3):
+            return True
+        if square and len(_ends(source)) == integer(cells[2]):
+            raise _doubt(source, (line, cells))
+        return False
+    if not edges:
+        return False
+    if min(widths) > 2:
+        return _within(edges, cells[0])
+    return _is_size_not_edge(source, (line, cells))
+
+
+def _is_vertex_count(source: Source, row: Row) -> bool:
+    """A lone number that no vertex reaches could also count the edges, or be a year."""
+    line, (vertices,) = row
+    ends = _ends(source)
+    n, found, largest = float(vertices), len(ends), ends.max(initial=0)
+    if found and largest + 1 < n <= limits.MAX_VERTICES and (n == found or n > 2 * largest + 2):
+        raise source.error(
+            line,
+            f"is {vertices:.20} the number of vertices? If so say --input-format benchmark; "
+            "if not, put # before it",
+        )
+    return True
+
+
+def _is_size_not_edge(source: Source, row: Row) -> bool:
+    """Two numbers may be `n m` if the rows below bear out either of them."""
+    n, m = map(float, row[1])
+    if n < 2 or m < 1:
+        return False
+    ends = _ends(source)
+    found = len(ends)
+    if ends.max() > n:
+        used = np.unique(ends)
+        is_like_the_rest = n != m and n in used and m in used
+        if m == found > 1 and (n == len(used) or (n > len(used) and not is_like_the_rest)):
+            raise _doubt(source, row)
+        return False
+    if m == found and m > n + 1:
+        return True
+    both_ways = 2 * m == found and numbered.is_mirrored(ends)
+    if m == found or both_ways or n + 1 < m <= n * (n - 1) // 2:
+        raise _doubt(source, row)
+    return False
+
+
+def _counts_the_rest(source: Source) -> bool:
+    """Above an end mark, a row `n m` that fits the edges leaves no doubt."""
+    _, cells = next(benchmark.from_size_line(source), (1, []))
+    if len(cells) != 2:
+        return False
+    ends = _ends(source)
+    return len(ends) == float(cells[1]) > 0 and ends.max() <= float(cells[0])
+
+
+def _doubt(source: Source, row: Row) -> InputError:
+    question = f"is '{' '.join(row[1]):.40}' the numbers of vertices and edges, or an edge"
+    return source.doubt(row[0], question, "benchmark", "edgelist")
+
+
+def _ends(source: Source) -> NDArray[np.int64]:
+    """The rows below the first, with 0 for what is no number."""
+    ends = array("q")
+    for _, cells in islice(benchmark.from_size_line(source), 1, None):
+        ends.append(integer(cells[0]) or 0)
+        ends.append(integer(cells[len(cells) > 1]) or 0)
+    return np.asarray(ends).reshape(-1, 2)
+
+
+def _within(edges: list[Row], vertices: str) -> bool:
+    n = float(vertices)
+    return all(0 <= (integer(cell) or 0) <= n for _, cells in edges for cell in cells[:2])

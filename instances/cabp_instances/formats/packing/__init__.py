@@ -1,0 +1,1 @@
+"""The layers round a text: pipes, compression, archives and workbooks."""

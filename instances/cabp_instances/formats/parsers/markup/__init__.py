@@ -1,0 +1,1 @@
+"""Formats with nested structure, which are not read line by line."""

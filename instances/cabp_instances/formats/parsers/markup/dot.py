@@ -1,0 +1,171 @@
+"""Graphviz's DOT. pydot's parser is too slow for large graphs, and has no limits."""
+
+import re
+from collections.abc import Iterator
+from typing import NoReturn
+
+from cabp_instances.formats import limits
+from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.parsers.occurring import OccurringGraph
+from cabp_instances.formats.source import Source, quoted
+
+BLANK = r"(?:\s++|//.*+|#.*+|/\*(?:[^*]++|\*(?!/))*+\*/)*+"
+_TOKEN = re.compile(
+    BLANK + r"(?:(?P<mark>--|->|[{}\[\];,=:+<]|\Z)"
+    r"|(?P<word>(?:-(?=[\d.]))?[\w.\x80-\U0010ffff]++)"
+    r'|"(?P<string>(?:[^"\\]++|\\[\s\S])*+)"|(?P<other>.))'
+)
+_ANGLE = re.compile(r"[<>]")
+_ESCAPE = re.compile(r"\\[\s\S]")
+_ESCAPED = {'\\"': '"', "\\\n": ""}
+_KEYWORDS = frozenset(["strict", "graph", "digraph", "subgraph", "node", "edge"])
+_ID, _END = "id", ""
+
+_Nodes = dict[str, None]
+"""A set that keeps its order."""
+
+
+def parse(source: Source) -> Listing:
+    return _Parser(source).whole()
+
+
+class _Parser:
+    """Recursive descent. `kind` is the next token: a mark, a keyword, `_ID` or `_END`."""
+
+    def __init__(self, source: Source) -> None:
+        self.source, self.graph = source, OccurringGraph(source)
+        self.subgraphs: dict[str, _Nodes] = {}
+        self.revisited = 0
+        self.tokens = _tokens("".join(source.chunks()))
+        self.line, self.kind, self.text = next(self.tokens)
+
+    def whole(self) -> Listing:
+        self.accept("strict")
+        directed = self.accept("digraph")
+        if not directed:
+            self.expect("graph")
+        if self.kind == _ID:
+            self.identifier()
+        self.block(1)
+        self.accept(";")
+        if self.kind != _END:
+            self.fail("the end, as the file must hold exactly one graph")
+        return self.graph.listing(directed)
+
+    def block(self, depth: int) -> _Nodes:
+        if depth > limits.MAX_DEPTH:
+            raise self.source.error(self.line, limits.TOO_DEEP)
+        self.expect("{")
+        members: _Nodes = {}
+        while not self.accept("}"):
+            if self.kind in ("graph", "node", "edge"):
+                self.advance()
+                if self.kind != "[":
+                    self.fail("'[' after a keyword; a name like it needs quotes")
+            elif self.kind != ";":
+                self.chain(depth, members)
+            self.attributes()
+            if not self.accept(";"):
+                self.accept(",")
+        return members
+
+    def chain(self, depth: int, members: _Nodes) -> None:
+        tails = self.ends(depth)
+        members.update(tails)
+        while self.kind in ("--", "->"):
+            self.advance()
+            heads = self.ends(depth)
+            members.update(heads)
+            self.source.check_size(self.line, edges=len(tails) * len(heads))
+            for tail in tails:
+                self.graph.add(self.line, tail, heads)
+            tails = heads
+
+    def ends(self, depth: int) -> _Nodes:
+        """The nodes on one side of an edge. A setting, `name = value`, has none."""
+        if self.kind != _ID:
+            return self.subgraph(depth)
+        nodes: _Nodes = {}
+        while self.kind == _ID:
+            name = self.identifier()
+            if self.accept("="):
+                self.identifier()
+                break
+            while self.accept(":"):  # a port
+                self.identifier()
+            self.graph.add(self.line, name)
+            nodes[name] = None
+            if not self.accept(","):
+                break
+        return nodes
+
+    def subgraph(self, depth: int) -> _Nodes:
+        if self.kind not in ("subgraph", "{"):
+            self.fail("a node")
+        if not (self.accept("subgraph") and self.kind == _ID):
+            return self.block(depth + 1)
+        members = self.subgraphs.setdefault(self.identifier(), {})
+        if self.kind == "{":
+            members.update(self.block(depth + 1))
+        # Its earlier members cost time again, so they count against the limit.
+        self.revisited += len(members)
+        if self.revisited > limits.MAX_CELLS:
+            raise self.source.error(self.line, f"subgraphs hold over {limits.MAX_CELLS:,} nodes")
+        return members
+
+    def attributes(self) -> None:
+        while self.accept("["):
+            while not self.accept("]"):
+                if self.kind not in (_ID, "=", ",", ";", "+", *_KEYWORDS):
+                    self.fail("an attribute or ']'")
+                self.advance()
+
+    def identifier(self) -> str:
+        parts: list[str] = []
+        while not parts or self.accept("+"):
+            if self.kind != _ID:
+                self.fail("a name")
+            parts.append(self.text)
+            self.advance()
+        return "".join(parts)
+
+    def advance(self) -> None:
+        self.line, self.kind, self.text = next(self.tokens)
+
+    def accept(self, kind: str) -> bool:
+        if found := self.kind == kind:
+            self.advance()
+        return found
+
+    def expect(self, kind: str) -> None:
+        if not self.accept(kind):
+            self.fail(repr(kind))
+
+    def fail(self, expected: str) -> NoReturn:
+        found = "the end; is the file cut short?" if self.kind == _END else quoted(self.text)
+        raise self.source.error(self.line, f"expected {expected}, found {found}")
+
+
+def _tokens(text: str) -> Iterator[tuple[int, str, str]]:
+    line, place = 1, 0
+    while token := _TOKEN.match(text, place):
+        group, end = str(token.lastgroup), token.end()
+        kind = value = token[group]
+        if group == "word":
+            kind = value.lower() if value.lower() in _KEYWORDS else _ID
+        elif group == "string":
+            kind, value = _ID, _ESCAPE.sub(lambda found: _ESCAPED.get(found[0], found[0]), value)
+        elif value == "<" and (close := _html_end(text, end)):
+            kind, value, end = _ID, text[end : close - 1], close
+        line += text.count("\n", place, end)
+        place = end
+        yield line, kind, value
+
+
+def _html_end(text: str, start: int) -> int | None:
+    depth = 1
+    for angle in _ANGLE.finditer(text, start):
+        depth += 1 if angle[0] == "<" else -1
+        if not depth:
+            return angle.end()
+    return None

@@ -1,0 +1,148 @@
+"""An adjacency matrix as a table, perhaps under a title and its order, perhaps with names."""
+
+from array import array
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from cabp_core.graph import Ints
+from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.parsers import numbered
+from cabp_instances.formats.parsers.occurring import numbers_if_all
+from cabp_instances.formats.source import Source, quoted
+from cabp_instances.formats.table import MOST_TITLES, Row, integer, is_number, rows
+
+_TRUTH = {"true": "1", "false": "0", "": "0"}
+
+
+class Matrix(NamedTuple):
+    listing: Listing
+    is_headed: bool
+    """Whether rows and columns carry the same names."""
+    is_binary: bool
+
+
+def parse(source: Source) -> Listing:
+    return read_matrix(source).listing
+
+
+def read_matrix(source: Source) -> Matrix:
+    source = source.with_long_lines()
+    top = list(islice(matrix_rows(source), MOST_TITLES + 2))
+    if not top:
+        raise source.error(1, "found no rows")
+    width = len(top[-1][1])
+    source.check_size(top[-1][0], vertices=width - 1)
+    start = len(top) - 1
+    while start and len(top[start - 1][1]) == width and _has_values(top[start - 1][1]):
+        start -= 1
+    firsts = [cells[0] for _, cells in islice(matrix_rows(source), start, start + width + 2)]
+    if _starts_with_header(source, top[start:], firsts):
+        start, firsts = start + 1, firsts[1:]
+    above = top[start - 1][1] if start else []
+    named = not all(map(is_value, firsts)) or _numbers_its_rows(firsts, above, width)
+    n = width - named
+    ends, is_binary = _entries(source, islice(matrix_rows(source), start, None), n, named)
+
+    header = above[-n:] if n <= len(above) <= width and len(set(above[-n:])) == n else []
+    if n == 2 and header and not named and numbered.all_whole(header) and header[0] == "2":
+        header = []
+    names = firsts if named else header or [str(vertex) for vertex in range(1, n + 1)]
+    if len(set(names)) < n or not all(names):
+        raise source.error(top[start][0], "every row needs a name of its own")
+    is_headed = named and set(header) == set(names)
+    if is_headed:
+        position = {name: index for index, name in enumerate(names)}
+        ends[:, 1] = np.array([position[name] for name in header])[ends[:, 1]]
+    elif named and header and not numbered.is_mirrored(ends):
+        raise source.error(top[start - 1][0], "the columns have other names than the rows")
+    remarks = _title_remarks(source, top[: start - bool(header)], n)
+    listing = Listing(numbers_if_all(names), ends, directed=True, matrix=True)
+    return Matrix(replace(listing, remarks=remarks), is_headed, is_binary)
+
+
+def matrix_rows(source: Source) -> Iterator[Row]:
+    """Also rows of digits that touch, such as 01101."""
+    for line, cells in rows(source):
+        touching = len(cells) == 1 and len(cells[0]) > 3 and not cells[0].strip("01")
+        yield line, list(cells[0]) if touching else cells
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or cell.lower() in _TRUTH
+
+
+def _has_values(cells: list[str]) -> bool:
+    return all(map(is_value, set(cells[1:])))
+
+
+def _starts_with_header(source: Source, table: list[Row], firsts: list[str]) -> bool:
+    """Whether the first row of numbers names the columns."""
+    line, cells = table[0]
+    if len(table) == 1:
+        return False
+    if len(firsts) == len(cells) + 1:
+        return len(set(cells)) == len(cells)
+    if len(firsts) != len(cells):
+        return False
+    if not (cells[0] and is_value(cells[0])):
+        return True
+    binary = all({*others[1:]} <= {"0", "1"} for _, others in table[1:])
+    if binary and cells[1:] == firsts[1:] and _is_series(firsts[1:]) and len(cells) > 3:
+        raise source.error(line, "if this row and the first column are names, empty the corner")
+    return False
+
+
+def _numbers_its_rows(firsts: list[str], above: list[str], width: int) -> bool:
+    """A first column of numbers could also belong to a matrix that has lost its last row."""
+    if len(firsts) != width - 1:
+        return False
+    return set(above[-len(firsts) :]) == set(firsts) or (len(firsts) > 2 and _is_series(firsts))
+
+
+def _is_series(cells: list[str]) -> bool:
+    numbers = [integer(cell) for cell in cells]
+    return numbers in (list(range(len(cells))), list(range(1, len(cells) + 1)))
+
+
+def _entries(source: Source, body: Iterator[Row], n: int, named: bool) -> tuple[Ints, bool]:
+    columns, counts, is_binary, line = array("i"), list[int](), True, 1
+    for line, cells in body:
+        if len(cells) != n + named:
+            raise source.error(line, f"{len(cells) - named} values, where other rows have {n}")
+        if len(counts) == n:
+            raise source.error(line, f"more than {n} rows; a graph's matrix is square")
+        values = cells[named:]
+        if not (kinds := set(values)) <= {"0", "1"}:
+            plain = {kind: _plain(source, line, kind) for kind in kinds}
+            is_binary &= all(integer(value) in (0, 1) for value in plain.values())
+            values = [plain[value] for value in values]
+        found = numbered.nonzero(source, line, values)
+        columns.extend(found)
+        counts.append(len(found))
+        source.check_size(line, edges=len(columns))
+    numbered.check_square(source, line, len(counts), n)
+    return np.column_stack([np.arange(n, dtype=np.int32).repeat(counts), columns]), is_binary
+
+
+def _plain(source: Source, line: int, value: str) -> str:
+    if "n" in value.lower() and is_number(value):
+        raise source.error(line, f"is {quoted(value)} an edge? Write 0 where there is none")
+    return _TRUTH.get(value.lower(), value.replace(",", "."))
+
+
+def _title_remarks(source: Source, titles: list[Row], n: int) -> tuple[str, ...]:
+    remarks: tuple[str, ...] = ()
+    for line, cells in titles:
+        words = " ".join(cells).split()
+        if len(words) > 3 and all(map(is_number, words[1:])):
+            raise source.error(line, f"{len(words)} cells, where the rows below have {n} values")
+        if numbered.all_whole(words):
+            if integer(words[0]) != n:
+                raise source.error(line, f"declares {words[0]:.20} rows, but the matrix has {n}")
+        else:
+            remarks = (f"took all up to line {line} ({quoted(' '.join(cells))}) for a title",)
+    return remarks

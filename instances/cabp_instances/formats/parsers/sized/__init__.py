@@ -1,0 +1,1 @@
+"""Formats that declare their size and number their vertices."""
