@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import time
@@ -13,6 +14,7 @@ import faulty_backends
 from cabp.cli.main import main
 
 PATIENCE_SECONDS = 90  # only a failing test waits this long
+WHAT_WAS_READ = re.compile(r"^.*: read as [\w-]+, \d+ vertices, \d+ edges?\n")
 
 
 class Outcome(NamedTuple):
@@ -23,11 +25,12 @@ class Outcome(NamedTuple):
 
 @pytest.fixture
 def cabp_command(capsys, tmp_path, monkeypatch):
-    """Run `cabp` in this process, in an empty folder."""
+    """Run `cabp` in this process, in an empty folder. `err` omits the line of what was read."""
     monkeypatch.chdir(tmp_path)
 
     def run(line):
-        return Outcome(main(line.split()), *capsys.readouterr())
+        code, (out, err) = main(line.split()), capsys.readouterr()
+        return Outcome(code, out, WHAT_WAS_READ.sub("", err, count=1))
 
     return run
 

@@ -57,6 +57,12 @@ def test_the_api_warns_only_of_what_was_dropped(caplog):
     assert [record.levelname for record in caplog.records] == ["INFO", "WARNING"]
 
 
+def test_a_command_says_what_was_read_in_one_line(capsys, tmp_path):
+    path = FILES / "wood.dot"
+    assert main(["export", str(path), "-k", "2", "-o", str(tmp_path / "wood.cnf")]) == 0
+    assert capsys.readouterr().err == f"{path}: read as dot, 9 vertices, 8 edges\n"
+
+
 def test_the_manual_and_the_help_list_the_table(capsys):
     assert markdown_table() in (FILES.parents[3] / "docs/formats.md").read_text("utf-8")
     with pytest.raises(SystemExit):
