@@ -35,6 +35,18 @@ class Verification:
     problem: Problem = field(default=PLAIN, repr=False, kw_only=True)
     """The problem for which all of this holds."""
 
+    def require_checked(self) -> None:
+        """Raises `VerificationError` unless the upper bound was rechecked from evidence."""
+        lacks = {
+            None: "only a certificate folder has evidence for one",
+            Evidence.SOLVER: "the certificate has no evidence for it",
+            Evidence.THEOREM: "the certificate only cites a theorem",
+        }
+        if self.evidence is not Evidence.CHECKED:
+            raise VerificationError(
+                f"the labeling is valid, but no upper bound is confirmed: {lacks[self.evidence]}"
+            )
+
 
 def verify_labeling(
     instance: Instance, labeling: Mapping[Any, object], problem: Problem = PLAIN

@@ -64,7 +64,7 @@ class Backend(ABC):
     """The variant that refutes a fixed k best: a confirmation uses it unless one is named."""
     paper_variant: ClassVar[str | None] = None
     """The variant that `--protocol paper` uses unless one is named."""
-    preloads: ClassVar[tuple[str, ...]] = ()
+    preloads: tuple[str, ...] = ()
     """Modules that are slow to import and safe to fork after. They stay loaded between runs."""
     paradigm: str | None = ""
     """The kind of reasoning, such as SAT or MIP. Two proofs count as independent if it differs.

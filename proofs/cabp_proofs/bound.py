@@ -42,11 +42,6 @@ class Bound:
         return list(Evidence).index(self.evidence) > list(Evidence).index(other.evidence)
 
 
-def half_cycle_bound(graph: Graph) -> Bound:
-    """No two labels are more than half the cycle apart."""
-    return Bound(graph.n // 2, "half-cycle", {})
-
-
 def trivial_bound(graph: Graph, host: Host = Host.CYCLE) -> Bound:
     """No two labels are more than half the cycle apart, or further than the ends of the line."""
     source = "half-cycle" if host is Host.CYCLE else "line-length"
@@ -61,7 +56,7 @@ def require(holds: object, otherwise: str) -> None:
 def whole(number: object, least: int, most: int) -> int:
     """A witness's number, once it is known to be in range."""
     if type(number) is not int or not least <= number <= most:
-        raise VerificationError(f"{number!r} is not a whole number from {least} to {most}")
+        raise VerificationError(f"an entry is not a whole number from {least} to {most}")
     return number
 
 

@@ -1,6 +1,7 @@
 """A certificate: a folder with a result, the witness of its bound, and perhaps a proof."""
 
 import gzip
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -10,7 +11,8 @@ from cabp_core.output import make_folder, replacing, write_text
 from cabp_core.result import Result
 from cabp_proofs.bound import Bound
 
-FORMAT = 1
+FORMAT, PROBLEM_FORMAT = 1, 2
+"""For the plain problem, and for any other: a checker that knows only the first refuses those."""
 INDEX, PROOF = "certificate.json", "proof.drat.gz"
 
 
@@ -29,6 +31,14 @@ def write_certificate(folder: Path, instance: Instance, result: Result, bound: B
         # A witness numbers the vertices from 0 in this order, whatever order a file has.
         "vertex_order": instance.vertex_names,
     }
+    if not result.problem.is_plain:
+        index |= {"certificate_format": PROBLEM_FORMAT, "problem_sha256": problem_digest(result)}
     write_text(folder / INDEX, json.dumps(index) + "\n")
     if bound.proof is None:
         (folder / PROOF).unlink(missing_ok=True)  # that of the certificate just replaced
+
+
+def problem_digest(result: Result) -> str:
+    """Shows an edit of the problem even where the labeling and the bound would survive it."""
+    stated = json.dumps([result.graph_sha256, result.problem.to_json()], sort_keys=True)
+    return hashlib.sha256(stated.encode()).hexdigest()

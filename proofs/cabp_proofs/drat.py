@@ -2,9 +2,6 @@
 
 import gzip
 import io
-import shutil
-import subprocess
-import tempfile
 import zlib
 from contextlib import suppress
 from pathlib import Path
@@ -23,8 +20,8 @@ _LONGEST_NUMBER = 5  # bytes
 _BYTES_TO_CHECK_A_CLAUSE = 300
 
 
-def check_refutation(formula: Formula, proof: Path) -> str:
-    """The name of the checker that accepted the proof. Raises `VerificationError` otherwise."""
+def check_refutation(formula: Formula, proof: Path) -> None:
+    """Raises `VerificationError` unless dratify accepts the proof."""
     try:
         binary = gzip.decompress(proof.read_bytes())
     except FileNotFoundError:
@@ -37,11 +34,7 @@ def check_refutation(formula: Formula, proof: Path) -> str:
             f"checking this certificate needs about {needed / 2**30:,.0f} GB of memory"
         )
     steps = as_text(binary, formula.variables)
-    if program := shutil.which("drat-trim"):
-        require(_drat_trim_accepts(program, formula, steps), "drat-trim rejects its proof")
-        return "drat-trim"
     require(_dratify_accepts(formula, steps), "dratify rejects its proof")
-    return "dratify"
 
 
 def as_text(binary: bytes, variables: int) -> str:
@@ -66,23 +59,13 @@ def as_text(binary: bytes, variables: int) -> str:
     return text.getvalue()
 
 
-def _drat_trim_accepts(program: str, formula: Formula, steps: str) -> bool:
-    with tempfile.TemporaryDirectory(prefix="cabp-") as folder:
-        cnf, proof = Path(folder, "formula.cnf"), Path(folder, "proof.drat")
-        with cnf.open("w") as file:
-            write_dimacs(formula, file)
-        proof.write_text(steps)
-        run = subprocess.run([program, cnf, proof], capture_output=True, text=True, check=False)
-    return "s VERIFIED" in run.stdout.splitlines()
-
-
 def _dratify_accepts(formula: Formula, steps: str) -> bool:
     try:
         import dratify
     except ImportError:
         raise InputError(
-            "checking a DRAT proof needs drat-trim on PATH, or cabp's [proof] extra:"
-            ' pip install dratify "cdclkit[native]"'
+            "checking a DRAT proof needs cabp's [proof] extra:"
+            ' pip install dratify==0.1.10 "cdclkit[native]==0.1.7"'
         ) from None
     with suppress(ImportError):
         import cdclkit  # noqa: F401 - registers the compiled checker
@@ -90,5 +73,5 @@ def _dratify_accepts(formula: Formula, steps: str) -> bool:
     write_dimacs(formula, text)
     cnf = dratify.parse_dimacs(text.getvalue())
     # dratify 0.1.10 keeps a literal after its reason is deleted, and a RAT step can then refute
-    # anything. Unit propagation alone stays sound, and CaDiCaL's proofs need no more.
+    # anything. Unit propagation alone stays sound, and our proofs need no more.
     return bool(dratify.check_proof(cnf, steps, check_rat=False).ok)

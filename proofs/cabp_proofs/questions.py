@@ -4,18 +4,18 @@ The prover and the checker both build them here, so a certificate need not hold 
 Changing a formula's clauses or numbering would make stored proofs fail: add a new name instead.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from cabp_core.graph import Graph
-from cabp_core.settings import Symmetry
-from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
+from cabp_core.settings import Host, Symmetry
+from cabp_models.cnf.encodings import lower_to_cnf
 from cabp_models.cnf.formula import Formula
 from cabp_models.model import Model
 from cabp_proofs.arguments.clique import clique_bound
 from cabp_proofs.bound import require, vertices_of, whole
+from cabp_proofs.formulas.automorphisms import ascending_pairs
+from cabp_proofs.formulas.hall import Differences, differences_of, hall_formula
 from cabp_proofs.formulas.relaxations import bucket_formula, colouring_formula
 
 
@@ -26,42 +26,63 @@ class Question:
     """What holds if the formula is unsatisfiable."""
     source: str
     parameters: Mapping[str, Any]
+    host: Host
 
 
-def colouring_question(graph: Graph, p: int, q: int, clique: Sequence[int]) -> Question:
-    """Without a (p, q) circular colouring, k < nq/p."""
+def colouring_question(model: Model, p: int, q: int, clique: Sequence[int]) -> Question:
+    """Without a (p, q) circular colouring, k < nq/p.
+
+    On a line q is 1: if k ≥ n/p, then the runs of k labels are p colours or fewer.
+    """
+    graph = model.graph
     clique_bound(graph, clique)
-    whole(q, 1, whole(p, 2, graph.n) // 2)
+    whole(q, 1, min(whole(p, 2, graph.n) // 2, p if model.host is Host.CYCLE else 1))
     parameters = {"p": p, "q": q, "clique": list(clique)}
     formula = colouring_formula(graph, p, q, clique)
-    return Question(formula, (graph.n * q - 1) // p, "circular-colouring", parameters)
+    return Question(formula, (graph.n * q - 1) // p, "circular-colouring", parameters, model.host)
 
 
-def bucket_question(graph: Graph, k: int, anchors: Sequence[int], cuts: Sequence[int]) -> Question:
-    ascending = sorted({0, *(whole(cut, 0, graph.n - 1) for cut in cuts)})
+def bucket_question(model: Model, k: int, anchors: Sequence[int], cuts: Sequence[int]) -> Question:
+    """For the plain problem. `auto` no longer asks it, but stored certificates do."""
+    ascending = sorted({0, *(whole(cut, 0, model.n - 1) for cut in cuts)})
     require(list(cuts) == ascending and len(cuts) > 1, "the cuts do not ascend from 0")
-    formula = bucket_formula(_model(graph, k, Symmetry.DIHEDRAL, anchors), cuts)
-    return Question(formula, k - 1, "buckets", {"k": k, "anchors": anchors, "cuts": ascending})
+    formula = bucket_formula(_at(model, k, Symmetry.DIHEDRAL, anchors), cuts)
+    parameters = {"k": k, "anchors": anchors, "cuts": ascending}
+    return Question(formula, k - 1, "buckets", parameters, Host.CYCLE)
 
 
 def exact_question(
-    encoding: str, graph: Graph, k: int, symmetry: str, anchors: Sequence[int] | None = None
+    encoding: str, model: Model, k: int, symmetry: str, anchors: Sequence[int] | None = None
 ) -> Question:
-    formula = lower_to_cnf(_model(graph, k, Symmetry(symmetry), anchors), encoding)
+    formula = lower_to_cnf(_at(model, k, symmetry, anchors), encoding)
     parameters = {"k": k, "symmetry": str(symmetry), "anchors": anchors}
-    return Question(formula, k - 1, f"sat:{encoding}", parameters)
+    return Question(formula, k - 1, f"sat:{encoding}", parameters, model.host)
 
 
-def _model(graph: Graph, k: int, symmetry: Symmetry, anchors: Sequence[int] | None) -> Model:
-    whole(k, 1, graph.n // 2)
+def hall_question(model: Model, lemmas: Sequence[Sequence[int]], **parameters: Any) -> Question:
+    """The other parameters are those of `hall_system`."""
+    formula = hall_formula(hall_system(model, **parameters), lemmas)
+    witness = parameters | {"lemmas": lemmas}
+    return Question(formula, parameters["k"] - 1, "sat:hall", witness, model.host)
+
+
+def hall_system(
+    model: Model,
+    k: int,
+    symmetry: str,
+    anchors: Sequence[int] | None,
+    order: Sequence[int],
+    automorphisms: Sequence[Sequence[Sequence[int]]],
+) -> Differences:
+    model = _at(model, k, symmetry, anchors)
+    return differences_of(model, ascending_pairs(model, order, automorphisms))
+
+
+def _at(model: Model, k: int, symmetry: str, anchors: Sequence[int] | None) -> Model:
+    """The model itself drops whatever symmetry breaking its problem does not allow."""
+    model = replace(model.at(whole(k, 1, model.widest)), symmetry=Symmetry(symmetry), anchors=None)
     if anchors is None:
-        return Model(graph, k, k, symmetry)
-    first, second = vertices_of(graph, anchors).tolist()
-    return Model(graph, k, k, symmetry, anchors=(first, second))
-
-
-QUESTIONS: dict[str, Callable[..., Question]] = {
-    "circular-colouring": colouring_question,
-    "buckets": bucket_question,
-    **{f"sat:{encoding}": partial(exact_question, encoding) for encoding in ENCODINGS},
-}
+        return model
+    first, second = vertices_of(model.graph, anchors).tolist()
+    require(max(first, second) < model.placed, "an anchor is no vertex of the graph")
+    return replace(model, anchors=(first, second))

@@ -1,6 +1,7 @@
 """Every counting bound against brute force or a planted labeling, whatever its witness."""
 
 import itertools
+import math
 import random
 from contextlib import suppress
 
@@ -20,11 +21,11 @@ from cabp_core.labeling import value_of
 from cabp_core.verification import Evidence
 from cabp_proofs.arguments.clique import clique_bound
 from cabp_proofs.arguments.crossing import crossing_bound
-from cabp_proofs.arguments.hypercube import hypercube_bound, is_hypercube
+from cabp_proofs.arguments.hypercube import cube_order, hypercube_bound, hypercube_theorem_bound
 from cabp_proofs.arguments.overlap import overlap_bound
 from cabp_proofs.arguments.walks import odd_cycle_bound, walk_bound
 from cabp_proofs.arguments.weights import weight_bound
-from cabp_proofs.bound import half_cycle_bound
+from cabp_proofs.bound import trivial_bound
 
 
 def as_networkx(graph):
@@ -97,7 +98,7 @@ def test_the_finders_are_sound_and_their_witnesses_recount(small, larger):
     recount = {"walk": walk_bound, "odd-cycle": odd_cycle_bound, "overlap": overlap_bound}
     seen = set()
     for graph, reached in small + larger:
-        half = half_cycle_bound(graph).value
+        half = trivial_bound(graph).value
         assert half >= reached
         for bound in [*walk_bounds(graph, half), *overlap_bounds(graph, half, 3)]:
             assert reached <= bound.value < half
@@ -225,13 +226,18 @@ def test_a_long_hole_is_refused():
             crossing_bound(graph, root, [[0], [1], [2], [3]])
 
 
-@pytest.mark.parametrize("d", range(1, 7))
+@pytest.mark.parametrize("d", range(1, 12))
 def test_a_hypercube_is_recognised_however_it_is_numbered(d):
     cube = support.from_networkx(nx.hypercube_graph(d))
-    bound = hypercube_bound(cube.renumbered(np.random.default_rng(d).permutation(cube.n)))
-    assert bound.evidence is Evidence.THEOREM
-    assert bound.value == [1, 1, 2, 4, 9, 19][d - 1]
+    cube = cube.renumbered(np.random.default_rng(d).permutation(cube.n))
+    bound = hypercube_bound(cube, cube_order(cube))
+    assert bound.evidence is Evidence.CHECKED
+    assert bound.value == 2 ** (d - 1) - sum(math.comb(m, m // 2) for m in range(d - 1))
     assert d > 3 or bound.value == support.brute_force_optimum(cube)
+
+
+def is_hypercube(graph):
+    return bool(accepted(hypercube_theorem_bound, graph, [()]))
 
 
 def test_only_hypercubes_are_recognised():
@@ -277,7 +283,7 @@ def test_weights_beat_the_simpler_bounds_on_a_bushy_tree():
 
 def test_the_theorem_beats_the_simpler_bounds():
     cube = support.from_networkx(nx.hypercube_graph(5))
-    assert hypercube_bound(cube).value < simpler_bound(cube)
+    assert hypercube_bound(cube, cube_order(cube)).value < simpler_bound(cube)
 
 
 MESH, ROWS = mesh(10, 3), rows(10, 3)
@@ -312,7 +318,7 @@ MESH, ROWS = mesh(10, 3), rows(10, 3)
         (weight_bound, (0, 15, [1, -1] * 15), "whole number"),
         (weight_bound, (0, 15, [2**62] * 30), "whole number"),
         (weight_bound, (0, 16, [1] * 30), "whole number"),
-        (hypercube_bound, (), "not a hypercube"),
+        (hypercube_bound, (range(30),), "not a hypercube"),
     ],
 )
 def test_a_false_witness_is_refused(bound, witness, why):

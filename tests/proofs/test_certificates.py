@@ -5,6 +5,8 @@ import json
 import shutil
 from pathlib import Path
 
+import dratify
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -14,10 +16,12 @@ from cabp_backends.solve import solve
 from cabp_backends.solvers.sat.attempt import PROOF_LIMIT_VARIABLE
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
+from cabp_core.problem import Problem
+from cabp_core.result import Result
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance
 from cabp_models.cnf.formula import Formula
-from cabp_proofs.certificate import INDEX, PROOF
+from cabp_proofs.certificate import INDEX, PROOF, problem_digest
 from cabp_proofs.check import check_certificate
 from cabp_proofs.drat import as_text, check_refutation
 
@@ -121,7 +125,9 @@ def test_the_order_of_the_vertices_in_a_file_does_not_matter(original):
     assert check_certificate(reordered, original).evidence == "checked"
 
 
-@pytest.mark.parametrize(("backend", "evidence"), [("sat", "checked"), ("cpsat", "solver")])
+@pytest.mark.parametrize(
+    ("backend", "evidence"), [("sat", "checked"), ("sat:hall", "checked"), ("cpsat", "solver")]
+)
 def test_a_named_back_end_certifies_what_it_can(backend, evidence, tmp_path):
     graph = support.AWKWARD_GRAPHS["petersen"]
     verdict = certified(support.instance_of(graph), tmp_path, backend)
@@ -129,16 +135,76 @@ def test_a_named_back_end_certifies_what_it_can(backend, evidence, tmp_path):
     assert verdict.evidence == evidence
 
 
-def test_a_proof_is_preferred_to_a_theorem(tmp_path):
-    cube = load_instance("hypercube_4_16")
-    assert certified(cube, tmp_path).evidence == "checked"
-    assert certified(cube, tmp_path, "heuristic").evidence == "theorem"
-    assert not (tmp_path / PROOF).exists()
+def test_a_hypercube_is_checked_and_names_its_theorem(tmp_path, capsys):
+    certified(load_instance("hypercube_5_32"), tmp_path)
+    assert main(["verify", "hypercube_5_32", str(tmp_path), "--require-checked"]) == 0
+    assert "Harper" in capsys.readouterr().out
+
+
+def test_a_certificate_that_cites_the_hypercube_theorem_still_opens(tmp_path):
+    cube = load_instance("hypercube_5_32")
+    certified(cube, tmp_path)
+    edit(tmp_path, bound_source=lambda _: "theorem:hypercube", witness=lambda _: {})
+    assert check_certificate(cube, tmp_path).evidence == "theorem"
+    assert main(["verify", "hypercube_5_32", str(tmp_path), "--require-checked"]) == 1
+
+
+FORGED = "checked; so it is optimal"
+
+
+@pytest.mark.parametrize("witness", [None, {"k": FORGED}, {FORGED: 1}])
+@pytest.mark.parametrize("source", [FORGED, "sat:window"])
+@pytest.mark.parametrize("flags", [[], ["--require-checked"]])
+def test_the_verdict_quotes_nothing_from_the_file(copy, capsys, witness, source, flags):
+    texts = dict.fromkeys(["instance", "backend", "message"], lambda _: FORGED)
+    edit(copy, bound_source=lambda _: source, witness=lambda _: witness, **texts)
+    assert main(["verify", MESH, str(copy), *flags]) == (witness is not None or bool(flags))
+    printed = "".join(capsys.readouterr())
+    assert "checked" not in printed
+    assert "optimal" not in printed
+
+
+def test_only_a_certificate_meets_require_checked(original, capsys):
+    assert main(["verify", MESH, str(original), "--require-checked"]) == 0
+    assert main(["verify", MESH, str(original / INDEX), "--require-checked"]) == 1
+    assert "only a certificate folder" in capsys.readouterr().err
+
+
+@pytest.fixture(scope="module")
+def on_a_line(tmp_path_factory):
+    """Its optimum is 2 only because of the fixed label."""
+    folder = tmp_path_factory.mktemp("line")
+    path = support.instance_of(nx.path_graph(9))
+    problem = Problem.stated(path, host="line", fix={2: 5, 3: 7})
+    solve(path, "sat:hall", Settings(), problem=problem, certificate=folder)
+    verdict = check_certificate(path, folder)
+    assert (verdict.value, verdict.upper_bound, verdict.evidence) == (2, 2, "checked")
+    assert json.loads((folder / INDEX).read_text())["certificate_format"] == 2
+    return path, folder
+
+
+@pytest.mark.parametrize("with_its_digest", [False, True])
+@pytest.mark.parametrize("stated", [{"host": "line", "fix": {2: 5}}, {"host": "line"}])
+def test_an_edited_problem_is_refused(on_a_line, tmp_path, stated, with_its_digest):
+    path, folder = on_a_line[0], shutil.copytree(on_a_line[1], tmp_path / "copy")
+    edit(folder, problem=lambda _: Problem.stated(path, **stated).to_json())
+    if with_its_digest:
+        result = Result.from_json(json.loads((folder / INDEX).read_text()))
+        edit(folder, problem_sha256=lambda _: problem_digest(result))
+    with pytest.raises(VerificationError, match="not proven" if with_its_digest else "edited"):
+        check_certificate(path, folder)
+
+
+def test_an_argument_for_the_cycle_is_refused_on_a_line(on_a_line, tmp_path):
+    path, folder = on_a_line[0], shutil.copytree(on_a_line[1], tmp_path / "copy")
+    edit(folder, bound_source=lambda _: "clique", witness=lambda _: {"vertices": [0, 1]})
+    with pytest.raises(VerificationError, match="does not hold for this problem"):
+        check_certificate(path, folder)
 
 
 def test_passing_the_size_limit_costs_the_proof_and_not_the_result(tmp_path, monkeypatch):
     monkeypatch.setenv(PROOF_LIMIT_VARIABLE, "0")
-    verdict = certified(load_instance(MESH), tmp_path)
+    verdict = certified(load_instance(MESH), tmp_path, "sat:hall")
     assert (verdict.value, verdict.upper_bound, verdict.evidence) == (9, 9, "solver")
 
 
@@ -148,6 +214,9 @@ def test_binary_drat_is_read_as_its_specification_says():
 
 
 def test_deleting_a_reason_does_not_refute_a_satisfiable_formula(tmp_path):
+    """Why RAT steps are off: with them, dratify 0.1.10 accepts this proof."""
+    cnf = dratify.parse_dimacs("p cnf 2 2\n1 0\n-1 2 0\n")
+    assert dratify.check_proof(cnf, "d -1 2 0\n-2 0\n0\n", check_rat=True).ok
     formula = Formula(2, 2, lambda: [np.array([[1]]), np.array([[-1, 2]])])
     (tmp_path / PROOF).write_bytes(gzip.compress(b"d\x03\x04\0" + b"a\x05\0" + b"a\0"))
     with pytest.raises(VerificationError, match="rejects"):

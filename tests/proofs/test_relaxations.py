@@ -11,7 +11,7 @@ from pysat.solvers import Cadical195
 
 import support
 from cabp_backends.auto.witnesses.clique import large_clique
-from cabp_backends.auto.witnesses.relaxations import bucket_cuts, simplest_ratio
+from cabp_backends.auto.witnesses.relaxations import simplest_ratio
 from cabp_backends.auto.witnesses.walks import walk_bounds
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
@@ -54,6 +54,10 @@ def any_cuts(n, rng):
     return [0, *sorted(rng.sample(range(1, n), rng.randint(1, n - 1)))]
 
 
+def bucket_cuts(n, k, buckets):
+    return sorted({j * k % n for j in range(-(buckets // 2), buckets - buckets // 2)})
+
+
 def cuts_with_a_short_bucket(n, k, rng):
     return sorted({*any_cuts(n, rng), rng.randint(1, k)})
 
@@ -83,10 +87,14 @@ def test_the_window_question_is_exact(small, symmetry, anchored):
     rng = random.Random(0)
     for graph, optimum in small:
         anchors = rng.sample(range(graph.n), 2) if anchored else None
-        found = solution(exact_question("window", graph, optimum, symmetry, anchors).formula)
+        found = solution(
+            exact_question("window", Model.maximising(graph), optimum, symmetry, anchors).formula
+        )
         assert value_of(graph, decode(graph.n, found)) == optimum
         if optimum < graph.n // 2:
-            question = exact_question("window", graph, optimum + 1, symmetry, anchors)
+            question = exact_question(
+                "window", Model.maximising(graph), optimum + 1, symmetry, anchors
+            )
             assert (solution(question.formula), question.bound) == (None, optimum)
 
 
@@ -95,7 +103,9 @@ def test_any_anchors_keep_the_optimum_in_every_encoding(small, encoding):
     rng = random.Random(1)
     for graph, optimum in small[::2]:
         anchors = rng.sample(range(graph.n), 2)
-        assert solution(exact_question(encoding, graph, optimum, "dihedral", anchors).formula)
+        assert solution(
+            exact_question(encoding, Model.maximising(graph), optimum, "dihedral", anchors).formula
+        )
 
 
 def test_twins_can_exchange_labels_and_are_never_restricted(small):
@@ -151,14 +161,18 @@ def test_no_buckets_refute_the_optimum(small):
         n = graph.n
         own = [bucket_cuts(n, optimum, buckets) for buckets in (2, 5, 10)]
         for cuts in [*own, *(cuts_with_a_short_bucket(n, optimum, rng) for _ in range(4))]:
-            question = bucket_question(graph, optimum, rng.sample(range(n), 2), cuts)
+            question = bucket_question(
+                Model.maximising(graph), optimum, rng.sample(range(n), 2), cuts
+            )
             assert solution(question.formula)
 
 
 def test_a_bucket_for_each_label_is_exact(small):
     for graph, optimum in small:
         if optimum < graph.n // 2:
-            question = bucket_question(graph, optimum + 1, [1, 0], list(range(graph.n)))
+            question = bucket_question(
+                Model.maximising(graph), optimum + 1, [1, 0], list(range(graph.n))
+            )
             assert (solution(question.formula), question.bound) == (None, optimum)
 
 
@@ -176,7 +190,9 @@ def test_a_colouring_question_is_exact_and_its_bound_is_sound(small):
         for p in range(2, graph.n + 1):
             for q in range(1, p // 2 + 1):
                 clique = rng.choice([large_clique(graph), rng.choice(graph.edges.tolist())])
-                question = colouring_question(graph, p, q, rng.sample(clique, len(clique)))
+                question = colouring_question(
+                    Model.maximising(graph), p, q, rng.sample(clique, len(clique))
+                )
                 colourable = bool(solution(question.formula))
                 assert question.bound < Fraction(graph.n * q, p) <= question.bound + 1
                 assert colourable or question.bound >= optimum
@@ -199,7 +215,7 @@ def counted(graph):
 
 def test_colouring_beats_counting_on_a_graph_without_triangles():
     graph = Graph.from_edges(30, list(nx.mycielski_graph(4).edges))
-    question = colouring_question(graph, 3, 1, large_clique(graph))
+    question = colouring_question(Model.maximising(graph), 3, 1, large_clique(graph))
     assert solution(question.formula) is None
     assert question.bound == 9 < counted(graph)
 
@@ -207,7 +223,7 @@ def test_colouring_beats_counting_on_a_graph_without_triangles():
 def test_buckets_beat_counting_on_a_bipartite_graph():
     graph = support.from_networkx(nx.hypercube_graph(4))
     k = counted(graph)
-    question = bucket_question(graph, k, [0, 1], bucket_cuts(graph.n, k, 10))
+    question = bucket_question(Model.maximising(graph), k, [0, 1], bucket_cuts(graph.n, k, 10))
     assert len(question.parameters["cuts"]) < graph.n
     assert (solution(question.formula), question.bound) == (None, k - 1)
 
@@ -234,4 +250,4 @@ def test_buckets_beat_counting_on_a_bipartite_graph():
 )
 def test_parameters_that_would_prove_nothing_are_refused(question, parameters):
     with pytest.raises(VerificationError):
-        question(support.AWKWARD_GRAPHS["even-cycle"], *parameters)
+        question(Model.maximising(support.AWKWARD_GRAPHS["even-cycle"]), *parameters)

@@ -1,39 +1,57 @@
 """The tasks that bound the optimum without a SAT solver. Each runs in a child process."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from cabp_backends.auto.witnesses.clique import large_clique
 from cabp_backends.auto.witnesses.crossing import crossing_bounds
+from cabp_backends.auto.witnesses.independence import independence_bounds
+from cabp_backends.auto.witnesses.line import line_bounds
 from cabp_backends.auto.witnesses.overlap import overlap_bounds
+from cabp_backends.auto.witnesses.products import product_bounds
 from cabp_backends.auto.witnesses.walks import walk_bounds
 from cabp_backends.auto.witnesses.weights import refute_by_weights
 from cabp_backends.job import Job, Reporter
+from cabp_core.settings import Host
+from cabp_models.model import Model
 from cabp_proofs.arguments.clique import clique_bound
-from cabp_proofs.arguments.hypercube import hypercube_bound, is_hypercube
+from cabp_proofs.bound import Bound
 
 
-def count(job: Job, report: Reporter, *, with_theorems: bool = True) -> None:
-    graph = job.model.graph
-    if with_theorems:
-        cite_theorems(job, report)
+def count(job: Job, report: Reporter) -> None:
+    for bound in counting_bounds(job.model):
+        report.bound(bound)
+
+
+def counting_bounds(model: Model) -> Iterator[Bound]:
+    """The quickest arguments first, each told what it has to beat."""
+    graph = model.graph
     clique = large_clique(graph)
-    report.bound(best := clique_bound(graph, clique))
-    for tighten in (walk_bounds, partial(overlap_bounds, size=len(clique)), crossing_bounds):
+    if model.host is Host.LINE:
+        yield from line_bounds(graph, clique)
+        return
+    yield (best := clique_bound(graph, clique))
+    overlaps = partial(overlap_bounds, size=len(clique))
+    for tighten in walk_bounds, overlaps, crossing_bounds, product_bounds:
         for bound in tighten(graph, best.value):
-            report.bound(best := bound)
+            if bound.value < best.value:
+                yield (best := bound)
 
 
-def cite_theorems(job: Job, report: Reporter) -> None:
-    if is_hypercube(job.model.graph):
-        report.bound(hypercube_bound(job.model.graph))
+def count_independent_sets(job: Job, report: Reporter) -> None:
+    def still_open() -> range:
+        return range(report.standing().value + 1, report.standing().upper_bound + 1)
+
+    for bound in independence_bounds(job.model.graph, job.model.host, still_open):
+        report.bound(bound)
 
 
 def weigh(job: Job, report: Reporter) -> None:
     """Try each k upwards from the best value: the first that is refuted is the best bound."""
-    k = 0
-    if job.model.graph.m >= job.model.n:
+    model, k = job.model, 0
+    if model.graph.m >= model.placed or model.host is not Host.CYCLE:
         return
     while (k := max(k, report.standing().value) + 1) <= report.standing().upper_bound:
-        if bound := refute_by_weights(job.model.graph, k):
+        if bound := refute_by_weights(model.graph, k):
             report.bound(bound)
             return

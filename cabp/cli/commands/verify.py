@@ -27,6 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_arguments(parser)
     parser.add_argument("-k", type=int, help="also require a value of K or more")
     parser.add_argument(
+        "--require-checked",
+        action="store_true",
+        help="also require that the upper bound was rechecked from a certificate's evidence",
+    )
+    parser.add_argument(
         "-o",
         "--output",
         type=Path,
@@ -48,6 +53,8 @@ def run(args: argparse.Namespace) -> int:
     verification = verify_path(instance, args.claim, problem)
     if args.k is not None and verification.value < args.k:
         raise VerificationError(f"the labeling has value {verification.value}, below k = {args.k}")
+    if args.require_checked:
+        verification.require_checked()
     if args.output:
         write_label_table(args.output, verification.labeling)
     print(printable(verification.message))

@@ -18,13 +18,45 @@ def pairwise(template: Template, literals: Sequence[int]) -> None:
 
 
 def sequential_counter(template: Template, literals: Sequence[int]) -> None:
-    """Sinz (2005)."""
-    _from_python_sat("seqcounter", template, literals)
+    """Sinz (2005). Register i is true if one of the literals up to number i is."""
+    if len(literals) <= 2:
+        pairwise(template, literals)
+        return
+    registers = template.new_variables(len(literals) - 1)
+    template.add(-literals[0], registers[0])
+    for i in range(1, len(registers)):
+        template.add(-registers[i - 1], registers[i])
+        template.add(-literals[i], -registers[i - 1])
+        template.add(-literals[i], registers[i])
+    template.add(-literals[-1], -registers[-1])
 
 
 def cardinality_network(template: Template, literals: Sequence[int]) -> None:
-    """Asín, Nieuwenhuis, Oliveras and Rodríguez-Carbonell (2009)."""
-    _from_python_sat("cardnetwrk", template, literals)
+    """Asín, Nieuwenhuis, Oliveras and Rodríguez-Carbonell (2009).
+
+    Sort the literals in pairs, and merge those from the last on, keeping the two largest outputs.
+    """
+    if len(literals) <= 2:
+        pairwise(template, literals)
+        return
+
+    def sort(first: int, second: int) -> tuple[int, int]:
+        either, both = template.new_variables(2)
+        template.add(-first, either)
+        template.add(-second, either)
+        template.add(-first, -second, both)
+        return either, both
+
+    padding = template.new_variables(len(literals) % 2)
+    for false in padding:
+        template.add(-false)
+    inputs = [*literals, *padding]
+    *pairs, (one, two) = [sort(*inputs[i : i + 2]) for i in range(0, len(inputs), 2)]
+    for either, both in reversed(pairs):
+        one, one_in_each = sort(either, one)
+        two_in_either, _ = sort(both, two)
+        two, _ = sort(one_in_each, two_in_either)
+    template.add(-two)
 
 
 def bdd(template: Template, literals: Sequence[int]) -> None:
@@ -67,14 +99,3 @@ def _on_a_grid(template: Template, literals: Sequence[int], at_most_one: AtMostO
         template.add(-literal, columns[cell % width])
     at_most_one(template, rows)
     at_most_one(template, columns)
-
-
-def _from_python_sat(name: str, template: Template, literals: Sequence[int]) -> None:
-    from pysat.card import CardEnc, EncType
-
-    encoded = CardEnc.atmost(
-        list(literals), bound=1, top_id=template.variables, encoding=getattr(EncType, name)
-    )
-    template.new_variables(max(0, encoded.nv - template.variables))
-    for clause in encoded.clauses:
-        template.add(*clause)

@@ -1,6 +1,7 @@
 """The clique bound."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -15,3 +16,14 @@ def clique_bound(graph: Graph, vertices: Sequence[int]) -> Bound:
     size = len(members)
     require(size >= 2 and inside == size * (size - 1) // 2, "the vertices are not a clique")
     return Bound(graph.n // size, "clique", {"vertices": members.tolist()})
+
+
+def size_of_cliques(graph: Graph, cliques: Sequence[Sequence[int]]) -> int:
+    """Once they are known to be cliques, all of one size."""
+    size = len(cliques[0]) if cliques else 0
+    require(size >= 2, "there is no clique")
+    for clique in cliques:
+        require(len(vertices_of(graph, clique)) == size, "the cliques differ in size")
+        pairs = combinations(clique, 2)
+        require(all(v in graph.neighbour_lists[u] for u, v in pairs), "a clique lacks an edge")
+    return size

@@ -1,36 +1,47 @@
-"""The one bound that rests on a published theorem."""
+"""The hypercube bound, which rests on Harper's vertex-isoperimetric theorem."""
 
-from math import comb
+from collections.abc import Sequence
 
 import numpy as np
 
 from cabp_core.graph import Graph
 from cabp_core.traversal import breadth_first
+from cabp_proofs.arguments.isoperimetry import require_spanning
 from cabp_proofs.bound import Bound, require
 
 
-def hypercube_bound(graph: Graph) -> Bound:
-    """A cyclic distance is at most the linear one, so k is at most the linear antibandwidth.
+def hypercube_bound(graph: Graph, vertices: Sequence[int]) -> Bound:
+    """`vertices[x]` plays the d-bit string x, and the graph has every edge that flips a bit.
 
-    For the d-cube that is 2^(d-1) minus the sum of C(m, ⌊m/2⌋) over m = 0..d-2 (Wang et al., 2009,
-    as stated in Appendix A of arXiv:2601.04239).
+    Without their last bit, t strings of one parity and their neighbours are t strings of the
+    (d - 1)-cube and their closed neighbourhood. By Harper (1966) that is least, t + b, for the
+    first t strings by weight and then in falling order. Some 2t consecutive labels hold t strings
+    of each parity. Their 2t + 2b or more neighbours lie within 2t + s labels, so s ≥ 2b.
     """
-    require(is_hypercube(graph), "the graph is not a hypercube")
-    d = int(graph.degrees[0])
-    value = 2 ** (d - 1) - sum(comb(m, m // 2) for m in range(d - 1))
-    return Bound(value, "theorem:hypercube", {})
-
-
-def is_hypercube(graph: Graph) -> bool:
-    """Whether the vertices can be given all the d-bit strings so that each edge flips one bit."""
     d = graph.n.bit_length() - 1
-    if graph.n != 2**d or (graph.degrees != d).any():
-        return False
+    require(graph.n == 2**d, "the graph is not a hypercube")
+    require_spanning(graph, vertices, [2] * d, cycles=0)
+    strings = np.arange(graph.n // 2)
+    rank = np.argsort(np.lexsort([-strings, np.bitwise_count(strings)]))
+    first_near = np.min([rank, *(rank[strings ^ 1 << bit] for bit in range(d - 1))], axis=0)
+    near_first_t = np.cumsum(np.bincount(first_near, minlength=len(strings)))
+    surplus = int((near_first_t - (strings + 1)).max())
+    return Bound(graph.n // 2 - surplus, "hypercube", {"vertices": list(vertices)})
+
+
+def hypercube_theorem_bound(graph: Graph) -> Bound:
+    """For stored certificates that name no isomorphism."""
+    return Bound(hypercube_bound(graph, cube_order(graph)).value, "theorem:hypercube", {})
+
+
+def cube_order(graph: Graph) -> list[int]:
+    """The vertices by their bit strings, if the graph is a hypercube. Otherwise any order."""
+    d = graph.n.bit_length() - 1
+    require(graph.n == 2**d and (graph.degrees == d).all(), "the graph is not a hypercube")
     order, depth = breadth_first(graph, [0])
     string = np.zeros(graph.n, dtype=np.int64)
     string[graph.neighbours(0)] = 1 << np.arange(d)
     for v in order[d + 1 :]:
         neighbours = graph.neighbours(v)
         string[v] = np.bitwise_or.reduce(string[neighbours[depth[neighbours] < depth[v]]])
-    flips = string[graph.edges[:, 0]] ^ string[graph.edges[:, 1]]
-    return len(set(string.tolist())) == graph.n and bool((np.bitwise_count(flips) == 1).all())
+    return list(np.argsort(string).tolist())

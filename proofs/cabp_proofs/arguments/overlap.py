@@ -8,7 +8,8 @@ import numpy as np
 
 from cabp_core.graph import Graph
 from cabp_core.traversal import breadth_first
-from cabp_proofs.bound import Bound, require, vertices_of, whole
+from cabp_proofs.arguments.clique import size_of_cliques
+from cabp_proofs.bound import Bound, whole
 
 
 def overlap_bound(graph: Graph, root: int, cliques: Sequence[Sequence[int]]) -> Bound:
@@ -18,12 +19,7 @@ def overlap_bound(graph: Graph, root: int, cliques: Sequence[Sequence[int]]) -> 
     at most (ω - 1)σ within the clique, and r(ω - 1)σ along a chain of r such cliques. Only so many
     labels have a y that near to the root's.
     """
-    size = len(cliques[0]) if cliques else 0
-    require(size >= 2, "there is no clique")
-    for clique in cliques:
-        require(len(vertices_of(graph, clique)) == size, "the cliques differ in size")
-        pairs = combinations(clique, 2)
-        require(all(v in graph.neighbour_lists[u] for u, v in pairs), "a clique lacks an edge")
+    size = size_of_cliques(graph, cliques)
     value = largest_k(union_of(graph.n, cliques), whole(root, 0, graph.n - 1), size)
     return Bound(value, "overlap", {"root": root, "cliques": [list(each) for each in cliques]})
 

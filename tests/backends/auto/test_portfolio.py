@@ -10,7 +10,7 @@ import networkx as nx
 import pytest
 
 import support
-from cabp_backends.auto import counting, propagating, refuting
+from cabp_backends.auto import counting, refuting
 from cabp_backends.job import Job, Standing
 from cabp_backends.solve import solve
 from cabp_core.labeling import value_of
@@ -41,12 +41,15 @@ def alone(task, graph, value=1):
     return board
 
 
-COMPLETE = [partial(refuting.decide_windows, certify=False), propagating.refute_from_above]
+COMPLETE = [
+    partial(refuting.decide_windows, certify=False),
+    partial(refuting.decide_with_hall_lemmas, certify=False),
+]
 RELAXED = [
     counting.count,
     counting.weigh,
     partial(refuting.refute_colourings, certify=False),
-    partial(refuting.refute_buckets, certify=False),
+    counting.count_independent_sets,
 ]
 GRAPHS = [*support.AWKWARD_GRAPHS.values(), *(support.random_graph(seed) for seed in range(12))]
 
@@ -66,7 +69,7 @@ def test_each_prover_alone_agrees_with_brute_force(task):
     ("name", "optimum", "source"),
     [
         ("double_star_150_30", 15, "walk"),
-        ("hypercube_7_128", 41, "theorem:hypercube"),
+        ("hypercube_7_128", 41, "hypercube"),
         ("3dmesh_5_5_35", 425, "crossing"),
     ],
 )

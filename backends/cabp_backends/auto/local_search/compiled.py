@@ -48,6 +48,11 @@ def step(function: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Ret
     return cast(Callable[_Arguments, _Returned], _compile(function, forceinline=True))
 
 
+def routine(function: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:
+    """A part of a kernel that is too long to inline: that would compile it once for each caller."""
+    return cast(Callable[_Arguments, _Returned], _compile(function))
+
+
 def _compile(function: Callable[..., object], **options: bool) -> Any:
     try:
         compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)

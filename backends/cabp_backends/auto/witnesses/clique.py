@@ -28,6 +28,22 @@ def large_clique(graph: Graph, budget: int = _BUDGET) -> list[int]:
     return search.best
 
 
+def clique_within(
+    neighbours: list[set[int]], members: list[int], size: int, budget: int
+) -> tuple[list[int], int]:
+    """A clique of this size with these members, or else nothing, and the budget that is left."""
+    stack = [(members, neighbours[members[0]].intersection(*(neighbours[v] for v in members[1:])))]
+    while stack and budget >= 0:
+        clique, candidates = stack.pop()
+        budget -= 1 + len(candidates) // 8
+        if len(clique) == size:
+            return clique, budget
+        if len(clique) + len(candidates) >= size:
+            vertex = candidates.pop()
+            stack += (clique, candidates), ([*clique, vertex], candidates & neighbours[vertex])
+    return [], budget
+
+
 def _bits(places: np.ndarray, width: int) -> int:
     flags = np.zeros(width + 1, dtype=bool)
     flags[places] = True  # -1, for a vertex that is no candidate, lands on the spare flag

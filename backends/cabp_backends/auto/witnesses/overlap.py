@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from cabp_backends.auto.witnesses.clique import clique_within
 from cabp_core.graph import Graph
 from cabp_proofs.arguments.overlap import largest_k, overlap_bound, union_of
 from cabp_proofs.bound import Bound
@@ -29,15 +30,8 @@ def _covering_cliques(graph: Graph, size: int) -> list[list[int]]:
     covered: set[tuple[int, int]] = set()
     cliques, budget = [], _BUDGET
     for u, v in graph.edges.tolist():
-        stack = [] if (u, v) in covered or budget < 0 else [([u, v], neighbours[u] & neighbours[v])]
-        while stack and budget >= 0:
-            clique, candidates = stack.pop()
-            budget -= 1 + len(candidates) // 8
-            if len(clique) == size:
-                cliques.append(clique)
-                covered.update(combinations(sorted(clique), 2))
-                break
-            if len(clique) + len(candidates) >= size:
-                vertex = candidates.pop()
-                stack += (clique, candidates), ([*clique, vertex], candidates & neighbours[vertex])
+        if budget >= 0 and (u, v) not in covered:
+            clique, budget = clique_within(neighbours, [u, v], size, budget)
+            cliques += [clique] if clique else []
+            covered.update(combinations(sorted(clique), 2))
     return cliques

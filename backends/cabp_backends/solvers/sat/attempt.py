@@ -66,11 +66,12 @@ class Attempt:
         """The bound, once `step` has returned False: with its proof, or as the solver's word."""
         question = self.question
         if not self._proof_is_whole:
-            return Bound(question.bound, question.source)
+            return Bound(question.bound, question.source, host=question.host)
         self._solver.prfile.seek(0)
         with tempfile.NamedTemporaryFile(suffix=".drat", delete=False) as proof:
             shutil.copyfileobj(self._solver.prfile, proof)
-        return Bound(question.bound, question.source, question.parameters, Path(proof.name))
+        path = Path(proof.name)
+        return Bound(question.bound, question.source, question.parameters, path, host=question.host)
 
     def _keep_proof_within_limit(self) -> None:
         """CaDiCaL cannot stop tracing, so a proof past the limit is emptied as it grows."""

@@ -8,12 +8,15 @@ from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.search_over_k import search_over_k
 from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load
+from cabp_backends.solvers.sat.hall import attempt as hall
 from cabp_backends.supervisor.run import Ending, Run
+from cabp_core.errors import InputError
 from cabp_core.labeling import Labels
 from cabp_core.settings import OptionValue, Settings
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
 from cabp_models.cnf.formula import decode, label_variables
 from cabp_models.model import Model
+from cabp_proofs.bound import Bound
 from cabp_proofs.questions import exact_question
 
 # Fitted to the resident memory of CaDiCaL 1.9.5 early in its search. Higher figures refuse
@@ -36,15 +39,23 @@ class Sat(DecisionBackend):
     name = "sat"
     summary = "CaDiCaL or Kissat on the Cyclic Ladder encoding, or on another CNF"
     packages = (Package("pysat", "python-sat"),)
-    variants = tuple(ENCODINGS)
+    variants = (*ENCODINGS, "hall")
+    refuting_variant = "hall"
     paradigm = "SAT"
-    preloads = ("pysat.solvers",)
+
+    def __init__(self, variant: str | None = None) -> None:
+        super().__init__(variant)
+        self.preloads = hall.PRELOADS if self.variant == "hall" else ("pysat.solvers",)
 
     def check_settings(self, settings: Settings) -> None:
         super().check_settings(settings)
+        if self.variant == "hall" and settings.options:
+            raise InputError(f"sat:hall has no option {min(settings.options)!r}: it takes none")
         check_engine(str(settings.options.get("engine", DEFAULT_ENGINE)))
 
     def decide(self, job: Job) -> Labels | None:
+        if self.variant == "hall":
+            return None if isinstance(answer := hall.decide_by_hall(job), Bound) else answer
         n, settings = job.model.n, job.settings
         engine, options = _engine_and_options(settings)
         phases = []
@@ -64,13 +75,15 @@ class Sat(DecisionBackend):
 
     def drive(self, run: Run) -> Ending:
         engine = str(run.settings.options.get("engine", DEFAULT_ENGINE))
-        if run.certify and engine.startswith("cadical") and run.model.is_plain:
+        if run.certify and self.variant == "hall":
+            return search_over_k(run, hall.answer_with_proof, self.megabytes_needed)
+        if run.certify and engine.startswith("cadical"):
             return search_over_k(run, self._answer_with_proof, self.megabytes_needed)
         return super().drive(run)
 
     def _answer_with_proof(self, job: Job, report: Reporter) -> None:
         model, (engine, options) = job.model, _engine_and_options(job.settings)
-        question = exact_question(self.variant, model.graph, model.k, model.symmetry, model.anchors)
+        question = exact_question(self.variant, model, model.k, model.symmetry, model.anchors)
         attempt = Attempt(
             question, certify=True, engine=engine, options=options, seed=job.settings.seed
         )
@@ -82,6 +95,8 @@ class Sat(DecisionBackend):
             report.bound(attempt.refutation())
 
     def megabytes_needed(self, model: Model) -> float:
+        if self.variant == "hall":
+            return hall.megabytes_for_hall(model)
         # Each label variable is in a clause of VERTICES and in one of LABELS, at the least.
         least = megabytes_for(model.placed * model.n, 2 * model.placed * model.n)
         if least * 2**20 > psutil.virtual_memory().total:

@@ -1,0 +1,32 @@
+"""Finding the cliques of the bound for a line."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cabp_backends.auto.witnesses.clique import clique_within
+from cabp_core.graph import Graph
+from cabp_proofs.arguments.line import line_cliques_bound, line_degree_bound
+from cabp_proofs.bound import Bound
+
+# Set operations for the cliques of one size. More covers larger graphs.
+_BUDGET = 500_000
+
+
+def line_bounds(graph: Graph, clique: list[int]) -> Iterator[Bound]:
+    """Ever tighter bounds. Smaller cliques can tell more than the largest, by covering more."""
+    bounds = line_degree_bound(graph), line_cliques_bound(graph, [clique])
+    yield (best := min(bounds, key=lambda bound: bound.value))
+    neighbours = [set(each) for each in graph.neighbour_lists]
+    for size in range(len(clique), 2, -1):
+        if graph.n // size >= best.value:  # even if they covered every vertex
+            return
+        cliques, budget = [clique[:size]], _BUDGET
+        covered = set(cliques[0])
+        for v in np.flatnonzero(graph.degrees >= size - 1).tolist():
+            if v not in covered and budget > 0:
+                found, budget = clique_within(neighbours, [v], size, budget)
+                cliques += [found] if found else []
+                covered.update(found)
+        if (bound := line_cliques_bound(graph, cliques)).value < best.value:
+            yield (best := bound)

@@ -1,0 +1,189 @@
+"""Explaining bounds, and learning a clause from a conflict. All of it is logged for the proof."""
+
+from cabp_backends.auto.local_search.compiled import routine, step
+from cabp_backends.solvers.sat.hall.state import (
+    ARC,
+    BLOCKED,
+    CLAUSE,
+    GIVEN,
+    HALL,
+    NOT,
+    SHIFT,
+    ZERO,
+    State,
+    holds,
+    value_in,
+)
+from cabp_backends.solvers.sat.hall.trace import CLAUSE_MARK
+
+# Explanations tried to show one literal redundant. More gives shorter clauses, more slowly.
+_MINIMISING_EFFORT = 12
+
+
+@step
+def write(s: State, number: int) -> None:
+    """A full log counts on, so that its reader knows."""
+    now = s.now[0]
+    if now.logged < len(s.log):
+        s.log[now.logged] = number
+    now.logged += 1
+
+
+@routine
+def write_clause(s: State, start: int, end: int) -> None:
+    """End a step of the proof with these of `s.literals`, in the formula's numbering."""
+    now = s.now[0]
+    write(s, CLAUSE_MARK + end - start)
+    for place in range(start, end):
+        negative = s.literals[place] >> SHIFT & 1
+        literal = s.literals[place] ^ NOT * negative
+        variable = literal >> SHIFT + 1
+        if variable < now.placed:
+            number = variable * (now.n + 1) + min(value_in(literal), now.n) + 1
+        else:
+            number = now.placed * now.n + variable + 1
+        write(s, -number if negative else number)
+    now.steps += 1
+
+
+@step
+def _push(s: State, literal: int) -> None:
+    if literal > s.views[literal >> SHIFT].root:
+        s.stack[s.now[0].stacked] = literal
+        s.now[0].stacked += 1
+
+
+@step
+def _entry_of(s: State, literal: int) -> int:
+    """Where on the trail a literal first held."""
+    position: int = s.views[literal >> SHIFT].latest
+    while s.trail[position].old >= literal:
+        position = s.trail[position].previous
+    return position
+
+
+@step
+def _held_before(s: State, literal: int, position: int) -> bool:
+    if not holds(s.bound, literal):
+        return False
+    return bool(literal <= s.views[literal >> SHIFT].root or _entry_of(s, literal) < position)
+
+
+@routine
+def explain(s: State, position: int, needed: int) -> None:
+    """Stack earlier literals that imply `needed`, which the trail's entry implies."""
+    entry = s.trail[position]
+    if entry.kind == ARC:
+        _push(s, s.arcs[entry.reason].condition)
+        _push(s, needed - s.arcs[entry.reason].delta)
+    elif entry.kind == BLOCKED:
+        _push(s, entry.detail)
+        _push(s, (entry.detail ^ NOT) - s.arcs[entry.reason].delta)
+    elif entry.kind == CLAUSE:
+        clause = s.clauses[entry.reason]
+        clause.used = s.now[0].conflicts
+        write(s, clause.step + 1)
+        for place in range(clause.start, clause.start + clause.size):
+            if s.literals[place] != entry.detail:
+                _push(s, s.literals[place] ^ NOT)
+    elif entry.kind == HALL:
+        view, first, last = entry.literal >> SHIFT, entry.reason, entry.detail
+        missing = last - first + 1
+        write(s, -missing - 2)
+        write(s, -last if view & 1 else first)
+        write(s, view >> 1)
+        _push(s, (view << SHIFT) + ZERO + first)
+        for other in range(view & 1, 2 * s.now[0].placed, 2):
+            above, below = (other << SHIFT) + ZERO + first, ((other ^ 1) << SHIFT) + ZERO - last
+            if not (missing and other != view and holds(s.bound, above) and holds(s.bound, below)):
+                continue
+            if _held_before(s, above, position) and _held_before(s, below, position):
+                missing -= 1
+                write(s, other >> 1)
+                _push(s, above)
+                _push(s, below)
+
+
+@step
+def _mark_stacked(s: State) -> int:
+    """Add the stacked literals to the conflict. Returns how many entries were not in it."""
+    now, fresh = s.now[0], 0
+    for place in range(now.stacked):
+        literal = s.stack[place]
+        entry = s.trail[_entry_of(s, literal)]
+        if not entry.needed:
+            fresh += 1
+            s.levels[entry.level].marked += 1
+            variable = s.variables[literal >> SHIFT + 1]
+            if variable.bumped != now.conflicts:
+                variable.activity += now.bump
+                variable.bumped = now.conflicts
+        entry.needed = max(entry.needed, literal)
+    now.stacked = 0
+    return fresh
+
+
+@step
+def _is_redundant(s: State, position: int) -> bool:
+    """Whether literals that the clause has from earlier on the trail imply this entry's."""
+    now, effort = s.now[0], _MINIMISING_EFFORT
+    s.stack[0], now.stacked = s.trail[position].needed, 1
+    while now.stacked:
+        now.stacked -= 1
+        literal = s.stack[now.stacked]
+        kept = s.views[literal >> SHIFT].kept
+        if 0 <= kept < position and s.trail[kept].needed >= literal:
+            continue
+        cause = _entry_of(s, literal)
+        kind, effort = s.trail[cause].kind, effort - 1
+        elsewhere = not s.levels[s.trail[cause].level].marked
+        if effort < 0 or elsewhere or kind in (GIVEN, HALL) or 2 * now.stacked > len(s.stack):
+            now.stacked = 0
+            return False
+        explain(s, cause, literal)
+    return True
+
+
+@routine
+def learn(s: State) -> int:
+    """Write the first-UIP clause after the stored literals, latest first, and return its size.
+
+    The levels of its literals go on the stack.
+    """
+    now = s.now[0]
+    position = now.top - 1
+    opposite = s.bound[(s.trail[position].literal >> SHIFT) ^ 1]
+    explain(s, position, opposite ^ NOT)
+    _push(s, opposite)
+    marked = _mark_stacked(s)
+    size, start = 0, now.literals
+    while marked:
+        position -= 1
+        entry = s.trail[position]
+        if not entry.needed:
+            continue
+        marked -= 1
+        view = s.views[entry.literal >> SHIFT]
+        if not size and s.levels[entry.level].marked > 1:
+            explain(s, position, entry.needed)
+            marked += _mark_stacked(s)
+        elif view.kept < 0:  # otherwise a stronger literal of the view is in the clause
+            view.kept = s.literals[start + size] = position
+            size += 1
+            continue
+        entry.needed = 0
+        s.levels[entry.level].marked -= 1
+    for place in range(start + 1, start + size):
+        if _is_redundant(s, s.literals[place]):
+            s.literals[place] = ~s.literals[place]
+    end = start
+    for place in range(start, start + size):
+        position = s.literals[place]
+        entry = s.trail[max(position, ~position)]
+        if position >= 0:
+            s.literals[end], s.stack[end - start] = entry.needed ^ NOT, entry.level
+            end += 1
+        entry.needed, s.levels[entry.level].marked = 0, 0
+        s.views[entry.literal >> SHIFT].kept = -1
+    write_clause(s, start, end)
+    return int(end - start)

@@ -1,0 +1,110 @@
+"""Steering the compiled search: restarts, forgetting clauses, and collecting its log."""
+
+import numpy as np
+
+from cabp_backends.solvers.sat.hall.search import OPEN, SATISFIED, search
+from cabp_backends.solvers.sat.hall.state import NOT, SHIFT, ZERO, new_state
+from cabp_backends.solvers.sat.hall.trace import Trace
+from cabp_core.labeling import Labels
+from cabp_proofs.formulas.hall import Differences
+
+# Conflicts between restarts are this times the Luby sequence.
+_RESTART_UNIT, _LONGEST_RUN = 100, 3200
+# Learnt clauses are halved at this number, which then grows. More propagate better, and slower.
+_FIRST_CLAUSES, _MORE_CLAUSES, _MOST_CLAUSES = 2000, 200, 100_000
+_LITERALS_IN_A_CLAUSE = 100
+
+
+class HallSolver:
+    """Decides a system of differences in which the labels must all differ."""
+
+    def __init__(self, system: Differences, seed: int = 0, most_logged_bytes: int = 0) -> None:
+        self.trace = Trace(most_logged_bytes)
+        allowed = system.allowed
+        self._impossible = not allowed.any(axis=1).all()
+        gaps = _gaps(allowed)
+        self._given = len(gaps)
+        room = self._given + _MOST_CLAUSES
+        self._state = s = new_state(system, room, _LITERALS_IN_A_CLAUSE * room)
+        self._now = s.now[0]
+        self._watched, self._restarts, self._clause_limit = 0, 0, _FIRST_CLAUSES
+
+        rng = np.random.default_rng(seed)
+        degrees = np.bincount(system.rows[:, 1], minlength=len(allowed))
+        weight = np.zeros(len(s.variables))
+        j, u, v, _ = system.rows[system.rows[:, 0] > 0].T
+        weight[: len(allowed)], weight[len(allowed) + j - 1] = degrees, degrees[u] + degrees[v]
+        s.variables["activity"] = (weight + rng.random(len(weight))) / (weight.max() + 1)
+
+        # Every view of a label starts on the trail, so that its arcs are followed once.
+        views = np.arange(2 * len(allowed))
+        ends = np.column_stack([allowed.argmax(axis=1), allowed[:, ::-1].argmax(axis=1)]).ravel()
+        s.trail["old"][views] = s.bound[views]
+        s.bound[views] += ends
+        s.trail["literal"][views], s.trail["previous"][views] = s.bound[views], -1
+        s.views["latest"][views], self._now["top"] = views, len(views)
+
+        given = s.clauses[: self._given]
+        given["start"], given["size"], given["step"] = 2 * np.arange(self._given), 2, -1
+        s.literals[: gaps.size] = gaps.ravel()
+        self._now["clauses"], self._now["literals"] = self._given, gaps.size
+
+    @property
+    def conflicts(self) -> int:
+        return int(self._now["conflicts"])
+
+    def advance(self) -> bool | None:
+        """Search until the next restart. Says whether there is a labeling, once that is known."""
+        if self._impossible:
+            return False
+        s, now = self._state, self._now
+        self._restarts += 1
+        conflicts = min(_RESTART_UNIT * _luby(self._restarts), _LONGEST_RUN)
+        outcome = search(s, conflicts, self._watched)
+        self.trace.extend(s.log, int(now["logged"]))
+        now["logged"], self._watched = 0, int(now["clauses"])
+        if outcome != OPEN:
+            return outcome == SATISFIED
+        s.variables["activity"] /= now["bump"]
+        now["bump"] = 1
+        crowded = 2 * now["literals"] > len(s.literals)
+        if crowded or now["clauses"] >= self._given + self._clause_limit:
+            self._forget()
+        return None
+
+    def labels(self) -> Labels:
+        """Once `advance` has returned True."""
+        lowest = self._state.bound[: 2 * self._now["placed"] : 2]
+        return np.asarray(lowest % 2**SHIFT - ZERO + 1, dtype=np.int32)
+
+    def _forget(self) -> None:
+        """Keep the half of the learnt clauses that span few levels or were used lately."""
+        s, now = self._state, self._now
+        learnt = s.clauses[self._given : now["clauses"]]
+        idle = (now["conflicts"] - learnt["used"]) / self._clause_limit
+        ranking = np.argsort(learnt["glue"] * (0.25 + idle), kind="stable")
+        kept = learnt[np.sort(ranking[: len(learnt) // 2])]
+        sizes, first = kept["size"], 2 * self._given
+        starts = np.cumsum(sizes) - sizes
+        places = np.repeat(kept["start"] - starts, sizes) + np.arange(sizes.sum())
+        s.literals[first : first + len(places)] = s.literals[places]
+        kept["start"] = first + starts
+        s.clauses[self._given : self._given + len(kept)] = kept
+        now["clauses"], now["literals"] = self._given + len(kept), first + len(places)
+        s.heads[:], self._watched = 0, 0
+        self._clause_limit = min(self._clause_limit + _MORE_CLAUSES, _MOST_CLAUSES // 2)
+
+
+def _gaps(allowed: np.ndarray) -> np.ndarray:
+    """For each run of barred labels between allowed ones, the clause "below it or above it"."""
+    vertices, labels = np.nonzero(allowed)
+    before = np.flatnonzero((np.diff(vertices) == 0) & (np.diff(labels) > 1))
+    base = (2 * vertices[before] << SHIFT) + ZERO
+    return np.column_stack([(base + labels[before] + 1) ^ NOT, base + labels[before + 1]])
+
+
+def _luby(i: int) -> int:
+    """Term i of 1, 1, 2, 1, 1, 2, 4, …"""
+    while i & (i + 1):
+        i -= (1 << i.bit_length() - 1) - 1
+    return (i + 1) // 2

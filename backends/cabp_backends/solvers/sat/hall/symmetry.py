@@ -1,0 +1,117 @@
+"""Choosing what to fix before a Hall refutation: two anchors, and automorphisms of the graph."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cabp_core.graph import Graph
+from cabp_core.settings import Symmetry
+from cabp_core.traversal import spread
+from cabp_models.cnf.window import twin_pairs
+from cabp_models.model import Model
+
+# Vertices of high degree that are tried as the anchor.
+_CANDIDATES = 64
+# Entries of permutations that may be composed. More breaks more of a large group.
+_BUDGET = 3_000_000
+
+Moves = dict[int, int]
+"""The image of each vertex that a permutation moves."""
+
+
+def symmetry_parameters(model: Model) -> dict[str, Any]:
+    """All the parameters of `hall_system` but k."""
+    order: list[int] = []
+    anchors, automorphisms = model.anchors, []
+    if model.symmetry is Symmetry.DIHEDRAL:
+        anchors = anchors or _anchors(model.graph)
+        depth = [-1] * model.n
+        for root in anchors[0], *range(model.placed):
+            order += spread(model.graph.neighbour_lists, [root], depth) if depth[root] < 0 else []
+        automorphisms = _orbit_representatives(_generators(replace(model, anchors=anchors)), order)
+    return {
+        "symmetry": str(model.symmetry),
+        "anchors": anchors and list(anchors),
+        "order": order if automorphisms else [],
+        "automorphisms": [[list(move) for move in moves.items()] for moves in automorphisms],
+    }
+
+
+def _anchors(graph: Graph) -> tuple[int, int]:
+    """The vertex on most closed walks of 7 edges, or else of 6, and the best of its neighbours.
+
+    Short odd cycles leave the least room, so fixing a vertex of many narrows most labels.
+    """
+    from scipy.sparse import csr_array
+
+    starts, targets = graph.adjacency
+    matrix = csr_array((np.ones(len(targets)), targets, starts), shape=(graph.n, graph.n))
+
+    def best_of(vertices: np.ndarray) -> int:
+        chosen = vertices[np.argsort(-graph.degrees[vertices], kind="stable")[:_CANDIDATES]]
+        walks = matrix @ (matrix @ matrix[chosen].T.toarray())
+        even, odd = (walks * walks).sum(axis=0), (walks * (matrix @ walks)).sum(axis=0)
+        return int(chosen[np.lexsort([even, odd])[-1]])
+
+    first = best_of(np.arange(graph.n))
+    return first, best_of(graph.neighbours(first))
+
+
+def _generators(model: Model) -> list[Moves]:
+    """Exchanges of twins, and generators of the automorphisms that keep the restrictions."""
+    twins = twin_pairs(model).tolist()
+    exchanges = [{u: v, v: u} for u, v in twins]
+    kinds: dict[object, int] = {None: 0}
+    restricted = model.label_sets()
+    colours = [kinds.setdefault(restricted.get(v), len(kinds)) for v in range(model.placed)]
+    if _distinguishable(model, colours) + len(twins) >= model.placed:
+        return exchanges  # igraph takes longer to import than many refutations take
+
+    import igraph
+
+    network = igraph.Graph(n=model.placed, edges=model.graph.edges.tolist())
+    permutations = network.automorphism_group(color=colours)
+    return exchanges + [{v: w for v, w in enumerate(each) if v != w} for each in permutations]
+
+
+def _distinguishable(model: Model, colours: list[int]) -> int:
+    """At most the number of orbits: the colours that a few rounds of refinement tell apart."""
+    tails, heads = np.concatenate([model.graph.edges, model.graph.edges[:, ::-1]]).T
+    rng, classes = np.random.default_rng(0), np.array(colours)
+    for _ in range(8):
+        own, seen = rng.integers(2**30, size=(2, classes.max() + 1))
+        sums = own[classes] + np.bincount(heads, seen[classes[tails]], model.placed)
+        classes = np.unique(sums, return_inverse=True)[1]
+    return int(classes.max()) + 1
+
+
+def _orbit_representatives(generators: list[Moves], order: list[int]) -> list[Moves]:
+    """For each vertex w, a permutation that takes its first moved vertex, a late one, to w."""
+    rank = {v: place for place, v in enumerate(order)}
+    starting: dict[int, list[Moves]] = {}
+    for moves in generators:
+        starting.setdefault(min(moves, key=rank.__getitem__), []).append(moves)
+    moving: dict[int, list[Moves]] = {}
+    chosen: dict[int, Moves] = {}
+    budget = _BUDGET
+    for base in sorted(starting, key=rank.__getitem__, reverse=True):
+        for moves in starting[base]:
+            for v in moves:
+                moving.setdefault(v, []).append(moves)
+        taking: dict[int, Moves] = {base: {}}
+        orbit = [base]
+        for v in orbit:  # grows as it is read
+            for moves in moving[v] if budget > 0 or v == base else ():
+                budget -= 1
+                if (w := moves[v]) not in taking:
+                    taking[w] = _followed_by(taking[v], moves)
+                    budget -= 10 * len(taking[w])
+                    orbit.append(w)
+                    chosen.setdefault(w, taking[w])
+    return list(chosen.values())
+
+
+def _followed_by(first: Moves, second: Moves) -> Moves:
+    images = second | {v: second.get(w, w) for v, w in first.items()}
+    return {v: w for v, w in images.items() if v != w}

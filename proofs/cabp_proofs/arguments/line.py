@@ -1,0 +1,40 @@
+"""Bounds for labels on a line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cabp_core.graph import Graph
+from cabp_core.settings import Host
+from cabp_proofs.arguments.clique import size_of_cliques
+from cabp_proofs.bound import Bound
+
+
+def line_cliques_bound(graph: Graph, cliques: Sequence[Sequence[int]]) -> Bound:
+    """The j-th lowest of a clique of ω has j - 1 gaps of k below it and ω - j above.
+
+    That leaves it r = n - (ω - 1)k labels. So cliques of ω cover at most ωr vertices.
+    """
+    size = size_of_cliques(graph, cliques)
+    covered = len({v for clique in cliques for v in clique})
+    value = (graph.n - -(-covered // size)) // (size - 1)
+    witness = {"cliques": [list(clique) for clique in cliques]}
+    return Bound(value, "line-cliques", witness, host=Host.LINE)
+
+
+def line_degree_bound(graph: Graph) -> Bound:
+    """A vertex's neighbours need labels k or more from its own, and the middle has few of those.
+
+    The i-th least degree is at most the i-th least number of such labels.
+    """
+    n, degrees = graph.n, np.sort(graph.degrees)
+    below = np.arange(n)
+    possible, impossible = 1, n
+    while impossible - possible > 1:
+        k = (possible + impossible) // 2
+        far = np.maximum(0, below - k + 1)
+        if (degrees <= np.sort(far + far[::-1])).all():
+            possible = k
+        else:
+            impossible = k
+    return Bound(possible, "line-degree", {}, host=Host.LINE)
