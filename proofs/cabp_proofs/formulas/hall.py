@@ -37,7 +37,7 @@ class Differences:
 
     def at_least(self, vertex: ArrayLike, label: ArrayLike) -> Ints:
         """The variable "label(vertex) ≥ label", for 0 ≤ label ≤ n."""
-        return np.asarray(np.multiply(vertex, self.n + 1) + label + 1, dtype=np.int32)
+        return np.asarray(np.add(np.multiply(vertex, self.n + 1), label) + 1, dtype=np.int32)
 
     def switch(self, j: ArrayLike) -> Ints:
         """The literal of a row's condition. Variable 1, "label(0) ≥ 0", stands for true."""

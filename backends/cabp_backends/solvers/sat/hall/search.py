@@ -141,5 +141,5 @@ def _choose(s: State) -> int:
     if best < 0:
         return 0
     middle = (value_in(s.bound[2 * best]) - value_in(s.bound[2 * best + 1]) + 1) // 2
-    literal = (2 * best << SHIFT) + ZERO + middle
+    literal: int = (2 * best << SHIFT) + ZERO + middle
     return literal if s.variables[best].phase >= middle else literal ^ NOT

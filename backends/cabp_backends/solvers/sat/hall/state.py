@@ -100,7 +100,7 @@ def new_state(system: Differences, most_clauses: int, most_literals: int) -> Sta
 
 def switch_literal(placed: int, j: Table) -> Table:
     on = (2 * (placed + np.abs(j) - 1) << SHIFT) + ZERO + 1
-    return np.select([j > 0, j < 0], [on, on ^ NOT], TRUE)
+    return np.asarray(np.select([j > 0, j < 0], [on, on ^ NOT], TRUE))
 
 
 def _arcs(system: Differences) -> tuple[Table, Table]:
@@ -123,7 +123,7 @@ def holds(bound: Table, literal: int) -> bool:
 
 @step
 def value_in(literal: int) -> int:
-    return (literal & (2**SHIFT - 1)) - ZERO
+    return int((literal & (2**SHIFT - 1)) - ZERO)
 
 
 @step

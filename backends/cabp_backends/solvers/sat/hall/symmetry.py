@@ -50,7 +50,7 @@ def _anchors(graph: Graph) -> tuple[int, int]:
 
     def best_of(vertices: np.ndarray) -> int:
         chosen = vertices[np.argsort(-graph.degrees[vertices], kind="stable")[:_CANDIDATES]]
-        walks = matrix @ (matrix @ matrix[chosen].T.toarray())
+        walks: np.ndarray = np.asarray(matrix @ (matrix @ matrix[chosen].T.toarray()))
         even, odd = (walks * walks).sum(axis=0), (walks * (matrix @ walks)).sum(axis=0)
         return int(chosen[np.lexsort([even, odd])[-1]])
 

@@ -10,6 +10,7 @@ A step of the log lists what a clause was derived from, and then the clause:
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cabp_core.graph import Ints
 
@@ -63,7 +64,7 @@ class Trace:
                     backwards.append((_DELETE, cause - 1))
             backwards.append((_ADD, number))
         numbers = 2 * np.abs(log).view(np.uint32) + (log < 0)
-        pieces = []
+        pieces: list[ArrayLike] = []
         for letter, number in reversed(backwards):
             pieces += [letter], numbers[marks[number] + 1 : ends[number]], [0]
             if not sizes[number]:
