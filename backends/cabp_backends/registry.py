@@ -12,11 +12,11 @@ _BUILT_IN = {
     "heuristic": "cabp_backends.auto.heuristic:Heuristic",
     "sat": "cabp_backends.solvers.sat.backend:Sat",
     "cpsat": "cabp_backends.solvers.cpsat:CpSat",
-    "gurobi": "cabp_backends.solvers.gurobi:Gurobi",
-    "cplex-mip": "cabp_backends.solvers.cplex_mip:CplexMip",
+    "gurobi": "cabp_backends.solvers.mip.gurobi:Gurobi",
+    "cplex-mip": "cabp_backends.solvers.mip.cplex_mip:CplexMip",
     "cplex-cp": "cabp_backends.solvers.cplex_cp:CplexCp",
-    "highs": "cabp_backends.solvers.open_mip:Highs",
-    "scip": "cabp_backends.solvers.open_mip:Scip",
+    "highs": "cabp_backends.solvers.mip.highs:Highs",
+    "scip": "cabp_backends.solvers.mip.scip:Scip",
     "minizinc": "cabp_backends.solvers.minizinc:MiniZinc",
 }
 

@@ -20,6 +20,34 @@ class LinearSize(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Programme:
+    """What a MIP solver is handed: find whole numbers x with `matrix @ x` ≤ `limits`.
+
+    The first `equalities` rows must meet their limits exactly.
+    Column v·n + l − 1 says that vertex v has label l.
+    """
+
+    n: int
+    vertices: int
+    matrix: "csr_array[np.float64]"
+    limits: Floats
+    equalities: int
+    lower: Floats
+    upper: Floats
+    maximises: bool
+    """Whether the last column is k, and is to be maximised. If not, there is no objective."""
+    start: Floats | None
+
+    @property
+    def floors(self) -> Floats:
+        """The lower limit of each row."""
+        return np.where(np.arange(len(self.limits)) < self.equalities, self.limits, -np.inf)
+
+    def labels_of(self, values: ArrayLike) -> Labels:
+        return _labels_of(np.asarray(values)[: self.vertices * self.n], self.n)
+
+
+@dataclass(frozen=True, eq=False)
 class LinearModel:
     """Find a 0/1 vector x ≤ `upper` such that each row of `matrix @ x` is at most 1.
 
@@ -42,7 +70,24 @@ class LinearModel:
 
     def labels_of(self, values: ArrayLike) -> Labels:
         """The labeling that x stands for, though a solver's 1 may be 0.999999."""
-        return np.array(np.reshape(values, (-1, self.n)).argmax(axis=1) + 1, dtype=np.int32)
+        return _labels_of(values, self.n)
+
+    def programme(self, hint: Labels | None = None) -> Programme:
+        return Programme(
+            n=self.n,
+            vertices=self.vertices,
+            matrix=self.matrix,
+            limits=np.ones(self.matrix.shape[0]),
+            equalities=self.equalities,
+            lower=np.zeros_like(self.upper),
+            upper=self.upper,
+            maximises=False,
+            start=None if hint is None else self.values_of(hint),
+        )
+
+
+def _labels_of(values: ArrayLike, n: int) -> Labels:
+    return np.array(np.reshape(values, (-1, n)).argmax(axis=1) + 1, dtype=np.int32)
 
 
 def linear_size(model: Model) -> LinearSize:

@@ -143,7 +143,7 @@ def test_a_warm_start_is_kept_and_built_on(name):
 
 def test_the_time_limit_ends_a_run_without_a_false_claim(name):
     # The largest graphs that the free licences allow are small, but hard for a MIP solver.
-    small = support.from_networkx(nx.gnm_random_graph(26, 36, seed=1))
+    small = support.from_networkx(nx.gnm_random_graph(28, 100, seed=1))
     graph = small if name in ("gurobi", "cplex-mip") else HARD_GRAPH
     settings = Settings(time_limit=0.4 if graph is small else 1.5, threads=1)
     result = solve(support.instance_of(graph), name, settings)

@@ -1,6 +1,7 @@
 """The linear and integer lowerings accept exactly the labelings that the definition does."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,9 +9,11 @@ import pytest
 import support
 from cabp_core.labeling import value_of
 from cabp_core.settings import Symmetry
+from cabp_models.compact import compact_size, lower_to_compact
 from cabp_models.integer import lower_to_integer
 from cabp_models.linear import linear_size, lower_to_linear
 from cabp_models.model import Model
+from problem_cases import CASES
 
 
 def small_models():
@@ -59,6 +62,26 @@ def test_the_linear_model_is_the_definition(model):
         assert linear.matrix.has_canonical_format
         for labels, is_solution in labelings_with_verdicts(model.at(k)):
             assert satisfies(linear, linear.values_of(labels)) == is_solution
+
+
+@pytest.mark.parametrize("case", CASES[:24])
+def test_the_compact_model_is_the_definition(case):
+    model, edges = replace(case.model, symmetry=Symmetry.NONE), case.instance.graph.m
+    programme = lower_to_compact(model)
+    assert compact_size(model) == (*programme.matrix.shape[::-1], programme.matrix.nnz)
+    for labels, value in list(case.solutions.items())[::97]:
+        x = lower_to_compact(model, model.completed(labels)).start
+        assert (x[-1], programme.labels_of(x).tolist()) == (value, list(labels))
+        assert ((programme.lower <= x) & (x <= programme.upper)).all()
+        sums = programme.matrix @ x
+        assert ((programme.floors <= sums) & (sums <= programme.limits)).all()
+        if value < model.highest_k:  # at the next k, some edge fits on neither side
+            fits = []
+            for side in (0, 1):
+                x[-1 - edges :] = [side] * edges + [value + 1]
+                holds = (programme.matrix @ x <= programme.limits)[-2 * edges :]
+                fits.append(holds.reshape(2, edges).all(axis=0))
+            assert not np.any(fits, axis=0).all()
 
 
 def test_the_linear_model_accepts_only_permutations():

@@ -9,7 +9,7 @@ from typing import Any
 from cabp_backends.backend import OptimizingBackend
 from cabp_backends.job import Job, LicenseLimit, Reporter, SolverError
 from cabp_backends.solvers.common import SoundOptions, first_line, setting_option, unnamed_limit
-from cabp_backends.solvers.cplex_mip import CPLEX_PACKAGES
+from cabp_backends.solvers.mip.cplex_mip import CPLEX_PACKAGES
 from cabp_core.errors import InputError, unknown_name
 from cabp_models.integer import Term, lower_to_integer
 

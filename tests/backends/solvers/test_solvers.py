@@ -9,19 +9,22 @@ import pytest
 
 import support
 from adapters import HARD_GRAPH, Heard, ask, installed
-from cabp_backends.backend import DecisionBackend
 from cabp_backends.job import LicenseLimit, OutOfMemory, OutOfTime, SolverError
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import solve
-from cabp_backends.solvers import mip
 from cabp_backends.solvers.common import OptionLimit
+from cabp_backends.solvers.mip import backend as mip
 from cabp_core.errors import InputError
 from cabp_core.settings import Settings, parse_option
 from cabp_models.model import Model
 
 pytestmark = pytest.mark.filterwarnings("ignore:included file", "ignore:model inconsistency")
 
-MIP_SOLVERS = ["gurobi", "cplex-mip", "highs", "scip"]
+MIP_SOLVERS = [
+    f"{name}:{variant}"
+    for name in ("gurobi", "cplex-mip", "highs", "scip")
+    for variant in ("compact", "window")
+]
 CP_SOLVERS = ["cpsat", "cplex-cp", "minizinc"]
 
 CUBE = Model.maximising(support.from_networkx(nx.hypercube_graph(4)))
@@ -30,7 +33,11 @@ CUBE_OPTIMUM = 4
 
 def ask_about_the_cube(name, option, heard=None):
     backend = installed(name)
-    model = CUBE.at(CUBE_OPTIMUM) if isinstance(backend, DecisionBackend) else CUBE
+    model = (
+        CUBE.at(CUBE_OPTIMUM)
+        if isinstance(backend, mip.MipBackend) and backend.variant == mip.WINDOW
+        else CUBE
+    )
     return ask(backend, model, heard=heard, options=dict([parse_option(option)]))
 
 
@@ -39,10 +46,10 @@ def ask_about_the_cube(name, option, heard=None):
     [
         ("cpsat", "cp_model_presolve=true"),
         ("cpsat", "search_branching=FIXED_SEARCH"),
-        ("gurobi", "mip_focus=1"),
-        ("gurobi", "MIPGap=0.9"),
+        ("gurobi:window", "mip_focus=1"),
+        ("gurobi:window", "MIPGap=0.9"),
         ("cplex-mip", "preprocessing.presolve=false"),
-        ("cplex-mip", "mip.tolerances.mipgap=0.9"),
+        ("cplex-mip:window", "mip.tolerances.mipgap=0.9"),
         ("cplex-cp", "SearchType=DepthFirst"),  # it ends Optimal with its first bound
         ("cplex-cp", "Presolve=false"),
         ("highs", "mip_heuristic_effort=1"),
@@ -64,12 +71,20 @@ def test_a_native_option_keeps_the_answer(name, option):
         ("cpsat", "absolute_gap_limit=5", OptionLimit),  # it says OPTIMAL
         ("cpsat", "stop_after_first_solution=true", OptionLimit),
         ("cpsat", "stop_after_presolve=true", OptionLimit),  # its bound is then 0
-        ("gurobi", "BestBdStop=-1", OptionLimit),
+        ("gurobi:window", "BestBdStop=-1", OptionLimit),
+        ("gurobi", "BestObjStop=2", OptionLimit),
+        ("gurobi", "SolutionLimit=1", OptionLimit),
+        ("cplex-mip", "mip.limits.solutions=1", OptionLimit),
+        ("highs:compact", "mip_max_improving_sols=1", OptionLimit),
+        ("highs:compact", "objective_target=1", OptionLimit),
+        ("highs:compact", "time_limit=0", OutOfTime),
+        ("scip:compact", "limits/solutions=1", OptionLimit),
+        ("scip:compact", "limits/time=0", OutOfTime),
         ("gurobi", "TimeLimit=0", OutOfTime),
         ("gurobi", "SoftMemLimit=0.0001", OutOfMemory),
         ("cplex-mip", "dettimelimit=0", OptionLimit),
         ("cplex-mip", "timelimit=0", OutOfTime),  # its status has the word "infeasible"
-        ("cplex-mip", "simplex.limits.iterations=0", SolverError),
+        ("cplex-mip:window", "simplex.limits.iterations=0", SolverError),
         ("cplex-cp", "SolutionLimit=1", OptionLimit),
         ("highs", "mip_max_nodes=0", OptionLimit),
         ("highs", "time_limit=0", OutOfTime),
@@ -94,6 +109,8 @@ def test_stopping_early_proves_nothing_false(name, option, ending):
         ("gurobi", "Cutoff=-1"),
         ("gurobi", "cut_off=-1"),
         ("cplex-mip", "mip.tolerances.uppercutoff=-1"),
+        ("cplex-mip", "mip.tolerances.objdifference=2"),
+        ("cplex-mip", "mip.tolerances.relobjdifference=0.5"),
         ("cplex-cp", "RelativeOptimalityTolerance=0.5"),
         ("highs", "objective_bound=-1"),
         ("highs", "small_matrix_value=2"),
@@ -114,7 +131,6 @@ def test_an_option_that_would_falsify_a_proof_is_refused(name, option):
         ("INFEASIBLE_OR_UNBOUNDED", None, "INFEASIBLE", "kUnbounded", SolverError),
         ("NUMERICAL_ERROR", None, "UNDETERMINED", "", SolverError),
         ("NO_SOLUTION_FOUND", "INTERRUPTED", "UNDETERMINED", "", SolverError),
-        ("NO_SOLUTION_FOUND", "OTHER", "UNDETERMINED", "Highs hit kMemoryLimit", OutOfMemory),
     ],
 )
 def test_an_ending_that_cannot_be_provoked_is_no_proof(
@@ -128,13 +144,14 @@ def test_an_ending_that_cannot_be_provoked_is_no_proof(
     )
     monkeypatch.setattr(mathopt, "solve", lambda *_, **__: mathopt.SolveResult(termination=end))
     with pytest.raises(ending):
-        ask(get_backend("highs"), CUBE.at(1))
+        ask(get_backend("scip"), CUBE.at(1))
 
 
-def test_an_unsound_option_that_no_list_names_is_caught_by_trial(monkeypatch):
+@pytest.mark.parametrize("name", ["highs:window", "highs:compact"])
+def test_an_unsound_option_that_no_list_names_is_caught_by_trial(name, monkeypatch):
     monkeypatch.setattr(type(get_backend("highs")), "unsound_options", "^$")
     with pytest.raises(InputError, match="infeasible that has a solution"):
-        ask_about_the_cube("highs", "small_matrix_value=2")
+        ask_about_the_cube(name, "small_matrix_value=2")
 
 
 @pytest.mark.parametrize(
@@ -198,17 +215,27 @@ def test_contradictory_pins_are_infeasible_however_long_the_limit(name):
 
 
 @pytest.mark.parametrize("name", ["gurobi", "cplex-mip"])
-def test_a_licence_refuses_before_the_model_is_built(name, monkeypatch):
-    backend = installed(name)
+@pytest.mark.parametrize(
+    ("variant", "needs"),
+    [
+        ("window", "10,000 variables and 60,200 constraints"),
+        ("compact", "10,701 variables and 1,500"),
+    ],
+)
+def test_a_licence_refuses_before_the_model_is_built(name, variant, needs, monkeypatch):
+    backend = installed(f"{name}:{variant}")
+    monkeypatch.setattr(mip, "lower_to_compact", None)
     monkeypatch.setattr(mip, "lower_to_linear", None)
     if backend.limitation():
         size = backend.free_size
-        assert backend.licence_allows(size, size)
-        assert not backend.licence_allows(size, size + 1)
-        with pytest.raises(LicenseLimit, match="10,000 variables and 60,200 constraints"):
+        with backend.seat() as seat:
+            assert backend.licence_allows(seat, size, size)
+            assert not backend.licence_allows(seat, size, size + 1)
+        with pytest.raises(LicenseLimit, match=needs):
             ask(backend, Model.maximising(HARD_GRAPH).at(40))
     else:
-        assert backend.licence_allows(5000, 5000)
+        with backend.seat() as seat:
+            assert backend.licence_allows(seat, 5000, 5000)
 
 
 def test_a_broken_gurobi_licence_is_unavailable(tmp_path, monkeypatch):
@@ -221,9 +248,10 @@ def test_a_broken_gurobi_licence_is_unavailable(tmp_path, monkeypatch):
     assert backend.availability().readiness == "missing"
 
 
-def test_a_linear_model_too_large_for_memory_is_never_built():
+@pytest.mark.parametrize("name", ["highs:window", "highs:compact"])
+def test_a_linear_model_too_large_for_memory_is_never_built(name):
     instance = support.instance_of(nx.cycle_graph(2000))
-    result = solve(instance, "highs", Settings(memory_limit_mb=1000))
+    result = solve(instance, name, Settings(memory_limit_mb=1000))
     assert (result.stop_reason, result.peak_memory_mb) == ("memory_limit", 0)
 
 

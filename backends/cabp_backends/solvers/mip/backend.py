@@ -1,0 +1,161 @@
+"""What the MIP solvers share: the two variants, their memory, and the questions to a licence."""
+
+from abc import abstractmethod
+from contextlib import AbstractContextManager, nullcontext, suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any, ClassVar
+
+from cabp_backends.backend import OptimizingBackend
+from cabp_backends.job import Job, LicenseLimit, OutOfMemory, OutOfTime, Reporter, SolverError
+from cabp_backends.search_over_k import search_over_k
+from cabp_backends.solvers.common import OptionLimit, SoundOptions
+from cabp_backends.solvers.mip.findings import Findings
+from cabp_backends.solvers.mip.stepping import step_through_k
+from cabp_backends.supervisor.run import Ending, Run
+from cabp_core.errors import InputError
+from cabp_core.graph import Graph
+from cabp_core.result import StopReason
+from cabp_core.settings import Symmetry
+from cabp_models.compact import compact_size, lower_to_assignment, lower_to_compact
+from cabp_models.linear import LinearSize, Programme, linear_size, lower_to_linear
+from cabp_models.model import Model
+
+COMPACT, WINDOW = "compact", "window"
+
+# k is a whole number, so a gap below 1 is none. A relative gap would grow past 1 with k.
+ABSOLUTE_GAP = 0.5
+
+# A licence is asked about a model of the real size, but no larger than this, which is far above
+# every free edition's limit. Larger takes longer; a refusal of the real model is caught anyway.
+_LARGEST_TRIAL = 5000
+# From this many labels on, solvers search the compact model for long without any solution.
+_LABELS_FOR_A_FIRST_SOLVE = 50
+
+# The 5-cycle, which the labels 1, 3, 5, 2, 4 solve.
+_SOLVABLE = Model(Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)]), 1, 2, Symmetry.NONE)
+
+Seat = Any
+"""A solver's hold on its licence."""
+
+
+class MipBackend(SoundOptions, OptimizingBackend):
+    variants: ClassVar[tuple[str, ...]] = (COMPACT, WINDOW)
+    paper_variant = WINDOW
+    paradigm = "MIP"
+    title: ClassVar[str]
+    free_size: ClassVar[int | None] = None
+    """How many variables, and how many constraints, a free licence allows. Used only in advice."""
+    counts_seats: ClassVar[bool] = False
+    """Whether a licence may limit how many processes use it. A run then has only one."""
+
+    # Fitted to resident memory early in the search. Higher figures refuse models that would have
+    # fitted; lower ones start solvers that the supervisor must then kill.
+    process_megabytes: ClassVar[int] = 100
+    bytes_per_row_or_variable: ClassVar[int] = 700
+    bytes_per_nonzero: ClassVar[int]
+
+    @abstractmethod
+    def optimise(self, seat: Seat, programme: Programme, job: Job, findings: Findings) -> bool:
+        """Pass on each solution and, if it maximises, each bound. False if it has no solution.
+
+        True is the solver's word that it has finished, which proves nothing: only bounds do.
+        Any other end is a `SolverStopped`.
+        """
+
+    def seat(self) -> AbstractContextManager[Seat]:
+        """Take the licence, for every model of one job."""
+        return nullcontext()
+
+    def licence_allows(self, seat: Seat, variables: int, rows: int) -> bool:
+        """Ask the licence, with a model of this size that is trivial to build and solve."""
+        return True
+
+    def limitation(self) -> str | None:
+        with self.seat() as seat:
+            if self.licence_allows(seat, _LARGEST_TRIAL, _LARGEST_TRIAL):
+                return None
+        size = f"{self.free_size:,}"
+        return f"size-limited licence; the free one allows {size} variables and {size} constraints"
+
+    def drive(self, run: Run) -> Ending:
+        if self.variant == WINDOW and not self.counts_seats:
+            return search_over_k(run, self.solve, self.megabytes_needed)
+        job, cap = run.job(), run.memory_cap_mb
+        run.check()
+        if (needed := self.megabytes_needed(job.model.at(job.model.lowest_k))) > cap:
+            why = f"the model needs about {needed:,.0f} MB, and the memory limit is {cap:,} MB"
+            return Ending(StopReason.MEMORY_LIMIT, why)
+        job = replace(job, settings=replace(job.settings, memory_limit_mb=cap))
+        return run.wait_for(run.start(self.solve, job))
+
+    def solve(self, job: Job, report: Reporter) -> None:
+        findings = Findings(job.model, report, holds_seat=self.counts_seats)
+        try:
+            with self.seat() as seat:
+                self._ask_licence(seat, job.model.at(job.model.lowest_k))
+                if job.settings.options:
+                    self._try_options(seat, job)
+                self._search(seat, job, findings)
+        finally:
+            findings.flush()
+
+    def size(self, model: Model) -> LinearSize:
+        return compact_size(model) if self.variant == COMPACT else linear_size(model)
+
+    def megabytes_needed(self, model: Model) -> float:
+        size = self.size(model)
+        lines = self.bytes_per_row_or_variable * (size.rows + size.variables)
+        return self.process_megabytes + (lines + self.bytes_per_nonzero * size.nonzeros) / 2**20
+
+    def too_large(self, model: Model) -> LicenseLimit:
+        size = self.size(model)
+        return LicenseLimit(
+            f"{size.variables:,} variables and {size.rows:,} constraints are too many for this"
+            f" {self.title} licence: install a full one (free for academics), or use highs or scip"
+        )
+
+    def _ask_licence(self, seat: Seat, model: Model) -> None:
+        variables, rows, _ = self.size(model)
+        if not self.licence_allows(seat, min(variables, _LARGEST_TRIAL), min(rows, _LARGEST_TRIAL)):
+            raise self.too_large(model)
+
+    def _search(self, seat: Seat, job: Job, findings: Findings) -> None:
+        model, hint, cap = job.model, job.hint, job.settings.memory_limit_mb
+        if self.variant == WINDOW:
+            decide = partial(self._decide, seat, findings)
+            step_through_k(
+                job, findings, decide, lambda at: not cap or self.megabytes_needed(at) <= cap
+            )
+            return
+        if hint is None and model.lowest_k == 1 and model.n >= _LABELS_FOR_A_FIRST_SOLVE:
+            self.optimise(seat, lower_to_assignment(model), job, findings)
+            hint = findings.labels
+        if not findings.undecided:
+            return
+        if not self.optimise(seat, lower_to_compact(model, hint), job, findings):
+            findings.bound(model.lowest_k - 1)
+        if findings.undecided:
+            raise self._unfinished(job)
+
+    def _decide(self, seat: Seat, findings: Findings, job: Job) -> None:
+        if not self.optimise(seat, lower_to_linear(job.model).programme(job.hint), job, findings):
+            findings.bound(job.model.k - 1)
+        if job.model.k in findings.undecided:
+            raise self._unfinished(job)
+
+    def _unfinished(self, job: Job) -> OptionLimit | SolverError:
+        if job.settings.options:
+            return OptionLimit(self.title, "a gap or tolerance")
+        return SolverError(f"{self.title}'s answer holds only within its tolerances")
+
+    def _try_options(self, seat: Seat, job: Job) -> None:
+        """Find a bad option before the long build, and an unsound one that no list names."""
+        model = _SOLVABLE if self.variant == COMPACT else _SOLVABLE.at(2)
+        findings = Findings(model, None)
+        with suppress(OptionLimit, OutOfTime, OutOfMemory):
+            self._search(seat, replace(job, model=model, hint=None), findings)
+        if findings.upper_bound < 2:
+            raise InputError(
+                f"with these options {self.title} calls a model infeasible that has a solution"
+            )

@@ -1,0 +1,89 @@
+"""What the MIP solvers share: streaming, gaps, tolerances and the search over k in one process."""
+
+import time
+from contextlib import nullcontext, suppress
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import support
+from adapters import Heard, ask, installed
+from cabp_backends.job import Job, OutOfMemory, OutOfTime
+from cabp_backends.solvers.common import OptionLimit
+from cabp_backends.solvers.mip import backend as mip
+from cabp_backends.solvers.mip.findings import Findings
+from cabp_backends.solvers.mip.stepping import step_through_k
+from cabp_core.settings import Settings
+from cabp_models.compact import lower_to_compact
+from cabp_models.model import Model
+from problem_cases import CASES
+
+GAPS = {
+    "gurobi": "MIPGap",
+    "cplex-mip": "mip.tolerances.mipgap",
+    "highs": "mip_rel_gap",
+    "scip": "limits/gap",
+}
+PATH = Model.maximising(support.from_networkx(nx.path_graph(12)))
+GOOD = np.array([1, 7, 2, 8, 3, 9, 4, 10, 5, 11, 6, 12])
+
+
+@pytest.mark.parametrize("name", GAPS)
+def test_labelings_arrive_during_the_solve(name):
+    model = Model.maximising(support.from_networkx(nx.gnm_random_graph(12, 16, seed=2)))
+    heard = ask(installed(f"{name}:compact"), model, threads=1 if name == "scip" else 2)
+    assert len(heard.values) > 1  # the end of a solve gives only one
+    assert heard.value == heard.upper_bound == support.brute_force_optimum(model.graph)
+
+
+@pytest.mark.parametrize(("name", "gap"), GAPS.items())
+def test_a_gap_proves_nothing_false(name, gap):
+    for seed in range(3):
+        model = Model.maximising(support.from_networkx(nx.gnm_random_graph(11, 14, seed=seed)))
+        heard = Heard(model)
+        with suppress(OptionLimit):
+            ask(installed(f"{name}:compact"), model, heard=heard, options={gap: 1})
+            assert heard.value == heard.upper_bound
+        assert 1 <= heard.value <= support.brute_force_optimum(model.graph) <= heard.upper_bound
+
+
+@pytest.mark.parametrize("name", GAPS)
+def test_a_first_solve_without_the_edges_changes_no_answer(name, monkeypatch):
+    monkeypatch.setattr(mip, "_LABELS_FOR_A_FIRST_SOLVE", 0)
+    for case in CASES[32:40]:
+        heard = ask(installed(f"{name}:compact"), case.model)
+        assert max(map(case.value_of, heard.labelings)) == case.optimum == heard.upper_bound
+
+
+def test_what_holds_only_within_tolerances_is_not_passed_on():
+    model, heard = PATH.at(3), Heard(PATH)
+    findings = Findings(model, heard)
+    for labels in np.arange(1, 13), GOOD:
+        programme = lower_to_compact(model, labels)
+        findings.solution(programme, np.zeros_like(programme.start))
+        findings.solution(programme, programme.start * 0.9999 + 1e-5)
+    for bound in 2.9999, -1e100, -np.inf, np.nan:
+        findings.bound(bound)
+    findings.running_bound(0.0)
+    assert (heard.values, heard.bounds) == ([5], [])
+
+
+@pytest.mark.parametrize(("hard", "largest", "ending"), [({4}, 6, None), ((), 3, OutOfMemory)])
+def test_stepping_passes_a_hard_k_and_stops_at_one_too_large(hard, largest, ending):
+    findings, asked = Findings(PATH, None), []
+    job = Job(PATH, Settings(), time.monotonic() + 1e6)
+
+    def decide(step):
+        asked.append(k := step.model.k)
+        if k in hard:
+            raise OutOfTime
+        if k > 5:
+            findings.bound(k - 1)
+        else:
+            findings.value, findings.labels = k, GOOD
+
+    with pytest.raises(ending) if ending else nullcontext():
+        step_through_k(job, findings, decide, lambda model: model.k <= largest)
+    assert (findings.value, findings.upper_bound) == ((3, 6) if ending else (5, 5))
+    assert {*hard} <= {*asked} <= {*range(largest + 1)}
