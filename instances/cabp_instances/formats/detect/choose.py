@@ -32,6 +32,8 @@ def detect_format(source: Source) -> str:
     if shapes.is_sif(wide, by_name == "sif"):
         return "sif"
     top = [cells for _, cells in islice(numbered.words(source, COMMENT_MARKS), shapes.SAMPLE)]
+    if shapes.is_headed_by_its_rows(source):
+        return "matrix"
     if any(map(named_columns, top)):
         return "edgelist"
     if shapes.is_broken_matrix(source):

@@ -114,7 +114,7 @@ def is_sif(source: Source, named: bool) -> bool:
 
 
 def is_matrix(source: Source) -> bool:
-    """A square of numbers that has names, a diagonal of zeros, a mirror image or only 0 and 1."""
+    """A square of numbers that has names, a diagonal of zeros, mirrored zeros or only 0 and 1."""
     if source.line_ends < 2:
         return False
     top = [cells for _, cells in islice(dense.matrix_rows(source), MOST_TITLES + 6)]
@@ -127,10 +127,29 @@ def is_matrix(source: Source) -> bool:
         listing, is_headed, is_binary = dense.read_matrix(source)
     except InputError:
         return False
-    if is_headed or is_binary:
-        return is_headed or len(listing.vertices) > 2
+    # pandas also heads a table of edges with the numbers of its columns.
+    if is_headed and (width > 4 or isinstance(listing.vertices[0], str)):
+        return True
+    if any(named_columns(cells, width) for cells in top):
+        return False
+    if is_binary:
+        return len(listing.vertices) > 2
     ends = np.asarray(listing.ends)
-    return width > 3 and (bool(np.diff(ends).all()) or numbered.is_mirrored(ends))
+    has_mirrored_zeros = len(ends) < len(listing.vertices) ** 2 and numbered.is_mirrored(ends)
+    return width > 3 and (bool(np.diff(ends).all()) or has_mirrored_zeros)
+
+
+def is_headed_by_its_rows(source: Source) -> bool:
+    """Columns that are named after the rows are a matrix's, whatever else the table holds."""
+    top = [cells for _, cells in islice(dense.matrix_rows(source), SAMPLE)]
+    for index, cells in enumerate(top[:MOST_TITLES]):
+        below = [row for row in top[index + 1 :] if len(row) >= len(cells) > 3]
+        named = {row[0] for row in below}.intersection(cells)
+        words = [name for name in named if not is_number(name)]
+        numbered_corner = not cells[0] and len(named) > 3
+        if (len(words) > 2 or numbered_corner) and len(top) <= index + len(cells) + 3:
+            return all(any(map(is_number, row[1:3])) for row in below[1:])
+    return False
 
 
 def is_broken_matrix(source: Source) -> bool:

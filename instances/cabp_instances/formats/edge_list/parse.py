@@ -47,7 +47,7 @@ def _parse(source: Source, has_header: bool | None, trusted: bool) -> Listing:
     start = list(islice(_edge_rows(source, preamble), _WIDEST + 1))
     if not start:
         raise source.error(1, "found no edges")
-    if not (trusted or preamble.understood) and (_is_matrix(start) or _is_matrix(start[1:])):
+    if not (trusted or preamble.understood) and signs.resembles_matrix(start):
         raise source.doubt(
             start[0][0], "is this an adjacency matrix, or edges", "matrix", "edgelist"
         )
@@ -57,6 +57,8 @@ def _parse(source: Source, has_header: bool | None, trusted: bool) -> Listing:
         raise source.error(line, f"{quoted(name)} {reason}; {_SETTLE}")
     if not trusted:
         signs.check_titles(source, preamble, names)
+        if len(start[0][1]) == 3 and not preamble.understood:
+            signs.check_not_tagged(source, start[0][0], names, ends)
         signs.check_end_marks(source, names, ends, lines)
         if len(start[0][1]) == 3 and len(names) == len(ends) and not preamble.header:
             signs.check_not_adjacency(source, list(_edge_rows(source, preamble)))
@@ -127,18 +129,6 @@ def _check_columns(source: Source, row: Row, preamble: Preamble, first_width: in
     if len(cells) > 2 and not is_number(cells[1]):
         other = "a vertex and its neighbours a line is adjlist, or sif with a relation between"
     raise source.error(line, f"{problem}; {_SETTLE} ({other})")
-
-
-def _is_matrix(table: list[Row]) -> bool:
-    """Whether the rows are a square of numbers, perhaps beside names, such as a graph has."""
-    n = len(table)
-    square = [cells[-n:] for _, cells in table]
-    if n < 3 or any(len(cells) not in (n, n + 1) for _, cells in table):
-        return False
-    return all(is_number(cell) for cells in square for cell in cells) and (
-        all(not square[i][i].strip("0.e+") for i in range(n))
-        or all(set(cells) <= {"0", "1"} for cells in square)
-    )
 
 
 def _numbering(

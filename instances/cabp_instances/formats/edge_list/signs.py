@@ -1,4 +1,4 @@
-"""Signs that rows which pass for edges are something else. Each raises with both readings."""
+"""Signs that rows which pass for edges are something else. A check raises with both readings."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 from cabp_core.graph import Ints
 from cabp_instances.formats.edge_list.header import Preamble
 from cabp_instances.formats.source import Source, quoted
-from cabp_instances.formats.table import Row
+from cabp_instances.formats.table import Row, is_number
 
 _ORDER = re.compile(
     r"(?<![\d.,])(\d{1,18}) ?(?:vertices|nodes)\b"
@@ -17,7 +17,44 @@ _ORDER = re.compile(
     re.I,
 )
 _DECLARATION = re.compile(r"\b(?:nodes|vertices) *[:=] *\d", re.I)
+_TAGS = frozenset("vneaVNEA")
 _NINES = re.compile(r"9{3,}")
+
+
+def resembles_matrix(table: list[Row]) -> bool:
+    """Whether the first rows are numbers, perhaps beside names, as a graph's matrix has them."""
+    rows = [cells for _, cells in table]
+    return _is_square(rows) or _is_square(rows[1:]) or _is_top_of_square(rows)
+
+
+def _is_square(rows: list[list[str]]) -> bool:
+    n = len(rows)
+    square = [cells[-n:] for cells in rows]
+    if n < 3 or any(len(cells) not in (n, n + 1) for cells in rows):
+        return False
+    return all(is_number(cell) for cells in square for cell in cells) and (
+        _has_zero_diagonal(square) or all(set(cells) <= {"0", "1"} for cells in square)
+    )
+
+
+def _is_top_of_square(rows: list[list[str]]) -> bool:
+    if len(rows) < 2 or any(len(cells) <= max(len(rows), 3) for cells in rows):
+        return False
+    return _has_zero_diagonal(rows) or _has_zero_diagonal([cells[1:] for cells in rows])
+
+
+def _has_zero_diagonal(rows: list[list[str]]) -> bool:
+    return all(cells[i] and not cells[i].strip("0.e+") for i, cells in enumerate(rows))
+
+
+def check_not_tagged(source: Source, line: int, names: list[str], ends: Ints) -> None:
+    """In `v 1 0` and `e 1 2`, the letter is the kind of line."""
+    words = {name for name in names if not name.isdecimal()}
+    if words <= _TAGS and not words.isdisjoint("eE"):
+        is_tag = np.array([name in words for name in names])[ends]
+        if is_tag[:, 0].all() and not is_tag[:, 1].any():
+            question = "does 'e' mark an edge, which needs a line 'p edge N M', or is it a vertex"
+            raise source.doubt(line, question, "dimacs", "edgelist")
 
 
 def check_titles(source: Source, preamble: Preamble, names: list[str]) -> None:

@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Hashable, Iterable, Sequence
 
 from cabp_instances.formats import limits
+from cabp_instances.formats.edge_list.vertices import lookalike_remarks
 from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.source import Source
 
@@ -28,7 +29,10 @@ class OccurringGraph:
             self._source.check_size(line, len(positions), len(ends) // 2)
 
     def listing(self, directed: bool = False, matrix: bool = False) -> Listing:
-        return Listing(numbers_if_all(list(self.positions)), self.ends, directed, matrix)
+        names = list(self.positions)
+        vertices = numbers_if_all(names)
+        remarks = tuple(lookalike_remarks(names)) if vertices is names else ()
+        return Listing(vertices, self.ends, directed, matrix, remarks=remarks)
 
 
 def numbers_if_all(names: Sequence[str]) -> Sequence[Hashable]:

@@ -12,7 +12,7 @@ from cabp_instances.formats.source import Source, quoted
 BLANK = r"(?:\s++|//.*+|#.*+|/\*(?:[^*]++|\*(?!/))*+\*/)*+"
 _TOKEN = re.compile(
     BLANK + r"(?:(?P<mark>--|->|[{}\[\];,=:+<]|\Z)"
-    r"|(?P<word>(?:-(?=[\d.]))?[\w.\x80-\U0010ffff]++)"
+    r"|(?P<word>(?:-(?=[\d.]))?(?:[\w.]++|[^\s\x00-\x7f])++)"
     r'|"(?P<string>(?:[^"\\]++|\\[\s\S])*+)"|(?P<other>.))'
 )
 _ANGLE = re.compile(r"[<>]")

@@ -65,14 +65,22 @@ def read_matrix(source: Source) -> Matrix:
 
 
 def matrix_rows(source: Source) -> Iterator[Row]:
-    """Also rows of digits that touch, such as 01101."""
+    """The rows with any names first, without notes at their ends, and with 01101 as five cells."""
+    top = [cells for _, cells in islice(rows(source), MOST_TITLES + 2)]
+    body = top[len(top) // 2 :]
+    words = {i for cells in body for i, cell in enumerate(cells) if not is_value(cell)}
+    end = min(words - {0}, default=0)
+    has_words_last = end > 2 and words - {0} == set(range(end, max(map(len, body))))
     for line, cells in rows(source):
-        touching = len(cells) == 1 and len(cells[0]) > 3 and not cells[0].strip("01")
-        yield line, list(cells[0]) if touching else cells
+        if len(cells) == 1 and len(cells[0]) > 3 and not cells[0].strip("01"):
+            cells = list(cells[0])
+        elif has_words_last and len(cells) > end:
+            cells = cells[:end] if 0 in words else [cells[end], *cells[:end]]
+        yield line, cells
 
 
 def is_value(cell: str) -> bool:
-    return is_number(cell) or cell.lower() in _TRUTH
+    return cell.isdecimal() or is_number(cell) or cell.lower() in _TRUTH
 
 
 def _has_values(cells: list[str]) -> bool:

@@ -48,7 +48,8 @@ def parse(source: Source) -> Listing:
         if count and int(count[1]) != len(names):
             raise source.error(line, f"declares {count[1]} vertices, but has {len(names):,}")
     remarks = [f"took all up to line {line} ({quoted(text)}) for a title" for line, text in titles]
-    return replace(graph.listing(matrix=True), remarks=tuple(remarks[-1:]))
+    listing = graph.listing(matrix=True)
+    return replace(listing, remarks=(*remarks[-1:], *listing.remarks))
 
 
 def content(source: Source) -> Iterator[tuple[int, str]]:
