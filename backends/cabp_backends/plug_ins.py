@@ -113,7 +113,7 @@ class _Translator:
         self.report.objective_bound(bound.value)
 
     def preparing(self, remark: str) -> None:
-        self.report.preparing(remark)
+        """A released plug-in may call this. Nothing needs it."""
 
     def standing(self) -> Standing:
         standing = self.report.standing()

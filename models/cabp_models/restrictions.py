@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -25,7 +26,7 @@ class Within:
     def among(cls, vertex: int, labels: LabelSet) -> Self:
         return cls(vertex, labels.lowest, labels.highest, labels.gaps)
 
-    @property
+    @cached_property
     def labels(self) -> LabelSet:
         starts = [self.lowest, *(highest + 1 for _, highest in self.barred)]
         ends = [*(lowest - 1 for lowest, _ in self.barred), self.highest]
