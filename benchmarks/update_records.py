@@ -1,65 +1,234 @@
-"""Merge the results of sweeps into the shipped records, wherever they are better.
+"""Check a run, and merge it into the shipped records wherever it is better.
 
-python -m benchmarks.update_records DIR/results.jsonl ...
+python -m benchmarks.update_records RESULTS.jsonl ... [--certificates DIR ...]
+
+A bound without a certificate enters as a solver's word. If anything fails, nothing is written.
 """
 
 import argparse
 import json
-from collections.abc import Iterable
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from cabp_core.labeling import by_index
-from cabp_core.result import Result
+from benchmarks.sweep import read_lines
+from cabp.cli.common import ExitCode, notice, run_command
+from cabp_compare.analysis.cross_check import cross_check
+from cabp_compare.certifying import NotRebuilt, rebuilt_bound, recipe_of
+from cabp_core.errors import InputError, VerificationError
+from cabp_core.graph import Instance
+from cabp_core.problem import Problem
+from cabp_core.result import Result, StopReason
+from cabp_core.settings import Host, Settings
+from cabp_core.verification import Evidence
 from cabp_instances.catalogue import entries
-from cabp_instances.locate import load_instance
-from cabp_instances.records import RECORDS_FILE, Record, read_records, write_records
+from cabp_instances.locate import load_named
+from cabp_instances.records import (
+    RECORDS_FILE,
+    Backing,
+    Record,
+    Witness,
+    read_records,
+    write_records,
+    write_witness,
+)
+from cabp_proofs.certificate import INDEX, PROOF
+from cabp_proofs.check import check_certificate
+
+# A larger proof ships as its recipe. More makes more certificates instant, and the package larger.
+MOST_SHIPPED_BYTES = 50_000
+# So does one of a generated graph that takes longer to check, as the tests check each of those.
+MOST_SECONDS_TO_CHECK = 1.0
+_DEFAULT_REBUILD_SECONDS = 300.0
+
+Key = tuple[str, Host]
 
 
-def merged(records: Iterable[Record], results: Iterable[Result]) -> list[Record]:
-    best = {record.name: record for record in records}
-    for result in results:
-        if result.instance not in entries() or result.value is None or result.labeling is None:
-            continue
-        instance, command = load_instance(result.instance), command_of(result)
+class Merger:
+    """Holds one record for each graph and host, which all of the graph's names get."""
+
+    def __init__(
+        self, records: Iterable[Record], certificates: Sequence[Path], rebuild_limit: float
+    ) -> None:
+        self._certificates, self._rebuild_limit = certificates, rebuild_limit
+        self._best: dict[Key, Record] = {}
+        self.witnesses: dict[Key, tuple[Record, Witness | None]] = {}
+        """Of the bounds that have changed."""
+        self.improved: Counter[str] = Counter()
+        for record in records:
+            self._best[_key(record)] = _better_of(self._best.get(_key(record), record), record)
+
+    def offer(self, line: dict[str, Any], result: Result, instance: Instance) -> None:
+        labeling = result.labeling or {}
+        command = command_of(result, line.get("shuffle"))
         new = Record(
             name=result.instance,
             graph_sha256=result.graph_sha256,
-            value=result.value,
+            value=result.value or 0,
             value_command=command,
             upper_bound=result.upper_bound,
             bound_source=result.bound_source,
             bound_command=command,
-            labels=by_index(instance, result.labeling).tolist(),
+            labels=[labeling[str(vertex)] for vertex in range(1, instance.graph.n + 1)],
+            host=result.problem.host,
         )
         new.verify(instance)
-        both = best.get(new.name, new), new
-        tighter = min(both, key=lambda record: record.upper_bound)
-        best[new.name] = replace(
-            max(both, key=lambda record: record.value),
-            upper_bound=tighter.upper_bound,
-            bound_source=tighter.bound_source,
-            bound_command=tighter.bound_command,
-        )
-        best[new.name].verify(instance)
-    return [best[name] for name in entries() if name in best]
+        old, witness = self._best.get(_key(new)), None
+        could_be = replace(new, evidence=Backing.CHECKED)
+        if old is None or _surety(could_be) > _surety(old):
+            new, witness = self._backed(new, result, instance)
+        if old is None or _surety(new) > _surety(old):
+            self.witnesses[_key(new)] = new, witness
+            self.improved["bounds"] += 1
+        self.improved["values"] += old is None or new.value > old.value
+        self._best[_key(new)] = _better_of(old or new, new)
+        self._best[_key(new)].verify(instance)
+
+    def records(self) -> list[Record]:
+        return [
+            replace(self._best[entry.graph_sha256, host], name=name)
+            for host in Host
+            for name, entry in entries().items()
+            if (entry.graph_sha256, host) in self._best
+        ]
+
+    def _backed(
+        self, record: Record, result: Result, instance: Instance
+    ) -> tuple[Record, Witness | None]:
+        """The record with what its certificate backs it with, once that is checked."""
+        if not (found := self._certificate_of(result)):
+            return record, None
+        folder, index = found
+        started = time.process_time()
+        evidence = check_certificate(instance, folder).evidence
+        seconds = time.process_time() - started
+        notice(f"{record.name}: {evidence} ({record.bound_source}, {seconds:.1f} s)")
+        if evidence is Evidence.SOLVER:
+            return record, None
+        proof = (folder / PROOF).read_bytes() if (folder / PROOF).exists() else None
+        witness = Witness(index["witness"], index["vertex_order"], result.settings.seed, proof)
+        slow = seconds > MOST_SECONDS_TO_CHECK and not entries()[record.name].file
+        if not (proof and (slow or _is_large(witness, proof))):
+            return replace(record, evidence=Backing(str(evidence))), witness
+        recipe = recipe_of(witness)
+        try:
+            with rebuilt_bound(instance, record, recipe, notice, self._rebuild_limit):
+                return replace(record, evidence=Backing.REBUILT), recipe
+        except NotRebuilt as error:
+            notice(f"{error}, so it counts as a solver's word")
+            return record, None
+
+    def _certificate_of(self, result: Result) -> tuple[Path, dict[str, Any]] | None:
+        """The folder that this very run wrote, under whichever name of its graph."""
+        for folder in (root / result.instance for root in self._certificates):
+            if (folder / INDEX).exists():
+                index = json.loads((folder / INDEX).read_bytes())
+                if replace(Result.from_json(index), instance=result.instance) == result:
+                    return folder, index
+        if self._certificates:
+            notice(f"{result.instance}: no certificate of this run, so its bound is a solver's word")
+        return None
 
 
-def command_of(result: Result) -> str:
+def command_of(result: Result, shuffle: int | None) -> str:
     settings = result.settings
-    return (
-        f"cabp solve {result.instance} --backend {result.backend}"
-        f" --time-limit {settings.time_limit:g} --threads {settings.threads} --seed {settings.seed}"
+    words = ["cabp solve" if shuffle is None else "python -m benchmarks.sweep", result.instance]
+    words += [] if result.problem.is_plain else [f"--host {result.problem.host}"]
+    words += [f"--backend {result.backend}", f"--time-limit {settings.time_limit:g}"]
+    words += [f"--threads {settings.threads}"]
+    for name in ("symmetry", "search", "iterations"):
+        if getattr(settings, name) != getattr(Settings(), name):
+            words.append(f"--{name} {getattr(settings, name)}")
+    words += ["--k-range {}..{}".format(*settings.k_range)] if settings.k_range else []
+    words += ["--warm-start"] * settings.warm_start
+    words += [f"--option {name}={value}" for name, value in settings.options.items()]
+    words += [] if shuffle is None else [f"--out run.jsonl --shuffle {shuffle}"]
+    return " ".join([*words, f"--seed {settings.seed}"])
+
+
+def _key(record: Record) -> Key:
+    return record.graph_sha256, record.host
+
+
+def _surety(record: Record) -> tuple[int, int]:
+    """A tighter bound is better, and then one with stronger backing."""
+    return -record.upper_bound, record.evidence.strength
+
+
+def _better_of(old: Record, new: Record) -> Record:
+    surer = max(old, new, key=_surety)
+    return replace(
+        max(old, new, key=lambda record: record.value),
+        upper_bound=surer.upper_bound,
+        bound_source=surer.bound_source,
+        bound_command=surer.bound_command,
+        evidence=surer.evidence,
     )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", nargs="+", type=Path)
-    lines = [line for file in parser.parse_args().files for line in file.read_text().splitlines()]
-    results = (Result.from_json(json.loads(line)) for line in lines)
-    write_records(merged(read_records() if RECORDS_FILE.exists() else [], results))
+def _is_large(witness: Witness, proof: bytes) -> bool:
+    room = MOST_SHIPPED_BYTES - len(proof)
+    return room < 0 or len(witness.packed()) > room
+
+
+def _is_eligible(result: Result) -> bool:
+    """About a benchmark's own graph, with nothing but the host to its problem."""
+    entry = entries().get(result.instance)
+    return (
+        entry is not None
+        and entry.graph_sha256 == result.graph_sha256
+        and result.problem == Problem(result.problem.host)
+        and result.value is not None
+        and result.stop_reason is not StopReason.ERROR
+    )
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="RESULTS")
+    add("--certificates", nargs="+", action="extend", default=[], type=Path, metavar="DIR")
+    add(
+        "--rebuild-limit",
+        type=float,
+        default=_DEFAULT_REBUILD_SECONDS,
+        metavar="S",
+        help="a recipe ships only if it rebuilds its proof in this time (default %(default)g)",
+    )
+    add("--records", type=Path, default=RECORDS_FILE, metavar="FILE", help="not the shipped ones")
+    args = parser.parse_args(argv)
+    if absent := [folder for folder in args.certificates if not folder.is_dir()]:
+        raise InputError(f"{absent[0]} is not a folder of certificates")
+    every = [(line, Result.from_json(line)) for file in args.files for line in read_lines(file)]
+    runs = [(line, result) for line, result in every if _is_eligible(result)]
+    graphs = {result.instance: load_named(result.instance, notice) for _, result in runs}
+    check = cross_check([result for _, result in runs], lambda name, _: graphs[name])
+    if check.contradictions:
+        raise VerificationError("; ".join(check.contradictions))
+
+    old = read_records(args.records) if args.records.exists() else []
+    merger = Merger(old, args.certificates, args.rebuild_limit)
+    # The tightest bounds come first, so that no proof is checked only to be replaced.
+    for line, result in sorted(runs, key=lambda run: run[1].upper_bound):
+        try:
+            merger.offer(line, result, graphs[result.instance])
+        except VerificationError as error:
+            raise VerificationError(f"{result.instance}: {error}") from None
+    for record, witness in merger.witnesses.values():
+        write_witness(record, witness, args.records)
+    write_records(merger.records(), args.records)
+    print(
+        f"{len(runs)} of {len(every)} results are about benchmark graphs; they improve"
+        f" {merger.improved['values']} values and {merger.improved['bounds']} bounds or their backing"
+    )
+    return ExitCode.DONE
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(run_command(main))

@@ -21,7 +21,7 @@ def load_instance(
     """The graph of a path, of "-" or of a catalogue name. A file wins over a name."""
     if _is_file(str(spec)):
         return read_instance(spec, input_format, notify)
-    return _load_named(str(spec), notify)
+    return load_named(str(spec), notify)
 
 
 def load_instances(
@@ -30,7 +30,7 @@ def load_instances(
     """As `load_instance`, but a graph6 or sparse6 stream gives each of its graphs, lazily."""
     if _is_file(str(spec)):
         return read_instances(spec, input_format, notify)
-    return Instances([_load_named(str(spec), notify)])
+    return Instances([load_named(str(spec), notify)])
 
 
 def _is_file(name: str) -> bool:
@@ -71,7 +71,7 @@ def load_dataset(
                 f"{len(missing)} of them: seeded connected graphs of the same sizes, to which no "
                 "published value applies. `cabp datasets fetch` or CABP_DATA gives the originals"
             )
-    return [_load_named(stand_ins.get(each, each), notify) for each in names]
+    return [load_named(stand_ins.get(each, each), notify) for each in names]
 
 
 def dataset_state(name: str) -> str:
@@ -95,7 +95,7 @@ def fetch_dataset(name: str, notify: Notify | None = None) -> None:
     originals.fetch(_originals(instance_names(name)), notify)
 
 
-def _load_named(name: str, notify: Notify | None) -> Instance:
+def load_named(name: str, notify: Notify | None) -> Instance:
     if wanted := _originals([name]):
         return originals.load_original(wanted[0], notify)
     return generate(name)

@@ -3,33 +3,57 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.update_records import merged
+from benchmarks import sweep, update_records
 from cabp.cli.main import main
-from cabp_backends.solve import solve
+from cabp_compare.certifying import write_record_certificate
 from cabp_core.errors import VerificationError
-from cabp_core.settings import Settings
-from cabp_instances.catalogue import instance_names
+from cabp_instances.catalogue import entries, instance_names
 from cabp_instances.locate import load_instance
-from cabp_instances.published import all_published
-from cabp_instances.records import read_records, write_records
+from cabp_instances.published import published_for
+from cabp_instances.records import RECORDS_FILE, read_records, read_witness, write_records
+from cabp_proofs.check import check_certificate
 
-RECORDS = {record.name: record for record in read_records()}
+SHIPPED = read_records()
+GENERATED = [record for record in SHIPPED if not entries()[record.name].file]
+RECORDS = {record.name: record for record in SHIPPED if record.host == "cycle"}
+MESH = "3dmesh_2_2_3"
 
 
-def test_each_benchmark_graph_has_a_record_that_agrees_with_the_paper():
-    assert list(RECORDS) == instance_names("paper")
-    for theirs in all_published()[:175]:
-        ours = RECORDS[theirs.name]
-        assert ours.graph_sha256 == theirs.graph_sha256
-        assert theirs.best_value <= ours.upper_bound
-        assert ours.value <= (theirs.upper_bound or ours.upper_bound)
+def evidence_of(record, folder, records_file=RECORDS_FILE):
+    instance = load_instance(record.name)
+    write_record_certificate(folder, instance, record, read_witness(record, records_file), print)
+    found = check_certificate(instance, folder)
+    assert (found.value, found.upper_bound) == (record.value, record.upper_bound)
+    assert found.problem.host == record.host
+    return found.evidence
+
+
+def test_the_records_agree_with_the_literature():
+    assert RECORDS.keys() >= set(instance_names("paper"))
+    for ours in SHIPPED:
+        assert ours.graph_sha256 == entries()[ours.name].graph_sha256
+        if theirs := published_for(ours.graph_sha256, ours.name, ours.host):
+            assert max(theirs.best_value, theirs.theorem or 0) <= ours.upper_bound
+            assert ours.value <= (theirs.upper_bound or ours.upper_bound)
+
+
+def test_every_shipped_witness_of_a_generated_graph_is_checked(tmp_path):
+    for record in GENERATED:
+        if record.evidence != "rebuilt":
+            assert evidence_of(record, tmp_path) == record.evidence.value, record.name
+
+
+def test_the_data_is_whole_and_small():
+    for record in SHIPPED:
+        assert (read_witness(record) is None) == (record.evidence == "solver")
+    assert sum(path.stat().st_size for path in RECORDS_FILE.parent.rglob("*.*")) < 8 * 10**6
 
 
 def test_verify_checks_the_generated_graphs_and_says_what_it_could_not(capsys):
     assert main(["records", "--verify"]) == 0
     out, err = capsys.readouterr()
-    assert out.startswith("111 of 175 labelings")
-    assert "64 not checked" in err
+    assert out.startswith(f"{len(GENERATED)} of {len(SHIPPED)} labelings")
+    assert f"{len(SHIPPED) - len(GENERATED)} not checked" in err
 
 
 def test_a_false_record_is_refused():
@@ -42,16 +66,79 @@ def test_a_false_record_is_refused():
 def test_records_are_listed_by_name_or_dataset(capsys):
     assert main(["records", "hypercube", "ash85"]) == 0
     assert capsys.readouterr().out.splitlines()[-1].startswith("of 8:")
-    assert main(["records", "cbt_30", "--json"]) == 0
-    assert "--seed" in json.loads(capsys.readouterr().out)["value_command"]
+    assert main(["records", "ash85", "--json"]) == 0
+    line = json.loads(capsys.readouterr().out)
+    assert "--seed" in line["value_command"]
+    assert (line["name"], line["host"], line["published"]) == ("ash85", "cycle", 21)
     assert main(["records", "cbt30"]) == 2
+    assert main(["records", "cbt_30", "--host", "line"]) == 2
 
 
-def test_merging_takes_the_better_value_and_the_better_bound(tmp_path):
-    name = "3dmesh_2_2_3"
-    poor = replace(RECORDS[name], value=1, labels=list(range(1, 13)), bound_command="earlier")
-    result = solve(load_instance(name), "sat", Settings(time_limit=60, k_range=(4, 4), seed=3))
-    write_records(merged([poor], [result]), tmp_path / "records.xz")
-    [record] = read_records(tmp_path / "records.xz")
+def test_the_command_writes_one_certificate_or_several(tmp_path):
+    assert main(["records", "cbt_30", "--certificate", str(tmp_path / "one")]) == 0
+    assert main(["records", "cbt_30", "cbt_31", "--certificate", str(tmp_path)]) == 0
+    for name, folder in (("cbt_30", "one"), ("cbt_31", "cbt_31")):
+        assert main(["verify", name, str(tmp_path / folder)]) == 0
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    """Shuffled runs with DRAT proofs, on both hosts."""
+    folder = tmp_path_factory.mktemp("run")
+    for host, backend in (("cycle", "sat:ladder"), ("line", "sat:hall")):
+        line = f"{MESH} --backend {backend} --host {host} --time-limit 200 --threads 1 --seed 3"
+        line += f" --out {folder}/run.jsonl --certificates {folder}/{host}"
+        for _ in range(2):
+            assert sweep.main(line.split()) == 0
+    assert len(sweep.read_lines(folder / "run.jsonl")) == 2
+    return folder
+
+
+def merge(results, records, *certificates):
+    flags = ["--certificates", *map(str, certificates)] if certificates else []
+    assert update_records.main([str(results), "--records", str(records), *flags]) == 0
+    return read_records(records)
+
+
+def test_a_sweep_shuffles_but_keeps_the_graph():
+    tree = load_instance("cbt_30")
+    shuffled = sweep.shuffled(tree, 0)
+    assert shuffled.sha256 == tree.sha256
+    assert shuffled.graph.edges.tolist() != tree.graph.edges.tolist()
+
+
+@pytest.mark.parametrize(("room", "backing"), [(10**9, "checked"), (0, "rebuilt")])
+def test_a_merged_proof_is_shipped_or_rebuilt(run, tmp_path, monkeypatch, room, backing):
+    monkeypatch.setattr(update_records, "MOST_SHIPPED_BYTES", room)
+    monkeypatch.setattr(update_records, "MOST_SECONDS_TO_CHECK", float("inf"))
+    file = tmp_path / "records.xz"
+    records = merge(run / "run.jsonl", file, run / "cycle", run / "line")
+    assert [(each.host, each.evidence) for each in records] == [
+        ("cycle", backing),
+        ("line", backing),
+    ]
+    for record in records:
+        assert bool(read_witness(record, file).proof) == bool(room)
+        assert evidence_of(record, tmp_path / "certificate", file) == "checked"
+    assert merge(run / "run.jsonl", file) == records  # a solver's word takes no proof's place
+
+
+def test_merging_takes_the_better_value_and_the_better_bound(run, tmp_path):
+    poor = replace(RECORDS[MESH], value=1, labels=list(range(1, 13)), bound_command="earlier")
+    write_records([poor], tmp_path / "records.xz")
+    record, _ = merge(run / "run.jsonl", tmp_path / "records.xz")
     assert (record.value, record.upper_bound, record.bound_command) == (4, 4, "earlier")
-    assert record.value_command.endswith("--seed 3")
+    assert record.value_command.endswith("--shuffle 3 --seed 3")
+
+
+def test_a_run_that_fails_its_check_changes_nothing(run, tmp_path):
+    index = json.loads((run / "cycle" / MESH / "certificate.json").read_text())
+    (tmp_path / MESH).mkdir()
+    (tmp_path / MESH / "certificate.json").write_text(json.dumps(index))
+    with pytest.raises(VerificationError, match="is missing"):
+        merge(run / "run.jsonl", tmp_path / "records.xz", tmp_path)
+    false = index | {"value": 5, "upper_bound": 5}
+    (tmp_path / "false.jsonl").write_text(json.dumps(false) + "\n")
+    with pytest.raises(VerificationError, match="its labeling has value 4"):
+        merge(tmp_path / "false.jsonl", tmp_path / "records.xz")
+    assert not (tmp_path / "records.xz").exists()
