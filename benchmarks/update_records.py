@@ -130,7 +130,9 @@ class Merger:
                 if replace(Result.from_json(index), instance=result.instance) == result:
                     return folder, index
         if self._certificates:
-            notice(f"{result.instance}: no certificate of this run, so its bound is a solver's word")
+            notice(
+                f"{result.instance}: no certificate of this run, so its bound is a solver's word"
+            )
         return None
 
 
@@ -225,7 +227,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     write_records(merger.records(), args.records)
     print(
         f"{len(runs)} of {len(every)} results are about benchmark graphs; they improve"
-        f" {merger.improved['values']} values and {merger.improved['bounds']} bounds or their backing"
+        f" {merger.improved['values']} values and {merger.improved['bounds']} bounds"
     )
     return ExitCode.DONE
 

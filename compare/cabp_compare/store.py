@@ -89,11 +89,13 @@ class Store:
             if answer is None or not task.is_settled_by(answer)
         ]
 
-    def finished(self, task: Task[A]) -> A | None:
-        """An answer that settles the task, under any name of its graph."""
+    def finished(self, tasks: Sequence[Task[A]]) -> list[A | None]:
+        """For each task an answer that settles it, under any name of its graph."""
         with self._locked():
-            answers = filter(task.is_answered_by, self._about([task])[0])
-            return next(filter(task.is_settled_by, answers), None)
+            return [
+                next(filter(task.is_settled_by, filter(task.is_answered_by, about)), None)
+                for task, about in zip(tasks, self._about(tasks), strict=True)
+            ]
 
     def claim(self, task: Task[Any]) -> BaseFileLock | None:
         """A lock to hold while doing this task, or None if another runner holds it.

@@ -116,7 +116,9 @@ def read_witness(record: Record, records_file: Path = RECORDS_FILE) -> Witness |
     )
 
 
-def write_witness(record: Record, witness: Witness | None, records_file: Path = RECORDS_FILE) -> None:
+def write_witness(
+    record: Record, witness: Witness | None, records_file: Path = RECORDS_FILE
+) -> None:
     keys, proof = _witness_files(record, records_file)
     proof.unlink(missing_ok=True)
     if witness is None:

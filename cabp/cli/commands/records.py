@@ -115,7 +115,9 @@ def _table(records: list["Record"]) -> str:
     if "?" in marks:
         lines.append("?: a second-hand value")
     optima = Counter(each.evidence.value for each in records if each.value == each.upper_bound)
-    backing = ", ".join(f"{optima[kind]} {words}" for kind, words in _BACKING.items() if optima[kind])
+    backing = ", ".join(
+        f"{optima[kind]} {words}" for kind, words in _BACKING.items() if optima[kind]
+    )
     lines.append(
         f"of {len(records)}: {sum(lead > 0 for lead in leads)} above the best published value,"
         f" {leads.count(0)} equal to it, {optima.total()} proven optimal (*)"

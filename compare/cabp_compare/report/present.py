@@ -9,7 +9,7 @@ from cabp_compare.analysis.cross_check import CrossCheck, cross_check
 from cabp_compare.analysis.known import subject_of
 from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.confirming.optima import claimed_optima
-from cabp_compare.confirming.request import Request
+from cabp_compare.confirming.request import Request, paradigm_of
 from cabp_compare.plan import PlannedRun
 from cabp_compare.report.gallery import make_gallery
 from cabp_compare.report.page import html_page
@@ -53,7 +53,8 @@ def _present(
 ) -> bool:
     confirmations = store.confirmations()
     check = cross_check(results, store.instance, confirmations)
-    optima = claimed_optima(results, confirmations)
+    can_confirm = confirmations or any(paradigm_of(result.backend) for result in results)
+    optima = claimed_optima(results, confirmations) if can_confirm else {}
     # A claim that a better labeling has overtaken is no longer of interest.
     current = [
         line

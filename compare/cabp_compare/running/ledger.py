@@ -17,8 +17,9 @@ class FolderLedger:
         for task in missing:
             self._equal[task.key].append(task)
 
-    def distinct(self) -> list[Task[Any]]:
-        return [tasks[0] for tasks in self._equal.values()]
+    def to_do(self) -> list[Task[Any]]:
+        """One task for each set of equal ones that the folder has no answer to."""
+        return self._still_open([tasks[0] for tasks in self._equal.values()])
 
     def claim(self, task: Task[Any]) -> ExitStack | None:
         if not (lock := self._store.claim(task)):
@@ -28,11 +29,16 @@ class FolderLedger:
         return claim
 
     def is_done(self, task: Task[Any]) -> bool:
-        """It is if the folder has the answer under any name. The other names then get it too."""
-        if answer := self._store.finished(task):
-            self.add(task, answer)
-        return answer is not None
+        return not self._still_open([task])
 
     def add(self, task: Task[Any], answer: Any) -> None:
-        for each in self._store.unfinished(self._equal[task.key]):
+        for each in self._equal[task.key]:
             self._store.add(each, replace(answer, instance=each.instance.name))
+
+    def _still_open(self, tasks: Sequence[Task[Any]]) -> list[Task[Any]]:
+        """An answer that the folder has under one name is copied to the others."""
+        answers: list[Any] = self._store.finished(tasks)
+        for task, answer in zip(tasks, answers, strict=True):
+            for each in self._store.unfinished(self._equal[task.key]) if answer else []:
+                self._store.add(each, replace(answer, instance=each.instance.name))
+        return [task for task, answer in zip(tasks, answers, strict=True) if answer is None]

@@ -28,7 +28,7 @@ def run_sweep(
         store.keep_graph(instance)
     missing = store.unfinished(plan)
     ledger = FolderLedger(store, missing)
-    to_do = [task for task in ledger.distinct() if not ledger.is_done(task)]
+    to_do = ledger.to_do()
     at_once = min(place.capacity(), len(to_do)) if to_do else 0
     display.announce(plan, len(plan) - len(missing), to_do, at_once, store.folder)
     if not to_do:

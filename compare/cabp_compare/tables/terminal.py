@@ -8,11 +8,12 @@ from rich.text import Text
 
 from cabp_compare.analysis.comparison import Comparison
 from cabp_compare.analysis.scores import OPTIMAL, SOLVED, scores_for
-from cabp_compare.tables.contents import legend, summary_table, value_tables
+from cabp_compare.tables.contents import CONFIRMATION, legend, summary_table, value_tables
 from cabp_compare.tables.table import Cell, Table
 from cabp_core.terminal import printable
 
-_WIDTH_OF_A_FILE = 100
+_WIDTH_OF_A_FILE = 140
+_WIDTH_OF_PROSE = 100
 _WIDEST_NAME = 34
 _OBVIOUS = (SOLVED, OPTIMAL)
 _GAP = Text("  ")
@@ -27,22 +28,26 @@ def print_tables(comparison: Comparison, notes: Sequence[str]) -> None:
         lines += [Text(), Text(printable(table.title), "bold"), *table_lines(table, width)]
     signs = [f"{sign}: {meaning}" for sign, meaning in legend(tables)]
     signs += [f"{s.name}: {s.meaning}" for s in scores_for(comparison.rows) if s not in _OBVIOUS]
-    lines += [Text(), *Text(". ".join(signs) + ".", "dim").wrap(console, width)]
+    lines += [
+        Text(),
+        *Text(". ".join(signs) + ".", "dim").wrap(console, min(width, _WIDTH_OF_PROSE)),
+    ]
     qualified = [approach for approach in comparison.approaches if " (" in approach.name]
     settings = [f"{approach.name}: {approach.settings}" for approach in qualified]
     lines += [Text(printable(note)) for note in [*settings, *notes]]
     with console.capture() as captured:  # rich would exit by itself on a closed pipe
         for line in lines:
             line.rstrip()
-            console.print(line, soft_wrap=True)
+        console.print(Text("\n").join(lines), soft_wrap=True)
     print(captured.get(), end="", flush=True)
 
 
 def table_lines(table: Table, width: int) -> Iterator[Text]:
-    """Proof times go first. If that is not enough, the columns continue in another block."""
+    """What does not fit continues in another block. Proof times go, if the values then fit."""
+    values = sum(column.group != CONFIRMATION for column in table.columns)
     for times in (True, False):
         names, *columns = (_column(table, index, times) for index in range(len(table.columns)))
-        if _width([names, *columns]) <= width:
+        if _width([names, *columns][:values]) <= width:
             break
     block = [names]
     for column in columns:
@@ -61,7 +66,10 @@ def _width(columns: Sequence[Sequence[Text]]) -> int:
 def _block_lines(columns: Sequence[Sequence[Text]], table: Table) -> list[Text]:
     title, subtitle, *lines = (_GAP.join(cells) for cells in zip(*columns, strict=True))
     rule = Text("-" * _width(columns), "dim")
-    if table.totals:
+    totals = (cell for column in columns[1:] for cell in column[2 + len(table.rows) :])
+    if not any(cell.plain.strip() for cell in totals):
+        del lines[len(table.rows) :]
+    else:
         lines.insert(len(table.rows), rule)
     return [title, *([subtitle] if subtitle.plain.strip() else []), rule, *lines]
 
