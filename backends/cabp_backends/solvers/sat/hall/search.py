@@ -1,5 +1,7 @@
 """The loop of decisions and conflicts, from one restart to the next."""
 
+import numpy as np
+
 from cabp_backends.auto.local_search.compiled import kernel, routine, step
 from cabp_backends.solvers.sat.hall.learning import explain, learn, write_clause
 from cabp_backends.solvers.sat.hall.propagation import propagate
@@ -18,6 +20,7 @@ from cabp_backends.solvers.sat.hall.state import (
 )
 
 OPEN, SATISFIED, REFUTED = range(3)
+_ROOT = np.arange(1)[0]  # not a plain constant, for the same reason as GIVEN
 # How much of a variable's activity a conflict leaves. Less follows the latest conflicts closely.
 _DECAY = 0.98
 
@@ -42,23 +45,18 @@ def search(s: State, conflicts: int, watched: int) -> int:
             _assert_learnt(s, size)
             if 2 * now.logged > len(s.log) or not _has_room(s):
                 conflicts = 0
-                _backtrack(s, 0)
+                _backtrack(s, _ROOT)
         elif conflicts <= 0:
             if now.level == 0:
                 return OPEN
-            _backtrack(s, 0)
+            _backtrack(s, _ROOT)
         else:
             decision = _choose(s)
             if decision == 0:
                 return SATISFIED
             s.levels[now.level].start = now.top
             now.level += 1
-            _give(s, decision, -1)
-
-
-@step
-def _give(s: State, literal: int, clause: int) -> None:
-    tighten(s, literal, GIVEN if clause < 0 else CLAUSE, clause, literal)
+            tighten(s, decision, GIVEN, decision, decision)
 
 
 @step
@@ -113,7 +111,7 @@ def _assert_learnt(s: State, size: int) -> None:
             place = clause.start + side
             watch(s, 2 * number + side, s.literals[place], s.literals[clause.start + 1 - side])
     _backtrack(s, level)
-    _give(s, first, number)
+    tighten(s, first, CLAUSE if size > 1 else GIVEN, number, first)
 
 
 @routine

@@ -21,8 +21,8 @@ NOT = 2 ** (SHIFT + 1) - 1
 TRUE = ZERO
 """The first label is at least 0."""
 
-# Why a bound was tightened.
-GIVEN, ARC, BLOCKED, CLAUSE, HALL = range(5)
+# Why a bound was tightened. numba would compile a function anew for each plain constant.
+GIVEN, ARC, BLOCKED, CLAUSE, HALL = np.arange(5)
 
 _LOG_LENGTH = 2**22
 
@@ -73,7 +73,7 @@ def new_state(system: Differences, most_clauses: int, most_literals: int) -> Sta
     highest = np.repeat([n - 1, 1], [placed, system.switches])
     lowest = np.column_stack([np.zeros_like(highest), -highest]).ravel()
     bound = (np.arange(2 * count) << SHIFT) + ZERO + lowest
-    views = _table(2 * count, "root head_offset", "latest kept first_arc last_arc")
+    views = _table(2 * count, "root head_offset latest kept first_arc last_arc")
     widths = np.repeat(highest, 2) + 2
     views["root"], views["head_offset"] = bound, np.cumsum(widths) - widths - bound
     views["latest"] = views["kept"] = -1
@@ -86,7 +86,7 @@ def new_state(system: Differences, most_clauses: int, most_literals: int) -> Sta
         views=views,
         variables=_table(count, "phase bumped", real="activity"),
         arcs=arcs,
-        trail=_table(longest_trail, "literal old detail needed", "previous level kind reason"),
+        trail=_table(longest_trail, "literal old detail needed previous reason", "level kind"),
         levels=_table(longest_trail, "", "start marked"),
         clauses=_table(most_clauses, "step used", "start size glue"),
         literals=np.zeros(most_literals + 2 * count, dtype=np.int64),
