@@ -1,5 +1,6 @@
 """What a back end is: one that maximises k, or one that decides a fixed k."""
 
+import sys
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import StrEnum
@@ -25,6 +26,8 @@ _installed: set[str] = set()
 
 def _is_installed(module: str) -> bool:
     """Only a yes is remembered: a notebook may install a solver and try again."""
+    if module in sys.modules:
+        return sys.modules[module] is not None
     if module not in _installed and find_spec(module) is not None:
         _installed.add(module)
     return module in _installed

@@ -18,13 +18,41 @@ class TooFewLabels(ValueError):
 
 
 def distinct_labels(sets: Sequence[LabelSet]) -> list[int]:
-    """One label from each set, all different.
+    """One label from each set, all different. Raises `TooFewLabels` if that cannot be."""
+    chosen = _earliest_end_first(sets)
+    return _by_flow(sets) if chosen is None else chosen
+
+
+def _earliest_end_first(sets: Sequence[LabelSet]) -> list[int] | None:
+    """Quick, and for sets without gaps it fails only where there is no matching."""
+    chosen = [0] * len(sets)
+    past: dict[int, int] = {}  # from a taken label to a higher one, with none free between
+
+    def first_free(label: int) -> int:
+        taken = []
+        while label in past:
+            taken.append(label)
+            label = past[label]
+        past.update(dict.fromkeys(taken, label))
+        return label
+
+    ends = [labels.highest if labels else 0 for labels in sets]
+    for place in sorted(range(len(sets)), key=ends.__getitem__):
+        for lowest, highest in sets[place].spans:
+            if (label := first_free(lowest)) <= highest:
+                chosen[place], past[label] = label, label + 1
+                break
+        else:
+            return None
+    return chosen
+
+
+def _by_flow(sets: Sequence[LabelSet]) -> list[int]:
+    """Exact.
 
     The matching is a flow from equal sets, taken together, to the runs of labels that no set
     divides. So a long run, or a demand that many vertices share, costs no more than one.
     """
-    if not sets:
-        return []
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
