@@ -12,6 +12,7 @@ from cabp_core.verification import Evidence, Verification, verify_results
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound, require
 from cabp_proofs.certificate import FORMAT, INDEX, PROBLEM_FORMAT, PROOF, problem_digest
+from cabp_proofs.cubes import Cover
 from cabp_proofs.drat import check_refutation
 from cabp_proofs.sources import SOURCES
 
@@ -25,7 +26,7 @@ def check_certificate(instance: Instance, folder: Path) -> Verification:
         evidence, finding = Evidence.SOLVER, "is a solver's word only"
     else:
         try:
-            model = Model.of(_in_order(instance, index), labeling.problem)
+            model = Model.of(in_certificate_order(instance, index), labeling.problem)
             bound, how = check_witness(model, result.bound_source, witness, folder)
             require(bound.value <= claimed, f"its witness proves only {bound.value}")
         except VerificationError as error:
@@ -50,6 +51,10 @@ def check_witness(model: Model, name: str, witness: Any, folder: Path) -> tuple[
     require(source.is_sound_for(model), f"the argument {name} does not hold for this problem")
     try:
         derived = source.derive(model, **witness)
+        if isinstance(derived, Cover):
+            derived.check_proofs(folder)
+            count = len(derived.cubes)
+            return derived.bound, f"the {count} cover every case, and dratify accepts each proof"
     except VerificationError:
         raise
     except (TypeError, ValueError, LookupError, OverflowError):
@@ -84,7 +89,7 @@ def _read(path: Path) -> tuple[dict[str, Any], Result]:
     return index, replace(result, instance="the certificate's", backend="certified", message="none")
 
 
-def _in_order(instance: Instance, index: dict[str, Any]) -> Instance:
+def in_certificate_order(instance: Instance, index: dict[str, Any]) -> Instance:
     """The graph, numbered as it was when the certificate was made."""
     listed = index.get("vertex_order")
     order = [str(name) for name in listed] if isinstance(listed, list) else []

@@ -22,6 +22,7 @@ from cabp_proofs.arguments.overlap import overlap_bound
 from cabp_proofs.arguments.walks import odd_cycle_bound, walk_bound
 from cabp_proofs.arguments.weights import weight_bound
 from cabp_proofs.bound import Bound, trivial_bound
+from cabp_proofs.cubes import Cover, cover_of
 from cabp_proofs.questions import (
     Question,
     bucket_question,
@@ -33,7 +34,7 @@ from cabp_proofs.questions import (
 
 @dataclass(frozen=True)
 class Source:
-    derive: Callable[..., Bound | Question]
+    derive: Callable[..., Bound | Question | Cover]
     """From a model, and the witness as keywords."""
     is_sound_for: Callable[[Model], bool]
     theorem: str = ""
@@ -79,5 +80,6 @@ SOURCES: dict[str, Source] = {
     "circular-colouring": Source(colouring_question, _any_problem),
     "buckets": Source(bucket_question, _plain_problem),
     "sat:hall": Source(hall_question, _any_problem),
+    "cubes": Source(cover_of, _any_problem),
     **{f"sat:{name}": Source(partial(exact_question, name), _any_problem) for name in ENCODINGS},
 }

@@ -41,6 +41,8 @@ class Method:
     """About how large its formula is."""
     if_unready: str = ""
     """What to tell the user if the run ends while it is still loading."""
+    waits: float = 0.0
+    """Seconds for which the other methods go first."""
 
 
 @dataclass(eq=False)
@@ -107,6 +109,8 @@ def _give_turns(run: Run, accounts: Sequence[_Account]) -> None:
     others = [
         a for a in accounts if not a.loading and (a.worker or a.method.preloads not in awaited)
     ]
+    due = [a for a in others if a.worker or time.monotonic() >= run.started + a.method.waits]
+    others = due if due or chosen else others
     chosen += sorted(others, key=lambda a: a.charged)[: max(0, run.settings.threads - len(chosen))]
     for account in accounts:
         if account not in chosen and account.worker is not None:

@@ -30,6 +30,8 @@ class Differences:
     switches: int
     rows: Ints
     """Each (j, u, v, gap): label(v) ≥ label(u) + gap if switch j is on, or -j off, or j = 0."""
+    cube: tuple[int, ...] = ()
+    """Switches that are taken to be on, or if negative off."""
 
     @property
     def n(self) -> int:
@@ -67,6 +69,7 @@ def hall_formula(system: Differences, lemmas: Sequence[Sequence[int]] = ()) -> F
     steps = np.column_stack([ladder[:, :-1].ravel(), -ladder[:, 1:].ravel()])
     small = [
         np.concatenate([ladder[:, :1], -ladder[:, n:]]),  # every label is in 0..n-1
+        system.switch(np.array(system.cube, dtype=np.int32))[:, None],
         steps,  # at least l + 1 is at least l
         -steps[~system.allowed.ravel()],  # at least a barred label is above it
         *_lemma_clauses(system, lemmas),

@@ -148,6 +148,7 @@ def _is_redundant(s: State, position: int) -> bool:
 def learn(s: State) -> int:
     """Write the first-UIP clause after the stored literals, latest first, and return its size.
 
+    Bounds on labels are traced back to switches, which makes the clause shorter and more general.
     The levels of its literals go on the stack.
     """
     now = s.now[0]
@@ -164,7 +165,8 @@ def learn(s: State) -> int:
             continue
         marked -= 1
         view = s.views[entry.literal >> SHIFT]
-        if not size and s.levels[entry.level].marked > 1:
+        is_label = entry.literal >> SHIFT + 1 < now.placed and entry.kind != GIVEN
+        if is_label or (not size and s.levels[entry.level].marked > 1):
             explain(s, position, entry.needed)
             marked += _mark_stacked(s)
         elif view.kept < 0:  # otherwise a stronger literal of the view is in the clause

@@ -1,4 +1,8 @@
-"""The loop of decisions and conflicts, from one restart to the next."""
+"""The loop of decisions and conflicts, from one restart to the next.
+
+numba recompiles a function only when its own file changes, so an edit of the files that this one
+imports needs their `__pycache__` deleted.
+"""
 
 import numpy as np
 

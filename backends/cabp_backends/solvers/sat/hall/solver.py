@@ -3,7 +3,7 @@
 import numpy as np
 
 from cabp_backends.solvers.sat.hall.search import OPEN, SATISFIED, search
-from cabp_backends.solvers.sat.hall.state import NOT, SHIFT, ZERO, new_state
+from cabp_backends.solvers.sat.hall.state import NOT, SHIFT, ZERO, new_state, switch_literal
 from cabp_backends.solvers.sat.hall.trace import Trace
 from cabp_core.labeling import Labels
 from cabp_proofs.formulas.hall import Differences
@@ -35,6 +35,9 @@ class HallSolver:
         j, u, v, _ = system.rows[system.rows[:, 0] > 0].T
         weight[: len(allowed)], weight[len(allowed) + j - 1] = degrees, degrees[u] + degrees[v]
         s.variables["activity"] = (weight + rng.random(len(weight))) / (weight.max() + 1)
+
+        set_switches = switch_literal(len(allowed), np.array(system.cube, dtype=np.int64))
+        s.bound[set_switches >> SHIFT] = s.views["root"][set_switches >> SHIFT] = set_switches
 
         # Every view of a label starts on the trail, so that its arcs are followed once.
         views = np.arange(2 * len(allowed))
@@ -76,6 +79,13 @@ class HallSolver:
         """Once `advance` has returned True."""
         lowest = self._state.bound[: 2 * self._now["placed"] : 2]
         return np.asarray(lowest % 2**SHIFT - ZERO + 1, dtype=np.int32)
+
+    def busiest_open_switches(self) -> list[int]:
+        """Those that are not fixed yet, by their part in the latest conflicts."""
+        s, placed = self._state, self._now["placed"]
+        is_open = s.bound[2 * placed :: 2] ^ NOT != s.bound[2 * placed + 1 :: 2] + 1
+        ranking = np.argsort(-s.variables["activity"][placed:], kind="stable")
+        return list((ranking[is_open[ranking]] + 1).tolist())
 
     def _forget(self) -> None:
         """Keep the half of the learnt clauses that span few levels or were used lately."""

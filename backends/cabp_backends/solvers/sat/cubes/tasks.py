@@ -1,0 +1,129 @@
+"""The tasks that work through cubes: in a worker of the run, or on a Dask cluster."""
+
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from cabp_backends.job import Job, Reporter
+from cabp_backends.solvers.sat.cubes import work
+from cabp_backends.solvers.sat.cubes.tree import CubeTree
+from cabp_backends.solvers.sat.hall.symmetry import symmetry_parameters
+from cabp_core.errors import InputError
+from cabp_core.output import make_folder
+from cabp_proofs.cubes import SOURCE, Cube
+
+_SECONDS_BETWEEN_LOOKS = 0.2
+_CONNECT_SECONDS = 10
+# Cubes handed to a cluster for each of its threads. More keeps it busy while this task is paused.
+_CUBES_A_THREAD = 2
+
+
+def refute_cubes(job: Job, report: Reporter, *, certificate: Path | None) -> None:
+    """Any number of these share the cubes, by locks that die with their holder."""
+    from filelock import FileLock, Timeout
+
+    certify = certificate is not None
+    for tree, cubes, finish in _Progress(job, report, certificate):
+        make_folder(tree.folder)
+        for cube in cubes:
+            with suppress(Timeout), FileLock(tree.path(cube, ".lock"), timeout=0):
+                if cube in tree.open_cubes():
+                    seed = job.settings.seed
+                    finish(cube, work.work_on(tree.system, cube, certify, seed, work.CONFLICTS))
+                break
+        else:
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+
+
+def refute_cubes_on_dask(
+    job: Job, report: Reporter, *, certificate: Path | None, scheduler: str
+) -> None:
+    """Only this task writes files, so the cluster's workers need no shared disk."""
+    certify, running = certificate is not None, dict[tuple[int, Cube], Any]()
+    with connect(scheduler) as client:
+        for tree, cubes, finish in _Progress(job, report, certificate):
+            running = {key: future for key, future in running.items() if key[0] == tree.k}
+            room = _CUBES_A_THREAD * sum(client.nthreads().values()) - len(running)
+            for cube in [cube for cube in cubes if (tree.k, cube) not in running][: max(0, room)]:
+                arguments = tree.system, list(cube), certify, job.settings.seed, work.CONFLICTS
+                running[tree.k, cube] = client.submit(_work_on, *arguments, pure=False)
+            done = [key for key, future in running.items() if future.done()]
+            for key in done:
+                finish(key[1], running.pop(key).result())
+            time.sleep(0 if done else _SECONDS_BETWEEN_LOOKS)
+
+
+def _work_on(system: Any, cube: list[int], certify: bool, seed: int, conflicts: int) -> Any:
+    """Dask may take a tuple among the arguments for a task or a key."""
+    return work.work_on(system, tuple(cube), certify, seed, conflicts)
+
+
+def require_dask() -> None:
+    if find_spec("distributed") is None:
+        raise InputError(
+            "--scheduler needs Dask: pip install 'dask[distributed]' (or cabp's [cluster] extra)"
+        )
+
+
+def connect(scheduler: str) -> Any:
+    import distributed
+
+    try:
+        return distributed.Client(  # type: ignore[no-untyped-call]
+            scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
+
+
+def has_cubes(certificate: Path | None) -> bool:
+    return certificate is not None and (certificate / SOURCE).is_dir()
+
+
+class _Progress:
+    """Follows the run to the k that is worth refuting, and reports what the cubes show."""
+
+    def __init__(self, job: Job, report: Reporter, certificate: Path | None) -> None:
+        self._model, self._report, self._certify = job.model, report, certificate is not None
+        self._home = certificate or Path(tempfile.gettempdir())  # the run's own
+        self._symmetry = symmetry_parameters(job.model)
+        self._lowest, self._highest = job.model.lowest_k, job.model.highest_k
+
+    def __iter__(
+        self,
+    ) -> Iterator[tuple[CubeTree, list[Cube], Callable[[Cube, work.Outcome], None]]]:
+        while still_open := self._still_open():
+            self._tree = tree = self._choose(still_open)
+            while tree.k in self._still_open():
+                if cubes := tree.open_cubes():
+                    yield tree, cubes, self._finish
+                else:
+                    self._highest = tree.k - 1
+                    self._report.bound(tree.bound(certify=self._certify))
+
+    def _still_open(self) -> range:
+        standing = self._report.standing()
+        lowest = max(self._lowest, standing.value + 1)
+        return range(lowest, min(self._highest, standing.upper_bound) + 1)
+
+    def _choose(self, still_open: range) -> CubeTree:
+        """The lowest k that was begun, perhaps by an earlier run, or else the highest."""
+        begun = {folder.name.partition("-")[0] for folder in self._home.glob(f"{SOURCE}/*")}
+        for k in sorted(int(name) for name in begun if name.isdecimal()):
+            if k in still_open and (tree := self._tree_at(k)).folder.exists():
+                return tree
+        return self._tree_at(still_open[-1])
+
+    def _tree_at(self, k: int) -> CubeTree:
+        return CubeTree(self._home, self._model.at(k), self._symmetry)
+
+    def _finish(self, cube: Cube, outcome: work.Outcome) -> None:
+        if isinstance(outcome, work.Refuted | work.Split):
+            self._tree.save(cube, outcome)
+        else:
+            self._lowest = max(self._lowest, self._tree.k + 1)
+            self._report.labeling(outcome, SOURCE)

@@ -1,0 +1,143 @@
+"""Hold every bound against brute force on small graphs, and against the theorems' optima.
+
+python -m benchmarks.soundness [GRAPHS]
+"""
+
+import itertools
+import math
+import random
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from cabp_backends.auto.counting import counting_bounds
+from cabp_backends.auto.witnesses.clique import large_clique
+from cabp_backends.auto.witnesses.independence import independence_bounds
+from cabp_backends.auto.witnesses.weights import refute_by_weights
+from cabp_backends.solvers.sat.engine import load
+from cabp_backends.solvers.sat.hall.attempt import HallAttempt
+from cabp_backends.solvers.sat.hall.symmetry import symmetry_parameters
+from cabp_core.graph import Graph
+from cabp_core.settings import Host
+from cabp_instances.locate import load_instance
+from cabp_instances.published import all_published
+from cabp_instances.records import record_for
+from cabp_models.model import Model
+from cabp_proofs.bound import Bound
+from cabp_proofs.questions import colouring_question
+
+_GRAPHS = 10_000
+_MOST_LABELS = 9
+
+
+def random_model(seed: int) -> Model:
+    """Of any density. A third are on a line, and a fifth have spare labels."""
+    rng = random.Random(seed)
+    labels = rng.randint(5, _MOST_LABELS)
+    n = labels - rng.choice([0] * 8 + [1, 2])
+    pairs = list(itertools.combinations(range(n), 2))
+    m = rng.randint(1, min(len(pairs), rng.choice([n, 2 * n, len(pairs)])))
+    host = rng.choice([Host.CYCLE, Host.CYCLE, Host.LINE])
+    return Model.maximising(Graph.from_edges(n, rng.sample(pairs, m)), host=host, labels=labels)
+
+
+class BruteForce:
+    """Tries every labeling at once: bit i of a set stands for permutation number i."""
+
+    def __init__(self) -> None:
+        self._far: dict[tuple[int, Host], dict[tuple[int, int, int], int]] = {}
+
+    def optimum(self, model: Model) -> int:
+        key = model.n, model.host
+        if key not in self._far:
+            self._far[key] = self._far_enough(*key)
+        for k in range(1, model.n + 1):
+            labelings = -1
+            for u, v in model.graph.edges.tolist():
+                labelings &= self._far[key][u, v, k]
+            if not labelings:
+                break
+        return k - 1
+
+    @staticmethod
+    def _far_enough(n: int, host: Host) -> dict[tuple[int, int, int], int]:
+        table = np.array(list(itertools.permutations(range(n))), dtype=np.int8)
+        far = {}
+        for u, v in itertools.combinations(range(n), 2):
+            gap = np.abs(table[:, u] - table[:, v])
+            distance = gap if host is Host.LINE else np.minimum(gap, n - gap)
+            for k in range(1, n + 1):
+                far[u, v, k] = int.from_bytes(np.packbits(distance >= k).tobytes())
+        return far
+
+
+def counted(model: Model) -> Iterator[Bound]:
+    yield from counting_bounds(model)
+    yield from independence_bounds(model.graph, model.host, lambda: range(1, model.widest + 1))
+
+
+def refuted(model: Model, optimum: int) -> Iterator[Bound]:
+    """Each refuting search is asked about the optimum, where it must fail, and the next k."""
+    symmetry, clique = symmetry_parameters(model), large_clique(model.graph)
+    ratio = Fraction(model.n, optimum)
+    if model.host is Host.LINE:
+        ratio = Fraction(math.ceil(ratio))
+    if ratio >= 2:
+        question = colouring_question(model, ratio.numerator, ratio.denominator, clique)
+        if not load(question.formula).solve():
+            yield Bound(question.bound, question.source)
+    if model.host is Host.CYCLE and model.graph.m < model.placed:
+        for k in range(optimum, min(optimum + 1, model.widest) + 1):
+            yield from filter(None, [refute_by_weights(model.graph, k)])
+    for k in range(optimum, min(optimum + 1, model.widest) + 1):
+        attempt = HallAttempt(model.at(k), symmetry, certify=False)
+        while (satisfiable := attempt.step()) is None:
+            continue
+        if not satisfiable:
+            yield attempt.refutation()
+        elif model.value_of(attempt.labels()) < k:
+            raise SystemExit(f"the Hall search gave a false labeling of {model}")
+
+
+def against_brute_force(graphs: int) -> int:
+    brute_force, seen, tight, wrong = BruteForce(), Counter[str](), Counter[str](), 0
+    for seed in range(graphs):
+        optimum = brute_force.optimum(model := random_model(seed))
+        for bound in *counted(model), *refuted(model, optimum):
+            seen[bound.source] += 1
+            tight[bound.source] += bound.value == optimum
+            if bound.value < optimum:
+                wrong += 1
+                print(f"WRONG: seed {seed} has optimum {optimum}, and {bound}")
+    for source, count in seen.most_common():
+        print(f"{source:<20}{count:>7,} bounds, {tight[source]:>6,} of them tight")
+    print(f"{wrong} bounds are wrong on {graphs:,} graphs")
+    return wrong
+
+
+def against_known_values() -> int:
+    """The counting bounds on every benchmark graph, shuffled, beside the best value known."""
+    wrong = theorems = met = 0
+    for host in Host:
+        for row in all_published(host):
+            instance = load_instance(row.name)
+            record = record_for(instance.sha256, host)
+            known = max(row.best_value, row.theorem or 0, record.value if record else 0)
+            graph = instance.graph.renumbered(
+                np.random.default_rng(0).permutation(instance.graph.n)
+            )
+            best = min(counted(Model.maximising(graph, host=host)), key=lambda bound: bound.value)
+            theorems, met = theorems + bool(row.theorem), met + (best.value == row.theorem)
+            if best.value < known:
+                wrong += 1
+                print(f"WRONG: {row.name} on a {host} reaches {known}, and {best}")
+    print(f"{wrong} bounds are below a known value; {met} of {theorems} theorems' values are met")
+    return wrong
+
+
+if __name__ == "__main__":
+    graphs = int(sys.argv[1]) if sys.argv[1:] else _GRAPHS
+    sys.exit(bool(against_brute_force(graphs) + against_known_values()))
