@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.searcher import Searcher
 from cabp_backends.auto.local_search.starts import first_start
 from cabp_core.graph import Graph
 from cabp_instances.locate import load_instance
+from cabp_models.model import Model
 
 # A target only stops the clock. The searcher never sees it.
 _TARGETS = {
@@ -40,7 +42,7 @@ class Trial(NamedTuple):
 
 def trial(graph: Graph, target: int, seed: int, limit: float) -> Trial:
     started, rng = time.process_time(), np.random.default_rng(seed)
-    searcher = Searcher(graph, rng, lambda _: None)
+    searcher = Searcher(Arena(Model.maximising(graph)), rng, lambda _: None)
     searcher.adopt(first_start(graph, rng))
     while searcher.value < target and time.process_time() - started < limit:
         searcher.run_round()

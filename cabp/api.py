@@ -39,7 +39,7 @@ GraphLike: TypeAlias = object
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def _notify(notice: str) -> None:
+def notify(notice: str) -> None:
     level = logging.INFO if isinstance(notice, Routine) else logging.WARNING
     logging.getLogger("cabp").log(level, notice)
 
@@ -47,12 +47,12 @@ def _notify(notice: str) -> None:
 def read_graph(source: GraphLike, input_format: str | None = None) -> Instance:
     """The graph in a file, of a catalogue name or in a Python object. Every function takes it."""
     if isinstance(source, str | os.PathLike):
-        return load_instance(os.fspath(source), input_format, _notify)
+        return load_instance(os.fspath(source), input_format, notify)
     if input_format is not None:
         raise InputError("an input format applies only to a file")
     from cabp_instances.formats.objects import instance_from
 
-    return instance_from(source, _notify)
+    return instance_from(source, notify)
 
 
 def solve(

@@ -1,6 +1,5 @@
 """Solving many graphs from Python."""
 
-import logging
 import os
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
@@ -8,7 +7,7 @@ from dataclasses import fields
 from threading import Event
 from typing import Any
 
-from cabp.api import GraphLike, PathLike, read_graph
+from cabp.api import GraphLike, PathLike, notify, read_graph
 from cabp_backends.registry import get_backend
 from cabp_backends.stream import Failure, Order, solve_in_order
 from cabp_core.errors import unknown_name
@@ -53,9 +52,7 @@ def solve_many(
 
 def _orders(graphs: Iterable[GraphLike] | PathLike, stated: dict[str, Any]) -> Iterator[Order]:
     if isinstance(graphs, str | os.PathLike):
-        with load_instances(
-            os.fspath(graphs), None, logging.getLogger("cabp").warning
-        ) as instances:
+        with load_instances(os.fspath(graphs), None, notify) as instances:
             yield from _orders(instances, stated)
         return
     for graph in graphs:

@@ -14,7 +14,7 @@ from cabp_core.errors import InputError, unknown_name
 DEFAULT_TIME_LIMIT = 10.0
 DEFAULT_CONFIRMATION_SECONDS = 30.0
 DEFAULT_THREADS = min(2, os.cpu_count() or 1)
-_LARGEST_SEED = 2_000_000_000  # the narrowest range among the solvers
+LARGEST_SEED = 2_000_000_000  # the narrowest range among the solvers
 
 OptionValue = bool | int | float | str
 
@@ -85,7 +85,7 @@ class Settings:
         checked: dict[str, object] = {
             "time_limit": float(limit),
             "threads": whole_number("the number of threads", self.threads, 1, 1024),
-            "seed": whole_number("the seed", self.seed, 0, _LARGEST_SEED),
+            "seed": whole_number("the seed", self.seed, 0, LARGEST_SEED),
             "symmetry": Symmetry.named(self.symmetry),
             "search": SearchOrder.named(self.search),
             "warm_start": bool(self.warm_start),

@@ -7,6 +7,8 @@ from itertools import chain, islice, pairwise
 
 from cabp_core.settings import SearchOrder
 
+_MOST_K_IN_TURN = 3
+
 
 @dataclass(frozen=True)
 class SearchState:
@@ -17,7 +19,9 @@ class SearchState:
     has_labeling: bool = True
     running: Sequence[int] = ()
     seconds: Mapping[int, float] = field(default_factory=dict)
-    """The time spent searching at each k that was tried."""
+    """The time that the latest probe has spent searching, at each k that was tried."""
+    starts: Mapping[int, int] = field(default_factory=dict)
+    """How many probes each k has had."""
     time_slice: float = 1.0
     """A k that has had this long is stalled: it gives way to those that have not."""
 
@@ -60,6 +64,9 @@ def _by_usefulness(order: SearchOrder, state: SearchState, chosen: list[int]) ->
         yield from islice(above, 1)
     yield lowest
     yield from above
+    # The time to find a labeling has a heavy tail, so fresh starts beat staying on one k.
+    near = state.undecided[1 : 1 + min(_MOST_K_IN_TURN, len(state.undecided) // 3)]
+    yield from sorted(near, key=lambda k: state.starts.get(k, 0))
     yield from state.undecided
 
 

@@ -4,12 +4,16 @@ A probe is one single-threaded child process that decides one k. `choice_of_k` s
 should be running; this module starts, pauses and ends them, within the run's memory.
 """
 
+from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 
 from cabp_backends.choice_of_k import SearchState, choose_k
+from cabp_backends.job import Job
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_backends.supervisor.worker import Task, Worker
 from cabp_core.result import StopReason
+from cabp_core.settings import LARGEST_SEED
 from cabp_models.model import Model
 
 # A time slice is this multiple of the slowest answer so far, so it follows the solver, the graph
@@ -41,6 +45,7 @@ class _Search:
         self._probes: dict[int, Worker] = {}
         self._running: list[int] = []
         self._seconds: dict[int, float] = {}
+        self._starts: Counter[int] = Counter()
         self._slowest_answer = 0.0
         self._highest_that_fits = run.model.highest_k
         self._out_of_memory = Ending(StopReason.MEMORY_LIMIT)
@@ -67,7 +72,7 @@ class _Search:
     def _collect_endings(self) -> Ending | None:
         for k, probe in list(self._probes.items()):
             searching = probe.seconds - self._estimate(k) / _MEGABYTES_BUILT_PER_SECOND
-            self._seconds[k] = max(self._seconds.get(k, 0.0), searching)
+            self._seconds[k] = max(0.0, searching)
             match probe.ending:
                 case None:
                     continue
@@ -127,6 +132,7 @@ class _Search:
             has_labeling=self._run.best.labels is not None,
             running=self._running,
             seconds=self._seconds,
+            starts=self._starts,
             time_slice=self._time_slice(),
         )
 
@@ -152,8 +158,15 @@ class _Search:
             if k in self._probes:
                 self._probes[k].resume()
             else:
-                self._probes[k] = self._run.start(self._answer, self._run.job(k, threads=1))
+                self._probes[k] = self._run.start(self._answer, self._fresh_job(k))
         self._running = wanted
+
+    def _fresh_job(self, k: int) -> Job:
+        """With the same seed, a second probe would only repeat the first."""
+        job = self._run.job(k, threads=1)
+        seed = (job.settings.seed + self._starts[k]) % (LARGEST_SEED + 1)
+        self._starts[k] += 1
+        return replace(job, settings=replace(job.settings, seed=seed))
 
     def _estimate(self, k: int) -> float:
         if k not in self._estimates:

@@ -59,7 +59,7 @@ def solve(
         cancel=cancel,
         on_progress=on_progress,
     ) as run:
-        ending = _drive(solver, run)
+        ending = (_drive_and_polish if settings.polish else _drive)(solver, run)
         seconds, solver_seconds = time.monotonic() - started, run.solver_seconds()
         if ending.reason is StopReason.TIME_LIMIT and run.best.value == run.best.bound.value > 0:
             ending = Ending(StopReason.PROVED)  # only the evidence came too late
@@ -101,6 +101,23 @@ def build_model(instance: Instance, settings: Settings, problem: Problem = PLAIN
             f"k cannot be {lowest}: no labels of {instance.name} are over {model.widest} apart"
         )
     return replace(model, lowest_k=lowest, highest_k=min(highest, model.widest))
+
+
+def _drive_and_polish(solver: Backend, run: Run) -> Ending:
+    from cabp_backends.auto import polishing
+
+    deadline = run.deadline
+    run.deadline -= polishing.SHARE_OF_TIME * run.settings.time_limit
+    ending = _drive(solver, run)
+    run.deadline = deadline
+    if run.best.value and ending.reason not in (StopReason.INTERRUPTED, StopReason.ERROR):
+        try:
+            polishing.polish(run)
+        except KeyboardInterrupt:
+            return Ending(StopReason.INTERRUPTED)
+        except RunOver as over:
+            return ending if over.ending.reason is StopReason.TIME_LIMIT else over.ending
+    return ending
 
 
 def _drive(solver: Backend, run: Run) -> Ending:

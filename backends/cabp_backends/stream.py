@@ -93,11 +93,13 @@ class _Stream:
                         self._pending.put(answer)
                         raise
                     if order is None or self._stopped:
-                        return self._pending.put(None)
+                        self._pending.put(None)
+                        return
                     self._pending.put(answer)
                 answer.set_result(order if isinstance(order, Failure) else lane.solve(order))
             except BaseException as error:
-                return answer.set_exception(error)
+                answer.set_exception(error)
+                return
 
     def answers(
         self, lanes: list["_Lane"], cancel: threading.Event

@@ -46,9 +46,10 @@ class TestTimeSlices:
     def test_with_nothing_left_below_one_lane_turns_to_the_bound(self, order):
         assert choose_k(order, state(range(8, 16), seconds={8: STALLED}), 2) == [12, 8]
 
-    def test_when_all_have_stalled_the_two_ends_go_on(self, order):
-        hard = state(range(8, 12), seconds=dict.fromkeys(range(8, 12), STALLED))
-        assert choose_k(order, hard, 2) == [8, 11]
+    def test_when_all_have_stalled_the_lowest_goes_on_and_those_above_take_turns(self, order):
+        stalled = dict.fromkeys(range(6, 16), STALLED)
+        assert choose_k(order, state(range(6, 16), seconds=stalled), 2) == [6, 7]
+        assert choose_k(order, state(range(6, 16), seconds=stalled, starts={7: 1}), 2) == [6, 8]
 
 
 ks = st.integers(1, 15)

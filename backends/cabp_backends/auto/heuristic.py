@@ -7,6 +7,8 @@ from typing import ClassVar
 
 from cabp_backends.auto import counting, searching
 from cabp_backends.auto.schedule import Method, share_time
+from cabp_backends.auto.searching import PRELOADS
+from cabp_backends.auto.structure import Lazy, products
 from cabp_backends.backend import Backend, Package
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
@@ -18,6 +20,14 @@ _WARM_START_SHARE = 0.2
 _LONGEST_WARM_START_SECONDS = 10.0
 _NOT_READY = "the local search had not begun: a first run compiles it, so run again or for longer"
 COUNTING = Method("counting", counting.count, share=10.0)
+_QUICK_FINDERS = (
+    Method("start", searching.begin, 10.0, proves=False),
+    Method(products.SOURCE, products.label_product, 10.0, proves=False),
+)
+_COMPILED_FINDERS = (
+    Method("mesh", Lazy("meshes", "label_mesh"), 4.0, proves=False, preloads=PRELOADS),
+    Method("quotient", Lazy("quotients", "search_quotients"), 0.5, proves=False, preloads=PRELOADS),
+)
 
 
 class Heuristic(Backend):
@@ -26,6 +36,7 @@ class Heuristic(Backend):
     summary = "compiled local search, with counting bounds"
     packages: ClassVar[tuple[Package, ...]] = (
         Package("numba", "numba"),
+        Package("igraph", "igraph"),
         Package("pysat", "python-sat"),
     )
 
@@ -52,12 +63,14 @@ def with_searchers(run: Run, others: Sequence[Method]) -> list[Method]:
             partial(searching.search, number),
             share=0.5 if number else 1.0,
             proves=False,
-            preloads=searching.PRELOADS,
+            preloads=PRELOADS,
             if_unready=_NOT_READY,
         )
         for number in range(run.settings.threads)
     )
-    return [Method("start", searching.begin, proves=False), first, *others, *more]
+    if run.settings.iterations:  # what the others find would depend on the clock
+        return [first, *others, *more]
+    return [*_QUICK_FINDERS, first, *others, *_COMPILED_FINDERS, *more]
 
 
 def warm_start(run: Run) -> None:

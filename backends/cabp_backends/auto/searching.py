@@ -1,10 +1,10 @@
-"""The task that finds labelings. It runs in a child process."""
+"""The tasks that find labelings by local search. Each runs in a child process."""
 
-from functools import partial
 from itertools import count
 
 import numpy as np
 
+from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.starts import first_start
 from cabp_backends.job import Job, Reporter
 from cabp_core.graph import Ints
@@ -13,30 +13,39 @@ SOURCE = "local-search"
 PRELOADS = ("cabp_backends.auto.local_search.warm",)
 
 
+class Offers:
+    """A finder's way to the run. Those with other numbers follow other random streams."""
+
+    def __init__(self, job: Job, report: Reporter, source: str = SOURCE, number: int = 0) -> None:
+        self.arena = Arena(job.model)
+        self.rng = np.random.default_rng([job.settings.seed, number])
+        self._report, self._source, self._lowest_k = report, source, job.model.lowest_k
+
+    def exact(self, position: Ints) -> None:
+        if self.arena.value(position) >= self._lowest_k:
+            self._report.labeling(position + 1, self._source)
+
+    def fitted(self, position: Ints) -> Ints:
+        """Offer positions that were made for the plain problem."""
+        self.exact(position := self.arena.fit(position, self.rng))
+        return position
+
+
 def begin(job: Job, report: Reporter) -> None:
     """A first labeling without compiled code, which may take longer than the time limit."""
-    _offer(job, report, first_start(job.model.graph, np.random.default_rng([job.settings.seed, 0])))
+    offers = Offers(job, report)
+    offers.fitted(first_start(offers.arena.own_graph, offers.rng))
 
 
 def search(number: int, job: Job, report: Reporter) -> None:
-    """Searchers with other numbers follow other random streams and share the best labeling."""
     from cabp_backends.auto.local_search.searcher import Searcher
 
-    graph, rounds = job.model.graph, job.settings.iterations
-    rng = np.random.default_rng([job.settings.seed, number])
-
-    searcher = Searcher(graph, rng, partial(_offer, job, report))
-    _offer(job, report, first := first_start(graph, rng))
-    searcher.adopt(first)
+    offers, rounds = Offers(job, report, number=number), job.settings.iterations
+    searcher = Searcher(offers.arena, offers.rng, offers.exact)
+    searcher.adopt(offers.fitted(first_start(offers.arena.own_graph, offers.rng)))
     for _ in range(rounds) if rounds else count():
-        if searcher.value == graph.n // 2:
+        if searcher.value == job.model.widest:
             return
         if not rounds and (labels := report.standing().labels) is not None:
             searcher.adopt(labels - 1)
         searcher.run_round()
-
-
-def _offer(job: Job, report: Reporter, position: Ints) -> None:
-    labels = job.model.orient(position + 1) if job.model.side_constraints else position + 1
-    if labels is not None and job.model.value_of(labels) >= job.model.lowest_k:
-        report.labeling(labels, SOURCE)

@@ -12,6 +12,7 @@ from threading import Lock
 
 from cabp_backends.job import Job, Reporter
 from cabp_core.labeling import Labels
+from cabp_core.settings import LARGEST_SEED
 
 # Conflicts for a stride of more than one k. More takes longer strides, and wastes more on each.
 _FIRST_EFFORT = 1500
@@ -89,7 +90,7 @@ class _Gap:
             k = self.open[stride - 1] if upwards else self.open[-stride]
             self._asked = number = self._asked + 1
             settings = self._job.settings
-            seed = (settings.seed + number) % 2_000_000_000
+            seed = (settings.seed + number) % (LARGEST_SEED + 1)
             job = replace(
                 self._job,
                 model=self._job.model.at(k),

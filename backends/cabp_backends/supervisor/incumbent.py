@@ -1,10 +1,13 @@
 """The best labeling and bound of a run. Nothing enters unchecked."""
 
 import time
+from functools import partial
+
+import numpy as np
 
 from cabp_backends.job import Standing
 from cabp_core.errors import VerificationError
-from cabp_core.labeling import Labels
+from cabp_core.labeling import Labels, edge_distances
 from cabp_core.result import TracePoint
 from cabp_core.verification import Evidence
 from cabp_models.model import Model
@@ -13,6 +16,12 @@ from cabp_proofs.bound import Bound, trivial_bound
 
 class Contradiction(Exception):
     """A labeling beats a bound, so some proof in this run is wrong."""
+
+
+def crowding(model: Model, labels: Labels) -> list[int]:
+    """How many edges have each length, from 0 up. In the order of lists, less is better."""
+    lengths = edge_distances(model.graph, labels, model.host)
+    return list(np.bincount(lengths, minlength=model.n).tolist())
 
 
 class Incumbent:
@@ -25,6 +34,8 @@ class Incumbent:
         """The lowest that a checker could confirm."""
         self.wants_evidence = False
         """Whether to go on until the bound is one of those."""
+        self.polishing = False
+        """Whether a labeling of the same value counts as better if it is less crowded."""
         self.trace: list[TracePoint] = []
 
     @property
@@ -43,6 +54,8 @@ class Incumbent:
         if value > self.value:
             self.value, self.labels = value, labels
             self._record(source)
+        elif self.polishing and self.labels is not None:
+            self.labels = min(self.labels, labels, key=partial(crowding, self._model))
 
     def offer_bound(self, bound: Bound) -> None:
         """Keep the bound if it is tighter, or as tight with better evidence."""

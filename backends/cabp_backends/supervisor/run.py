@@ -147,10 +147,11 @@ class Run:
     def check(self) -> None:
         """Raise `RunOver` if the run has its answer or must stop."""
         value, bound = self.best.value, self.best.standing.upper_bound
-        if value == bound > 0:
-            raise RunOver(StopReason.PROVED)
-        if value >= self.model.highest_k or bound < self.model.lowest_k:
-            raise RunOver(StopReason.RANGE_EXHAUSTED)
+        if not self.best.polishing:
+            if value == bound > 0:
+                raise RunOver(StopReason.PROVED)
+            if value >= self.model.highest_k or bound < self.model.lowest_k:
+                raise RunOver(StopReason.RANGE_EXHAUSTED)
         if self._cancel.is_set():
             raise RunOver(StopReason.INTERRUPTED)
         if time.monotonic() >= self.deadline:

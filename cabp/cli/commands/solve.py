@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs
+from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, notifier
 from cabp.cli.commands.progress import showing_progress
 from cabp.cli.common import ExitCode, add_settings_arguments, interruptible, notice, settings_from
 from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
         from cabp_core.drawing import check_drawable
 
         check_drawable(args.plot)
-    with load_instances(args.graph, args.input_format, notice) as instances:
+    with load_instances(args.graph, args.input_format, notifier(args)) as instances:
         if instances.is_stream:
             from cabp.cli.commands.solve_stream import solve_stream
 

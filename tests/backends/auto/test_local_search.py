@@ -7,12 +7,16 @@ import pytest
 import support
 from cabp_backends.auto.local_search import weighted_swaps
 from cabp_backends.auto.local_search.annealing import Annealing
+from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.bandit import Bandit
 from cabp_backends.auto.local_search.colourings import Colourings
 from cabp_backends.auto.local_search.searcher import Searcher
 from cabp_backends.auto.local_search.starts import centred, first_start, spectral_start
 from cabp_backends.auto.local_search.weighted_swaps import Tuning, WeightedSwaps
 from cabp_core.labeling import edge_distances, value_of
+from cabp_core.settings import Host
+from cabp_models.model import Model
+from problem_cases import CASES
 
 GRAPHS = [*support.AWKWARD_GRAPHS.values(), *(support.random_graph(seed, 5) for seed in range(12))]
 
@@ -25,6 +29,10 @@ def rng():
 def shuffled(graph, rng):
     numbered = support.from_networkx(graph)
     return numbered.renumbered(rng.permutation(numbered.n))
+
+
+def arena_of(graph, host=Host.CYCLE):
+    return Arena(Model.maximising(graph, host=host))
 
 
 def random_position(graph, rng):
@@ -57,23 +65,24 @@ def test_the_spectral_start_winds_to_within_one_of_the_optimum(graph, optimum, r
 
 def test_each_colour_of_a_triangulated_mesh_gets_a_third_of_the_cycle(rng):
     graph = shuffled(nx.triangular_lattice_graph(8, 16), rng)
-    start = Colourings(graph, rng).next_start(1)
+    start = Colourings(graph, rng).next_start(graph.n)
     thirds = start[graph.edges] // (graph.n // 3)
     assert (thirds[:, 0] != thirds[:, 1]).all()
 
 
+@pytest.mark.parametrize("host", Host)
 @pytest.mark.parametrize("tabled", [True, False])
 @pytest.mark.parametrize("tuning", [Tuning(1, 0, 0.1), Tuning(0, 99, 1), Tuning(3, 2, 0.3)])
-def test_weighted_swaps_keep_their_books(tabled, tuning, rng, monkeypatch):
+def test_weighted_swaps_keep_their_books(host, tabled, tuning, rng, monkeypatch):
     monkeypatch.setattr(weighted_swaps, "_MOST_VERTICES_FOR_A_TABLE", 99 * tabled)
-    graph, k = support.from_networkx(nx.gnm_random_graph(30, 90, seed=1)), 10
-    swaps = WeightedSwaps(graph, rng)
+    graph, k = support.from_networkx(nx.gnm_random_graph(30, 90, seed=1)), 12
+    swaps = WeightedSwaps(arena_of(graph, host), rng)
     swaps.begin(random_position(graph, rng), k, tuning)
     state, at_first = swaps.state, swaps.fewest_violated
     assert swaps.run(3000) == 3000
     assert swaps.fewest_violated < at_first
 
-    too_short = np.flatnonzero(edge_distances(graph, state.position + 1) < k)
+    too_short = np.flatnonzero(edge_distances(graph, state.position + 1, host) < k)
     assert sorted(state.violated[: state.counts[weighted_swaps.VIOLATED]]) == list(too_short)
     assert list(state.holder[state.position]) == list(range(graph.n))
     assert state.weight.min() >= 1
@@ -82,20 +91,21 @@ def test_weighted_swaps_keep_their_books(tabled, tuning, rng, monkeypatch):
         for place in range(cost.shape[1]):
             for moved, fixed in ((u, v), (v, u)):
                 gap = abs(place - state.position[fixed])
-                if (short := k - min(gap, graph.n - gap)) > 0:
+                if (short := k - (gap if host == "line" else min(gap, graph.n - gap))) > 0:
                     cost[moved, place] += weight * (tuning.flat + min(short, tuning.steepest))
     assert np.array_equal(cost, state.cost)
     assert cost.any() == tabled
 
 
-def test_annealing_keeps_its_energy(rng):
+@pytest.mark.parametrize("host", Host)
+def test_annealing_keeps_its_energy(host, rng):
     graph, k = support.from_networkx(nx.gnm_random_graph(40, 120, seed=2)), 13
-    annealing = Annealing(graph, rng)
+    annealing = Annealing(arena_of(graph, host), rng)
     annealing.begin(random_position(graph, rng), k)
     at_first = annealing.energy
     for temperature in (5.0, 0.3):
         annealing.run(20_000, temperature, 100)
-        distances = edge_distances(graph, annealing.state.position + 1)
+        distances = edge_distances(graph, annealing.state.position + 1, host)
         assert annealing.energy == np.maximum(0, k - distances).sum()
     assert annealing.energy < at_first / 2
 
@@ -103,11 +113,26 @@ def test_annealing_keeps_its_energy(rng):
 @pytest.mark.parametrize("graph", GRAPHS)
 def test_the_searcher_reaches_the_optimum_through_every_kind_of_start(graph, rng):
     found = []
-    searcher = Searcher(graph, rng, lambda position: found.append(value_of(graph, position + 1)))
+    searcher = Searcher(
+        arena_of(graph), rng, lambda position: found.append(value_of(graph, position + 1))
+    )
     for _ in range(12):
         searcher.run_round()
     assert found == sorted(set(found))
     assert found[-1] == searcher.value == support.brute_force_optimum(graph)
+
+
+@pytest.mark.parametrize("tabled", [True, False])
+def test_the_searcher_keeps_to_the_problem_and_reaches_its_optimum(tabled, rng, monkeypatch):
+    monkeypatch.setattr(weighted_swaps, "_MOST_VERTICES_FOR_A_TABLE", 99 * tabled)
+    for case in CASES[tabled::3]:
+        found, arena = [], Arena(case.model)
+        searcher = Searcher(arena, rng, found.append)
+        searcher.adopt(start := arena.fit(first_start(arena.own_graph, rng), rng))
+        for _ in range(60):
+            if searcher.value < case.optimum:
+                searcher.run_round()
+        assert max(case.value_of(position + 1) for position in [start, *found]) == case.optimum
 
 
 def test_the_bandit_favours_what_works_and_starves_nothing():

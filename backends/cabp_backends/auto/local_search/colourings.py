@@ -29,10 +29,9 @@ class Colourings:
         self._tries = 0
         self.work = 0.0
 
-    def next_start(self, value: int) -> Ints | None:
-        """A start that might beat `value`, if one is found in a moment."""
+    def next_start(self, ceiling: Fraction) -> Ints | None:
+        """A start that needs fewer colours than `ceiling`, if one is found in a moment."""
         self._tries += 1
-        ceiling = Fraction(self._graph.n, value)
         if self._possible is not None and self._possible >= ceiling:
             self._possible = None
         finer = simplest_ratio(self._impossible, self._possible or ceiling, _MOST_COLOURS)

@@ -6,22 +6,23 @@ estimated nanoseconds and never reads a clock, so a seed fixes the whole search.
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from cabp_backends.auto.local_search.annealing import Annealing
+from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.bandit import Bandit
 from cabp_backends.auto.local_search.colourings import Colourings
 from cabp_backends.auto.local_search.starts import (
     CENTRING_PASSES,
     breadth_first_start,
     centred,
-    shortest_edge,
     spectral_start,
 )
 from cabp_backends.auto.local_search.weighted_swaps import Tuning, WeightedSwaps
-from cabp_core.graph import Graph, Ints
+from cabp_core.graph import Ints
 
 # Each tuning is named for the graphs that it suits.
 _GRIDS = Tuning(flat=0, steepest=1000, memory=0.5)  # purely graded, which keeps a start's structure
@@ -47,11 +48,12 @@ _TEMPERATURES = 20
 
 class Searcher:
     def __init__(
-        self, graph: Graph, rng: np.random.Generator, on_improvement: Callable[[Ints], None]
+        self, arena: Arena, rng: np.random.Generator, on_improvement: Callable[[Ints], None]
     ) -> None:
-        self._graph, self._rng, self._on_improvement = graph, rng, on_improvement
-        self._swaps, self._annealing = WeightedSwaps(graph, rng), Annealing(graph, rng)
-        self.best = np.arange(graph.n, dtype=np.int32)
+        self._arena, self._rng, self._on_improvement = arena, rng, on_improvement
+        self._graph = arena.own_graph
+        self._swaps, self._annealing = WeightedSwaps(arena, rng), Annealing(arena, rng)
+        self.best = np.arange(arena.graph.n, dtype=np.int32)
         self.value = 0
         self.steps = 0
         self._work = self._all_work = 0.0
@@ -77,7 +79,7 @@ class Searcher:
 
     def adopt(self, position: Ints) -> bool:
         """Make this labeling the one to beat, if it is the best so far."""
-        value = shortest_edge(self._graph, position)
+        value = self._arena.value(position)
         if value <= self.value:
             return False
         self.best, self.value, self._shortfalls = position.copy(), value, []
@@ -106,11 +108,11 @@ class Searcher:
 
     def _climb(self, start: Ints, tuning: Tuning) -> int:
         """Raise k in growing strides. Returns the fewest violated edges at the last k."""
-        half, stride, shortfall = self._graph.n // 2, 1, 0
+        widest, stride, shortfall = self._arena.widest, 1, 0
         allowance = _FIRST_CLIMB_NANOSECONDS + _SHARE_OF_ALL_WORK * self._all_work
         enough = self._work + allowance + 10 * self._swaps.nanoseconds_to_begin
-        while self.value < half and self._work < enough:
-            k = min(half, self.value + stride)
+        while self.value < widest and self._work < enough:
+            k = min(widest, self.value + stride)
             patience = _PATIENCE * _luby(self._rounds) if stride == 1 else _STEPS_AT_ONCE
             if (shortfall := self._mend(start, k, tuning, patience, enough)) == 0:
                 self._offer(self._swaps.state.position)
@@ -157,24 +159,29 @@ class Searcher:
 
     def _from_colouring(self) -> Ints | None:
         self._colourings.work = 0
-        start = self._colourings.next_start(max(1, self.value))
+        start = self._colourings.next_start(self._colours_needed())
         self._work += self._colourings.work
         return None if start is None else self._centred(start)
 
     def _from_annealing(self) -> Ints:
         """The best labeling, heated to anywhere from a shake to a melt, and cooled."""
-        n, k, arcs_a_move = self._graph.n, self.value + 1, 4 + 4 * self._graph.m // self._graph.n
+        n, k = self._arena.graph.n, self.value + 1
+        arcs_a_move, slack = 4 + 4 * self._graph.m // n, n - (1 if self._arena.is_line else 2) * k
         moves = min(_ANNEALING_MOVES_A_VERTEX * n, _MOST_ANNEALING_ARCS // arcs_a_move)
-        room = max(2, min(k, n - 2 * k))
+        room = max(2, min(k, slack))
         self._annealing.begin(self.best, k)
         for heat in np.geomspace(room / 2 ** self._rng.uniform(1, 5), room / 200, _TEMPERATURES):
-            tried = self._annealing.run(moves // _TEMPERATURES, heat, 2 * (n - 2 * k))
+            tried = self._annealing.run(moves // _TEMPERATURES, heat, 2 * slack)
             self._work += 4 * tried * arcs_a_move
         return self._annealing.state.position
 
     def _centred(self, position: Ints) -> Ints:
         self._work += CENTRING_PASSES * (30_000 + 50 * (self._graph.n + self._graph.m))
-        return centred(self._graph, position)
+        return self._arena.fit(centred(self._graph, position), self._rng)
+
+    def _colours_needed(self) -> Fraction:
+        """A better labeling is a circular colouring with fewer. A line closes with one more."""
+        return Fraction(self._arena.graph.n, max(1, self.value)) + self._arena.is_line
 
     @cached_property
     def _colourings(self) -> Colourings:

@@ -5,12 +5,15 @@ import scipy.sparse.linalg  # noqa: F401 - for the spectral start
 from pysat import solvers  # noqa: F401 - for the colourings
 
 from cabp_backends.auto.local_search.annealing import Annealing
+from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.weighted_swaps import Tuning, WeightedSwaps
 from cabp_core.graph import Graph
+from cabp_models.model import Model
 
-_graph, _rng = Graph.from_edges(4, [(0, 1)]), np.random.default_rng(0)
+_arena = Arena(Model.maximising(Graph.from_edges(4, [(0, 1)])))
+_rng = np.random.default_rng(0)
 _position = np.arange(4, dtype=np.int32)
-_swaps, _annealing = WeightedSwaps(_graph, _rng), Annealing(_graph, _rng)
+_swaps, _annealing = WeightedSwaps(_arena, _rng), Annealing(_arena, _rng)
 _swaps.begin(_position, 2, Tuning(1, 1, 1.0))
 _swaps.run(1)
 _annealing.begin(_position, 2)

@@ -9,9 +9,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.compiled import Dice, kernel, new_dice, roll, step
-from cabp_core.graph import Graph, Ints
+from cabp_core.graph import Ints
 
 # Entries of `State.counts`.
 VIOLATED, FEWEST_VIOLATED, BUMPS, K = range(4)
@@ -41,7 +43,7 @@ class State(NamedTuple):
     holder: Ints
     """The vertex at each position."""
     penalty: Ints
-    """By the difference of two positions, twice round the cycle so that a row is a slice."""
+    """By n plus the difference of two positions, so that a row is a slice."""
     weight: Ints
     cost: Ints
     """Entry [v, p] is the weighted penalty of v's edges if v were at p. Or it has no columns."""
@@ -52,11 +54,14 @@ class State(NamedTuple):
     slot: Ints
     """Where each edge is in `violated`, or -1."""
     counts: Ints
+    masks: NDArray[np.bool_]
+    rule: Ints
     dice: Dice
 
 
 class WeightedSwaps:
-    def __init__(self, graph: Graph, rng: np.random.Generator) -> None:
+    def __init__(self, arena: Arena, rng: np.random.Generator) -> None:
+        graph, self._arena = arena.graph, arena
         n, m = graph.n, graph.m
         starts, targets = graph.adjacency
         heads = np.concatenate([graph.edges[:, 1], graph.edges[:, 0]])
@@ -81,6 +86,8 @@ class WeightedSwaps:
             violated=zeros(m),
             slot=zeros(m),
             counts=zeros(4),
+            masks=arena.masks,
+            rule=arena.rule,
             dice=new_dice(rng),
         )
         self._largest_degree = int(graph.degrees.max())
@@ -91,12 +98,11 @@ class WeightedSwaps:
 
     def begin(self, position: Ints, k: int, tuning: Tuning) -> None:
         state, n = self.state, len(position)
-        difference = np.arange(2 * n) % n
-        short = k - np.minimum(difference, n - difference)
+        short = k - self._arena.distance(np.arange(-n, n))
         state.penalty[:] = np.where(short > 0, tuning.flat + np.minimum(short, tuning.steepest), 0)
         state.position[:], state.holder[position] = position, np.arange(n)
         self._patience = max(1, int(tuning.memory * len(state.edges)))
-        self._heaviest = max(1, _LARGEST_COST // (self._largest_degree * int(state.penalty[0])))
+        self._heaviest = max(1, _LARGEST_COST // (self._largest_degree * int(state.penalty[n])))
         state.cost[:], state.weight[:], state.slot[:], state.counts[:] = 0, 0, -1, 0
         state.counts[K] = k
         _fill(state)
@@ -158,8 +164,11 @@ def _best_swap(state: State, v: int, other_end: int) -> tuple[int, int]:
     for arc in range(state.starts[v], state.starts[v + 1]):
         # The table has put the two on one position, but their own edge keeps its length.
         u, weight = state.targets[arc], state.weight[state.edge_of_arc[arc]]
-        change[u] += 2 * weight * (state.penalty[n + here - position[u]] - state.penalty[0])
+        change[u] += 2 * weight * (state.penalty[n + here - position[u]] - state.penalty[n])
     change[v] = change[other_end] = 4 * _LARGEST_COST
+    if len(state.masks) > 1:
+        for u in range(n):
+            change[u] = change[u] if _may_swap(state, v, u) else 4 * _LARGEST_COST
     least = change[0]
     for u in range(n):
         least = min(least, change[u])
@@ -175,20 +184,28 @@ def _best_swap(state: State, v: int, other_end: int) -> tuple[int, int]:
 def _best_sampled_swap(state: State, v: int, other_end: int) -> tuple[int, int]:
     """Half of the sample mends the edge. The rest is near v, where a tight labeling can give."""
     n, k, here = len(state.position), state.counts[K], state.position[v]
-    reach = min(n - 2 * k + 1, k)
+    # The positions far from another follow it by k. On a line they may run to either end.
+    far = n - 2 * k + 1 if state.penalty[1] > 0 or 2 * k < n - n // 8 else n - k
+    reach = min(far, k)
     least, partner, now = 1, v, _cost_at(state, v, here, v)
     for sample in range(_SAMPLED_SWAPS):
         if sample % 2:
-            there = (state.position[other_end] + k + roll(state.dice, n - 2 * k + 1)) % n
+            there = (state.position[other_end] + k + roll(state.dice, far)) % n
         else:
             there = (here + n - reach + roll(state.dice, 2 * reach + 1)) % n
         u = state.holder[there]
-        if u != v and u != other_end:
+        if u != v and u != other_end and _may_swap(state, v, u):
             change = _cost_at(state, v, there, u) - now
             change += _cost_at(state, u, here, v) - _cost_at(state, u, there, u)
             if change < least:
                 least, partner = change, u
     return least, partner
+
+
+@step
+def _may_swap(state: State, v: int, u: int) -> bool:
+    masks, rule, position = state.masks, state.rule, state.position
+    return bool(masks[rule[v], position[u]] and masks[rule[u], position[v]])
 
 
 @step

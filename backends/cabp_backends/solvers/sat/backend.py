@@ -57,7 +57,7 @@ class Sat(DecisionBackend):
         if self.variant == "hall":
             return None if isinstance(answer := hall.decide_by_hall(job), Bound) else answer
         n, settings = job.model.n, job.settings
-        engine, options = _engine_and_options(settings)
+        engine, options = _engine_and_options(job)
         phases = []
         # Without a hint, the work on one k does not depend on which other k ended first.
         if settings.warm_start and job.hint is not None:
@@ -82,7 +82,7 @@ class Sat(DecisionBackend):
         return super().drive(run)
 
     def _answer_with_proof(self, job: Job, report: Reporter) -> None:
-        model, (engine, options) = job.model, _engine_and_options(job.settings)
+        model, (engine, options) = job.model, _engine_and_options(job)
         question = exact_question(self.variant, model, model.k, model.symmetry, model.anchors)
         attempt = Attempt(
             question, certify=True, engine=engine, options=options, seed=job.settings.seed
@@ -105,10 +105,12 @@ class Sat(DecisionBackend):
         return megabytes_for(formula.variables, formula.clauses)
 
 
-def _engine_and_options(settings: Settings) -> tuple[str, dict[str, OptionValue]]:
-    options = dict(settings.options)
+def _engine_and_options(job: Job) -> tuple[str, dict[str, OptionValue]]:
+    options = dict(job.settings.options)
     engine = str(options.pop("engine", DEFAULT_ENGINE))
-    return engine, _TUNING | options if engine.startswith("cadical") else options
+    # Each first guess suits other graphs, so neighbouring probes differ in it.
+    phase = (job.model.k + job.settings.seed + 1) % 2
+    return engine, _TUNING | {"phase": phase} | options if engine.startswith("cadical") else options
 
 
 def megabytes_for(variables: int, clauses: int) -> float:

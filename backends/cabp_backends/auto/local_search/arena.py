@@ -1,0 +1,82 @@
+"""What the local search knows of a problem: the host, and which positions each vertex may take.
+
+A position is a label less one. Spare labels need nothing: the model's padding holds them.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from cabp_core.graph import Graph, Ints
+from cabp_core.settings import Host
+from cabp_models.model import Model
+
+# Restricted vertices times labels. Past this a start is not fitted, but replaced.
+_LARGEST_ASSIGNMENT = 30_000_000
+_TURNS_TRIED = 16
+
+
+class Arena:
+    def __init__(self, model: Model) -> None:
+        self.graph, self.widest, self._model = model.graph, model.widest, model
+        self.is_line = model.host is Host.LINE
+        sets = model.label_sets(symmetry=False)
+        rows = {labels: row for row, labels in enumerate(dict.fromkeys(sets.values()), 1)}
+        self.masks = np.array([np.ones(model.n, bool), *(each.mask(model.n) for each in rows)])
+        """Vertex v may take position p if `masks[rule[v], p]`. Row 0 allows all."""
+        self.rule = np.zeros(model.n, np.int32)
+        self.rule[list(sets)] = [rows[labels] for labels in sets.values()]
+
+    @cached_property
+    def own_graph(self) -> Graph:
+        """Without the padding."""
+        return Graph(self._model.placed, self.graph.edges) if self._model.spare else self.graph
+
+    def distance(self, gaps: np.ndarray) -> np.ndarray:
+        """Of two positions that differ by so much, either way."""
+        gaps = np.abs(gaps)
+        return gaps if self.is_line else np.minimum(gaps, self.graph.n - gaps)
+
+    def lengths(self, position: Ints) -> np.ndarray:
+        return self.distance(position[self.graph.edges[:, 0]] - position[self.graph.edges[:, 1]])
+
+    def value(self, position: Ints) -> int:
+        return int(self.lengths(position).min())
+
+    def fit(self, position: Ints, rng: np.random.Generator) -> Ints:
+        """Allowed positions near these, which are for a cycle and may leave the padding out."""
+        n = self.graph.n
+        if len(position) < n:
+            stretched = position.astype(np.int64) * n // len(position)
+            position = self._model.completed(stretched + 1) - 1
+        if self.is_line:
+            # The cut lengthens the edges across it, which helps most where the short ones are.
+            turns = [0, *rng.integers(n, size=_TURNS_TRIED)]
+            images = [((position + turn) % n).astype(np.int32) for turn in turns]
+            position = min(images, key=lambda image: (1.0 / self.lengths(image) ** 4.0).sum())
+        if len(self.masks) == 1:
+            return position
+        if (oriented := self._model.orient(position + 1)) is not None:
+            return oriented - 1
+        return self._assigned(position, rng)
+
+    def _assigned(self, position: Ints, rng: np.random.Generator) -> Ints:
+        """Restricted vertices move as little as they can, and the others keep their order."""
+        from scipy.optimize import linear_sum_assignment
+
+        n, restricted = self.graph.n, np.flatnonzero(self.rule)
+        if len(restricted) * n > _LARGEST_ASSIGNMENT:
+            return self._model.any_labeling() - 1
+        allowed = self.masks[self.rule[restricted]]
+        if rng.random() < 0.5:
+            position = n - 1 - position
+        if not self.is_line:
+            lead = rng.integers(len(restricted))
+            turn = rng.choice(np.flatnonzero(allowed[lead])) - position[restricted[lead]]
+            position = (position + turn) % n
+        moves = self.distance(np.arange(n) - position[restricted, None]).astype(float)
+        _, places = linear_sum_assignment(np.where(allowed, moves**2, np.inf))
+        fitted, free = np.empty(n, np.int32), np.flatnonzero(self.rule == 0)
+        fitted[restricted] = places
+        fitted[free[np.argsort(position[free])]] = np.setdiff1d(np.arange(n), places)
+        return fitted

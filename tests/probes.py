@@ -1,0 +1,17 @@
+"""A program for a child process, which tells where it finds itself."""
+
+import os
+import pickle
+from pathlib import Path
+from types import SimpleNamespace
+
+visits = []
+
+
+def describe_itself(inbox, outbox):
+    visits.append(None)
+    facts = SimpleNamespace(
+        variable=os.environ.get("PROBE"), folder=Path.cwd(), parent=os.getppid(), visits=len(visits)
+    )
+    pickle.dump(facts, outbox)
+    outbox.flush()
