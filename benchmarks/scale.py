@@ -21,7 +21,7 @@ from cabp_instances.formats.objects import instance_from
 
 def delaunay(points: int) -> Any:
     triangles = Delaunay(np.random.default_rng(0).random((points, 2))).simplices
-    return nx.Graph(np.stack([triangles, np.roll(triangles, 1, 1)], 2).reshape(-1, 2).tolist())
+    return nx.Graph([(a, b) for u, v, w in triangles.tolist() for a, b in ((u, v), (v, w), (w, u))])
 
 
 def triangular(side: int) -> Any:

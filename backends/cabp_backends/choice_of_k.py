@@ -20,10 +20,10 @@ class SearchState:
     running: Sequence[int] = ()
     seconds: Mapping[int, float] = field(default_factory=dict)
     """The time that the latest probe has spent searching, at each k that was tried."""
-    starts: Mapping[int, int] = field(default_factory=dict)
-    """How many probes each k has had."""
     time_slice: float = 1.0
     """A k that has had this long is stalled: it gives way to those that have not."""
+    starts: Mapping[int, int] = field(default_factory=dict)
+    """How many probes each k has had."""
 
 
 def choose_k(order: SearchOrder, state: SearchState, lanes: int) -> list[int]:

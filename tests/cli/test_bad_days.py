@@ -14,7 +14,6 @@ import pytest
 
 import cabp
 from cabp_backends.registry import backend_names, get_backend
-from cabp_backends.supervisor.processes.janitor import MARK
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -60,7 +59,7 @@ def test_ctrl_c_stops_a_real_solver_that_holds_the_interpreter_lock(launch):
 def test_killing_the_parent_leaves_no_process_and_no_file(launch, plug_ins, tmp_path):
     run = launch(HANG)
     run.until((tmp_path / "ready").exists)
-    assert len(run.survivors()) == 4  # the command, the janitor, the solver and its program
+    assert len(run.survivors()) == 5  # the command, janitor, nursery, solver and its program
     assert list(run.scratch.glob("*/large"))
     os.killpg(run.process.pid, signal.SIGKILL)
     run.until(lambda: not run.leftovers())
@@ -95,10 +94,10 @@ def test_auto_carries_on_when_one_of_its_processes_dies():
 
     def kill_one_solver(progress):
         if progress.value and not killed:
-            for child in psutil.Process().children():
+            for nursery in psutil.Process().children():
                 with suppress(psutil.Error):
-                    if MARK in child.environ() and not killed:
-                        child.kill()
+                    for worker in nursery.children()[: not killed]:
+                        worker.kill()
                         killed.append(progress.seconds)
         if killed and progress.seconds > killed[0] + 1:
             cancel.set()

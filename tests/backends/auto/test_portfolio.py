@@ -10,7 +10,7 @@ import networkx as nx
 import pytest
 
 import support
-from cabp_backends.auto import counting, refuting
+from cabp_backends.auto import counting, heuristic, refuting
 from cabp_backends.job import Job, Standing
 from cabp_backends.solve import solve
 from cabp_core.labeling import value_of
@@ -91,11 +91,49 @@ def test_a_seed_and_an_iteration_limit_fix_the_labeling(backend):
     assert first.labeling == again.labeling != other.labeling
 
 
-def test_a_cold_cache_still_gives_a_good_labeling(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    result = solve(load_instance("3dmesh_6_6_8"), "heuristic", Settings(time_limit=2.5))
+def test_a_run_that_ends_while_the_search_compiles_says_so(tmp_path, monkeypatch):
+    (tmp_path / "compiling_for_ever.py").write_text("import time; time.sleep(600)")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(heuristic, "PRELOADS", ("compiling_for_ever",))
+    monkeypatch.setattr(heuristic, "_COMPILED_FINDERS", ())
+    result = solve(load_instance("3dmesh_6_6_8"), "heuristic", Settings(time_limit=3))
     assert result.value > 100
     assert "run again" in result.message
+
+
+DOUBLING = """
+from cabp_backends.auto.local_search.compiled import kernel, step
+@step
+def add(x, y): return x + y
+@kernel
+def double(x): return add(x, x)
+"""
+
+
+def start_doubling(folder, before=""):
+    program = f"{before}\nimport doubling; assert doubling.double(2) == 4"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
+    return subprocess.Popen([sys.executable, "-c", program], cwd=folder, env=environment)
+
+
+@pytest.mark.parametrize("emptied", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_rebuilt_by_several_processes_at_once(tmp_path, emptied):
+    (tmp_path / "doubling.py").write_text(DOUBLING)
+    assert start_doubling(tmp_path).wait() == 0
+    files = list(tmp_path.rglob(emptied))
+    assert len(files) == 2
+    for file in files:
+        file.write_bytes(b"")
+    assert [run.wait() for run in [start_doubling(tmp_path), start_doubling(tmp_path)]] == [0, 0]
+    assert all(file.stat().st_size for file in tmp_path.rglob("*.nb?"))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
+def test_a_full_disk_costs_only_the_cache(tmp_path):
+    (tmp_path / "doubling.py").write_text(DOUBLING)
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))"
+    assert start_doubling(tmp_path, full).wait() == 0
+    assert not list(tmp_path.rglob("*.nbc"))
 
 
 def test_compiled_code_is_cached_elsewhere_if_its_own_folder_is_not_writable(tmp_path):

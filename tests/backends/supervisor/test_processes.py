@@ -23,8 +23,7 @@ def ask(tmp_path):
     with child.inbox, child.outbox:
         child.greet(probes.describe_itself)
         child.inbox.flush()
-        answer = pickle.load(child.outbox)
-    return answer
+        return pickle.load(child.outbox)
 
 
 @pytest.mark.parametrize("fork", [pytest.param(True, marks=forking), False])
@@ -58,7 +57,7 @@ def test_a_fork_of_the_caller_has_workers_of_its_own():
         "    raise SystemExit(solve())\n"
         "print(first, os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]), solve())\n"
     )
-    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"4"] * 3
+    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"3"] * 3
 
 
 def test_threads_share_the_workers_and_a_seed_still_repeats_a_run():

@@ -35,7 +35,7 @@ class Arena:
     def distance(self, gaps: np.ndarray) -> np.ndarray:
         """Of two positions that differ by so much, either way."""
         gaps = np.abs(gaps)
-        return gaps if self.is_line else np.minimum(gaps, self.graph.n - gaps)
+        return np.asarray(gaps if self.is_line else np.minimum(gaps, self.graph.n - gaps))
 
     def lengths(self, position: Ints) -> np.ndarray:
         return self.distance(position[self.graph.edges[:, 0]] - position[self.graph.edges[:, 1]])

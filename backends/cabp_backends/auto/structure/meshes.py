@@ -9,13 +9,13 @@ import numpy as np
 
 from cabp_backends.auto.local_search.annealing import Annealing
 from cabp_backends.auto.local_search.arena import Arena
-from cabp_models.model import Model
-from cabp_backends.auto.local_search.starts import centred, ranks, shortest_edge
+from cabp_backends.auto.local_search.starts import centred, ranks
 from cabp_backends.auto.searching import Offers
 from cabp_backends.auto.structure.kempe import kempe_colouring, peeling_order
 from cabp_backends.job import Job, Reporter
 from cabp_core.graph import Graph, Ints
 from cabp_core.traversal import breadth_first, components
+from cabp_models.model import Model
 
 SOURCE = "mesh"
 # A mesh's widest breadth-first level is a few times the root of its size, and a small share of it.

@@ -72,8 +72,8 @@ class Quotient:
         self.ceiling = int(ceilings.max())
         """The edges within an orbit are as long as they are."""
         self._turn = place * powers[ceilings.argmax()] % length * count
-        starts = np.searchsorted(tails[~inside], np.arange(count + 1))
-        arrays = starts, self._orbit[heads[~inside]], self._turn[heads[~inside]]
+        firsts = np.searchsorted(tails[~inside], np.arange(count + 1))
+        arrays = firsts, self._orbit[heads[~inside]], self._turn[heads[~inside]]
         self._tails = tails[~inside]
         position, holder = np.zeros((2, count), np.int32)
         starts, targets, offsets = (array.astype(np.int32) for array in arrays)

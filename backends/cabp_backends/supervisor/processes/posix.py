@@ -52,7 +52,7 @@ class Nursery:
         with theirs:
             self._process = subprocess.Popen(
                 command,
-                stdin=theirs,
+                stdin=theirs.fileno(),
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
                 env=environment,
@@ -88,13 +88,13 @@ def serve(modules: Sequence[str]) -> NoReturn:
     signal.signal(signal.SIGCHLD, lambda *_: None)
     status_pipes: dict[int, int] = {}
     while True:
-        ready, _, _ = select.select([orders, woken], [], [], _IDLE_SECONDS)
+        ready, _, _ = select.select([orders.fileno(), woken], [], [], _IDLE_SECONDS)
         if not (ready or status_pipes):
             orders.shutdown(socket.SHUT_RD)  # orders fail from now on; one on its way is served
         if woken in ready:
             os.read(woken, 4096)
             _reap(status_pipes, os.WNOHANG)
-        if orders in ready:
+        if orders.fileno() in ready:
             order, files, _, _ = socket.recv_fds(orders, 1, 4)
             if not order:
                 break
