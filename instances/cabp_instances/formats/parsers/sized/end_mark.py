@@ -24,6 +24,9 @@ class EndMark(NamedTuple):
 
 
 def end_mark(source: Source) -> EndMark | None:
+    tail = "".join(deque(source.chunks(), maxlen=2)).replace("\x1a", "")
+    if not any(map(_MARK.fullmatch, tail.split("\n"))):  # saves most files a pass by lines
+        return None
     content = (row for row in source.lines() if row[1].strip(' \t,;|"')[:1] not in ("", "#", "%"))
     for line, text in deque(content, maxlen=1):
         if (mark := _MARK.fullmatch(text)) and not _EDGE_AT_ZERO.match(text):
