@@ -1,6 +1,7 @@
 """The real Gurobi behind a licence of one seat, which refuses in Gurobi's own codes and words."""
 
 from contextlib import contextmanager
+from pathlib import Path
 from unittest.mock import patch
 
 from cabp_backends.solvers.mip.gurobi import Gurobi
@@ -43,3 +44,12 @@ class OneSeatGurobi(Gurobi):
     def limitation(self):
         with self.one_seat():
             return super().limitation()
+
+
+class GurobiSeatedHere(OneSeatGurobi):
+    """For the registry, which passes only a variant. The seat is in the current folder."""
+
+    knows_problems = True
+
+    def __init__(self, variant):
+        super().__init__(variant, Path.cwd())

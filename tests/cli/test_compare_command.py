@@ -3,6 +3,7 @@
 import json
 import signal
 import sys
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -182,14 +183,20 @@ def freeze_if_solving(worker):
     """Frozen first, so that its run cannot end between the look and the kill."""
     process = psutil.Process(worker.process.pid)
     process.suspend()
-    if len(process.children()) >= 2:  # the janitor and a solver
+    if any(child.children() for child in process.children()):  # a nursery with a solver
         return True
     process.resume()
     return False
 
 
 def solvers_of(worker):
-    return [process for process in worker.survivors() if process.pid != worker.process.pid]
+    """Not the worker's nurseries, which stay warm between its runs."""
+    found = []
+    for process in worker.survivors():
+        with suppress(psutil.Error):
+            is_nursery = process.ppid() == worker.process.pid and "serve" in process.cmdline()[2]
+            found += [] if process.pid == worker.process.pid or is_nursery else [process]
+    return found
 
 
 @pytest.mark.usefixtures("plug_ins")
@@ -209,7 +216,7 @@ def test_a_cluster_survives_a_killed_worker_and_obeys_ctrl_c(cluster, start, tmp
     assert not solvers_of(survivor)
 
     interrupt_a_hanging_sweep(start, tmp_path, signal.SIGINT, f"--scheduler {cluster.address}")
-    assert not psutil.Process(survivor.process.pid).children()
+    survivor.until(lambda: not solvers_of(survivor))
 
 
 def test_a_cluster_that_cannot_take_a_run_says_why(cluster, compare, tmp_path, monkeypatch):

@@ -139,3 +139,18 @@ def test_a_comparison_confirms_what_its_columns_left_open(tmp_path, monkeypatch,
     ]
     results = lines_of((tmp_path / "results.jsonl").read_text())
     assert [result["status"] for result in results] == ["feasible"] * 2
+
+
+@pytest.mark.usefixtures("plug_ins")
+def test_runs_and_confirmations_side_by_side_share_one_seat(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    monkeypatch.setitem(registry._BUILT_IN, "gurobi", "licence_double:GurobiSeatedHere")
+    monkeypatch.chdir(tmp_path)
+    line = "3dmesh_2_2_3 --backends gurobi,gurobi:compact --k-range 2..2 --jobs 2 --out out"
+    assert compare([*line.split(), "--time-limit", "90", "--confirm-limit", "90"]) == 0
+    results, answers = (
+        lines_of((tmp_path / "out" / name).read_text())
+        for name in ("results.jsonl", "confirmations.jsonl")
+    )
+    assert [result["stop_reason"] for result in results] == ["range_exhausted"] * 2
+    assert [answer["refutes"] for answer in answers] == [True] * 2

@@ -138,7 +138,7 @@ def test_advice_gives_the_size_that_each_graph_needs():
         for graph in (PATH, MESH)
     ]
     assert advice(Comparison.of(results)) == [
-        "gurobi, 2 runs: buy one",
+        "gurobi, 2 runs too large for its licence: buy one",
         "  3dmesh_2_2_3: 144 variables are too many",
         "  path: 49 variables are too many",
     ]

@@ -62,12 +62,19 @@ def test_a_confirmation_that_finds_better_contradicts_the_claim():
 
 
 @pytest.mark.parametrize(
-    ("stop", "limit", "again"),
-    [("time_limit", 30, False), ("time_limit", 60, True), ("license_limit", 30, True)],
+    ("stop", "solving", "limit", "again"),
+    [
+        ("time_limit", 29, 30, False),
+        ("time_limit", 29, 60, True),
+        ("time_limit", 3, 30, True),
+        ("license_limit", 29, 30, True),
+    ],
 )
-def test_an_undecided_confirmation_is_tried_again_if_it_may_go_better(tmp_path, stop, limit, again):
+def test_an_undecided_confirmation_is_tried_again_if_it_may_go_better(
+    tmp_path, stop, solving, limit, again
+):
     store, request = Store(tmp_path), asked(result_of(RUNS["auto"], 3))[0]
-    store.add(request, answer(request, StopReason(stop)))
+    store.add(request, answer(request, StopReason(stop), seconds=30, solver_seconds=solving))
     later = replace(request, settings=Settings(time_limit=limit))
     assert bool(store.unfinished([later])) == again
     assert not store.results()

@@ -28,6 +28,8 @@ class Confirmation:
     """Whether it proved `value` + 1 impossible. False means that it found a better labeling."""
     stop_reason: StopReason
     seconds: float
+    solver_seconds: float
+    """Without the start-up of processes."""
     time_limit: float
     message: str
     contradiction: str | None = None
@@ -76,7 +78,7 @@ _NONE = type(None)
 _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("instance", "graph_sha256", "backend", "solver", "paradigm"), (str,)),
     **dict.fromkeys(("accepts", "refutes"), (bool, _NONE)),
-    **dict.fromkeys(("seconds", "time_limit"), (int, float)),
+    **dict.fromkeys(("seconds", "solver_seconds", "time_limit"), (int, float)),
     "value": (int,),
     "message": (str,),
     "better_value": (int, _NONE),

@@ -73,6 +73,12 @@ class Request(Task[Confirmation]):
         return self.is_answered_by(answer) and answer.instance == self.instance.name
 
     def is_settled_by(self, answer: Confirmation) -> bool:
+        # A solver's first use on a machine may spend most of its time on compiling.
+        if (
+            answer.stop_reason is StopReason.TIME_LIMIT
+            and answer.solver_seconds < answer.seconds / 2
+        ):
+            return False
         if answer.refutes is None:
             can_do_better = self.settings.time_limit > answer.time_limit or bool(
                 self.refuted_by and answer.accepts
@@ -126,6 +132,7 @@ class Request(Task[Confirmation]):
             refutes=None,
             stop_reason=reason,
             seconds=0.0,
+            solver_seconds=0.0,
             time_limit=self.settings.time_limit,
             message=message,
             problem=self.problem,
@@ -143,7 +150,7 @@ class Request(Task[Confirmation]):
         return model.at(self.value)
 
     def _after_acceptance(self, answer: Confirmation, run: Result) -> Confirmation:
-        answer = replace(answer, versions=run.versions)
+        answer = _charged(answer, run)
         if run.value is not None and run.stop_reason is not StopReason.ERROR:
             return replace(answer, accepts=True, message=f"accepts {self.value}")
         if run.upper_bound < self.value:
@@ -151,7 +158,7 @@ class Request(Task[Confirmation]):
         return replace(answer, stop_reason=run.stop_reason, message=_why(run))
 
     def _after_refutation(self, answer: Confirmation, run: Result) -> Confirmation:
-        answer = replace(answer, versions=run.versions)
+        answer = _charged(answer, run)
         if run.value is not None:
             return replace(
                 answer,
@@ -164,6 +171,8 @@ class Request(Task[Confirmation]):
         if run.upper_bound <= self.value and run.stop_reason is not StopReason.ERROR:
             return self._refuted(answer)
         message = f"{answer.message}; {self.value + 1} is undecided: {_why(run)}"
+        if run.stop_reason is StopReason.UNAVAILABLE:
+            message = run.message  # a refused seat is known by how this starts
         return replace(answer, stop_reason=run.stop_reason, message=message)
 
     def _refused(self, answer: Confirmation, refusal: str) -> Confirmation:
@@ -178,6 +187,11 @@ class Request(Task[Confirmation]):
     def _refuted(self, answer: Confirmation, how: str = "") -> Confirmation:
         message = f"{answer.message}; refutes {self.value + 1}{f', {how}' if how else ''}"
         return replace(answer, refutes=True, message=message)
+
+
+def _charged(answer: Confirmation, run: Result) -> Confirmation:
+    spent = round(answer.solver_seconds + (run.solver_seconds or 0.0), 3)
+    return replace(answer, solver_seconds=spent, versions=run.versions)
 
 
 def _why(run: Result) -> str:

@@ -56,7 +56,7 @@ def _sizes_needed(subject: str, runs: Sequence[Result]) -> list[str]:
     for run in runs:
         graphs[run.message.removesuffix(f": {remedy}")][run.instance] = None
     sizes = [f"  {_some(list(names))}: {size}" for size, names in graphs.items()]
-    return [f"{subject}: {remedy or 'too large for its licence'}", *sizes]
+    return [f"{subject} too large for its licence{f': {remedy}' if remedy else ''}", *sizes]
 
 
 def _unconfirmed(confirmations: Sequence[Confirmation], said: Sequence[str]) -> list[str]:
