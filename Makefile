@@ -2,8 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-# Python compiles what it imports; compiling all of SciPy and OR-Tools up front is slow.
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Every solver process would compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help demo test lint format dev clean
 
