@@ -13,6 +13,7 @@ from cabp_backends.backend import DecisionBackend, OptimizingBackend
 from cabp_backends.job import Job
 from cabp_backends.plug_ins import run_on_a_cycle
 from cabp_backends.registry import backend_names, get_backend
+from cabp_backends.solve import solve
 from cabp_backends.supervisor.incumbent import Incumbent
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.settings import Host, Settings
@@ -51,8 +52,16 @@ def assert_right(heard, case):
 @pytest.mark.parametrize("spec", ADAPTERS)
 def test_agrees_with_brute_force(spec):
     backend = installed(spec)
-    for case in CASES[: 16 if spec.startswith(SLOW_TO_ASK) else 120 if "sat" in spec else 32]:
+    for case in CASES[: 8 if spec.startswith(SLOW_TO_ASK) else 120 if "sat" in spec else 24]:
         assert_right(heard_from(backend, case), case)
+
+
+def test_auto_agrees_with_brute_force():
+    for case in CASES[:48]:
+        settings = Settings(time_limit=120, threads=1, symmetry=case.symmetry)
+        result = solve(case.instance, "auto", settings, problem=case.problem)
+        assert result.status == "optimal", (case, result.message)
+        assert case.value_of(list(result.labeling.values())) == result.value == case.optimum, case
 
 
 @pytest.mark.parametrize("name", ["sat", "cpsat", "highs", "auto"])

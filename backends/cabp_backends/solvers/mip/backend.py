@@ -42,6 +42,7 @@ Seat = Any
 class MipBackend(SoundOptions, OptimizingBackend):
     variants: ClassVar[tuple[str, ...]] = (COMPACT, WINDOW)
     paper_variant = WINDOW
+    preloads: tuple[str, ...] = (__name__,)
     paradigm = "MIP"
     title: ClassVar[str]
     free_size: ClassVar[int | None] = None

@@ -21,6 +21,7 @@ class Highs(MipBackend):
     summary = "HiGHS on a linear model"
     packages = (Package("highspy", "highspy"),)
     variants = (WINDOW, COMPACT)
+    preloads = (__name__, "highspy")
     title = "HiGHS"
     unsound_options = "objectivebound|solverelaxation|tolerance|matrixvalue|infinite|user.*scale"
     bytes_per_nonzero = 300

@@ -25,6 +25,7 @@ class Scip(MipBackend):
     summary = "SCIP on a linear model"
     packages = (Package("ortools", "ortools"),)
     variants = (WINDOW, COMPACT)
+    preloads = (__name__, "ortools.math_opt.python.mathopt")
     title = _TITLE
     # OR-Tools aborts on the status that a primal or dual limit gives.
     unsound_options = "^numerics/|countsols|^limits/(primal|dual|objectivestop)$"
