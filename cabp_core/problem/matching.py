@@ -87,7 +87,8 @@ def _by_flow(sets: Sequence[LabelSet]) -> list[int]:
     for node, labels in enumerate(groups):
         if served[node] < len(places[labels]):
             # All that it could displace are as short of labels as it is.
-            residual = csr_array((network - flow) > 0, dtype=np.int8)[:source, :source]
+            residual = csr_array(network - flow)[:source, :source]
+            residual.eliminate_zeros()
             reached = breadth_first_order(residual, node, return_predecessors=False)
             crowd = [groups[other] for other in reached if other < len(groups)]
             raise TooFewLabels(

@@ -64,6 +64,14 @@ def test_auto_agrees_with_brute_force():
         assert case.value_of(list(result.labeling.values())) == result.value == case.optimum, case
 
 
+def test_the_heuristic_agrees_with_brute_force():
+    for case in CASES[:8]:
+        settings = Settings(time_limit=120, threads=1, iterations=50)
+        result = solve(case.instance, "heuristic", settings, problem=case.problem)
+        assert case.value_of(list(result.labeling.values())) == result.value, case
+        assert result.value == case.optimum <= result.upper_bound, case
+
+
 @pytest.mark.parametrize("name", ["sat", "cpsat", "highs", "auto"])
 def test_demands_that_make_every_labeling_poor_end_in_a_proof(name):
     path = nx.path_graph("abcdef")
