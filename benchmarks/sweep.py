@@ -39,6 +39,9 @@ from cabp_core.verification import Evidence
 from cabp_instances.locate import load_instance
 from cabp_proofs.check import check_certificate
 
+# A run that was spent on compiling measures nothing, so it is made again.
+_COMPILING, _MOST_TRIES = "a first run compiles", 10
+
 
 def shuffled(instance: Instance, seed: int) -> Instance:
     """The same named vertices and edges, in an order that tells a solver nothing."""
@@ -77,9 +80,17 @@ def sweep(args: argparse.Namespace, cancel: Event) -> None:
                 shutil.copytree(theirs, folder, dirs_exist_ok=True)
         else:
             graph = shuffled(instance, seed)
-            result = solve(
-                graph, args.backend, settings, problem=problem, certificate=folder, cancel=cancel
-            )
+            for _ in range(_MOST_TRIES):
+                result = solve(
+                    graph,
+                    args.backend,
+                    settings,
+                    problem=problem,
+                    certificate=folder,
+                    cancel=cancel,
+                )
+                if _COMPILING not in result.message:
+                    break
         if cancel.is_set():
             return
         done.append(result)
