@@ -75,6 +75,7 @@ def solve(
     polish: bool = False,
     options: Mapping[str, OptionValue] | None = None,
     certificate: PathLike | None = None,
+    scheduler: str | None = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: Event | None = None,
 ) -> Result:
@@ -86,7 +87,8 @@ def solve(
     Only bad input raises (`InputError`). Any other end is the result's `stop_reason`: a limit, a
     missing or crashed solver, and Ctrl-C or a set `cancel`, which return the best result so far.
     `progress` is called about ten times a second, on the calling thread. `certificate` is a
-    folder to fill with the labeling and the reason for the upper bound.
+    folder to fill with the labeling and the reason for the upper bound. `scheduler` is the
+    address of a Dask cluster, on which `auto` then works through a hard refutation.
     """
     started = time.monotonic()
     settings = Settings(
@@ -114,6 +116,7 @@ def solve(
         problem=problem,
         started=started,
         certificate=folder,
+        scheduler=scheduler,
         cancel=cancel,
         on_progress=progress,
     )
@@ -145,21 +148,27 @@ def verify(
     labels: int | None = None,
     fix: Demands | None = None,
     allow: Demands | None = None,
+    require_checked: bool = False,
 ) -> Verification:
     """Check a result, a labeling, a file that holds one, or a certificate folder.
 
     Raises `VerificationError` if the claim is wrong or is about another graph. The keywords state
     the problem, as for `solve`; a result or certificate must then be for that problem.
+    With `require_checked`, it also raises unless the upper bound was rechecked from evidence.
     """
     from cabp.claims import verify_path
 
     instance = read_graph(graph)
     problem = asked_problem(instance, host, labels, fix, allow)
     if isinstance(claim, Result):
-        return verify_results(instance, [claim], problem)
-    if isinstance(claim, str | os.PathLike):
-        return verify_path(instance, Path(claim), problem)
-    return verify_labeling(instance, claim, problem or PLAIN)
+        verification = verify_results(instance, [claim], problem)
+    elif isinstance(claim, str | os.PathLike):
+        verification = verify_path(instance, Path(claim), problem)
+    else:
+        verification = verify_labeling(instance, claim, problem or PLAIN)
+    if require_checked:
+        verification.require_checked()
+    return verification
 
 
 def export(

@@ -12,6 +12,7 @@ from threading import Event
 from cabp_backends.backend import Backend
 from cabp_backends.registry import get_backend
 from cabp_backends.solvers.sat.attempt import proof_limit_bytes
+from cabp_backends.solvers.sat.cubes.tasks import check_scheduler
 from cabp_backends.supervisor.run import Ending, Progress, Run, RunOver
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
@@ -32,6 +33,7 @@ def solve(
     model: Model | None = None,
     started: float | None = None,
     certificate: Path | None = None,
+    scheduler: str | None = None,
     cancel: Event | None = None,
     on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
@@ -46,6 +48,10 @@ def solve(
     solver.check_settings(settings)
     if certificate is not None:
         proof_limit_bytes()  # a bad value is refused now, not by a child
+    if scheduler is not None:
+        if solver.name != "auto" or settings.iterations:
+            raise InputError("a scheduler runs the cubes of auto: use auto, without iterations")
+        check_scheduler(scheduler)
     graph_sha256 = instance.sha256  # now, while the time that it takes still counts
     problem = problem.on(instance)
     model = model or build_model(instance, settings, problem)
@@ -55,7 +61,8 @@ def solve(
         settings,
         started=started,
         preloads=solver.preloads,
-        certify=certificate is not None,
+        certificate=certificate,
+        scheduler=scheduler,
         cancel=cancel,
         on_progress=on_progress,
     ) as run:

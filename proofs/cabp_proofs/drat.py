@@ -65,7 +65,7 @@ def _dratify_accepts(formula: Formula, steps: str) -> bool:
     except ImportError:
         raise InputError(
             "checking a DRAT proof needs cabp's [proof] extra:"
-            ' pip install dratify==0.1.10 "cdclkit[native]==0.1.7"'
+            ' pip install dratify==0.1.10, and for speed (not on Windows) "cdclkit[native]==0.1.7"'
         ) from None
     with suppress(ImportError):
         import cdclkit  # noqa: F401 - registers the compiled checker

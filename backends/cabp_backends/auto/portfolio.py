@@ -6,8 +6,12 @@ from cabp_backends.auto import counting, refuting
 from cabp_backends.auto.exhaustive import search_exhaustively
 from cabp_backends.auto.heuristic import COUNTING, Heuristic, with_searchers
 from cabp_backends.auto.schedule import Method
+from cabp_backends.solvers.sat.cubes import tasks as cubes
 from cabp_backends.solvers.sat.hall import attempt as hall
 from cabp_backends.supervisor.run import Ending, Run
+
+# Splitting a refutation wastes work, so it waits for the other methods, and is for long runs.
+_SECONDS_BEFORE_CUBES, _SECONDS_BEFORE_RESUMING, _SHORTEST_RUN_FOR_CUBES = 15.0, 2.0, 60.0
 
 
 class Auto(Heuristic):
@@ -24,7 +28,7 @@ class Auto(Heuristic):
     def methods(self, run: Run) -> list[Method]:
         if run.settings.iterations:  # a solver's labeling would depend on the clock
             return super().methods(run)
-        return with_searchers(run, [COUNTING, *_provers(run.certify)])
+        return with_searchers(run, [COUNTING, *_provers(run.certify), *_cubes(run)])
 
 
 def _provers(certify: bool) -> list[Method]:
@@ -37,5 +41,25 @@ def _provers(certify: bool) -> list[Method]:
         Method("independence", counting.count_independent_sets, 4.0),
         Method("sat:window", windows, 1.0, clauses=lambda n, m: n * (10 * n + m)),
         Method("circular-colouring", colourings, 1.0, clauses=lambda n, m: 30 * (7 * n + m)),
-        Method(hall.SOURCE, lemmas, 3.0, preloads=hall.PRELOADS, clauses=lambda n, m: n * m // 4),
+        Method(hall.SOURCE, lemmas, 3.0, preloads=hall.PRELOADS, clauses=_hall_size),
     ]
+
+
+def _cubes(run: Run) -> list[Method]:
+    """They put many cores to work on one refutation, and save it as it goes."""
+    asked_for = run.scheduler or cubes.has_cubes(run.certificate)
+    waits = _SECONDS_BEFORE_RESUMING if asked_for else _SECONDS_BEFORE_CUBES
+    method = partial(Method, "cubes", share=3.0, clauses=_hall_size, waits=waits)
+    if run.scheduler:
+        task = partial(cubes.refute_cubes_on_dask, scheduler=run.scheduler)
+        return [method(partial(task, certificate=run.certificate))]
+    worthwhile = run.certify or run.settings.threads > 2
+    if asked_for or (worthwhile and run.settings.time_limit >= _SHORTEST_RUN_FOR_CUBES):
+        task = partial(cubes.refute_cubes, certificate=run.certificate)
+        return [method(task, preloads=hall.PRELOADS)] * run.settings.threads
+    return []
+
+
+def _hall_size(n: int, m: int) -> int:
+    """The search never builds its formula, and takes as long as one of this size would."""
+    return n * m // 4

@@ -5,14 +5,13 @@ from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
-from cabp_backends.auto.witnesses.clique import large_clique
+from cabp_backends.auto.witnesses.clique import pinned_clique
 from cabp_backends.auto.witnesses.relaxations import simplest_ratio
 from cabp_backends.job import Job, Reporter
 from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_backends.solvers.sat.hall.attempt import SOURCE as HALL
 from cabp_backends.solvers.sat.hall.attempt import HallAttempt
 from cabp_backends.solvers.sat.hall.symmetry import symmetry_parameters
-from cabp_core.graph import Graph
 from cabp_core.settings import Host, OptionValue
 from cabp_models.cnf.formula import decode
 from cabp_proofs.questions import colouring_question, exact_question
@@ -100,8 +99,3 @@ def _close_the_gap(
             case False:
                 highest = k - 1
                 report.bound(attempts.pop(k).refutation())
-
-
-def pinned_clique(graph: Graph) -> list[int]:
-    """Fixing the vertices of a large clique, hubs first, propagates the most."""
-    return sorted(large_clique(graph), key=lambda v: -graph.degrees[v])

@@ -59,13 +59,16 @@ class Run:
         *,
         started: float,
         preloads: tuple[str, ...] = (),
-        certify: bool = False,
+        certificate: Path | None = None,
+        scheduler: str | None = None,
         cancel: Event | None = None,
         on_progress: Callable[[Progress], object] | None = None,
     ) -> None:
         self.model, self.settings = model, settings
         self.started, self.deadline = started, started + settings.time_limit
-        self.certify = certify
+        self.certificate, self.scheduler = certificate, scheduler
+        """Where a certificate will be written, and the address of a Dask cluster for cubes."""
+        self.certify = certificate is not None
         """Whether a certificate is wanted, so that bounds should come with proofs."""
         self.best = Incumbent(model, started)
         self.memory_cap_mb = settings.memory_limit_mb or default_memory_cap_mb()

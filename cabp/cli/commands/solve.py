@@ -10,7 +10,7 @@ from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, 
 from cabp.cli.commands.progress import showing_progress
 from cabp.cli.common import ExitCode, add_settings_arguments, interruptible, notice, settings_from
 from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
-from cabp_core.errors import CabpError
+from cabp_core.errors import CabpError, InputError
 from cabp_core.output import make_folder, write_text
 from cabp_core.terminal import printable
 
@@ -32,6 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_problem_arguments(parser)
     add_settings_arguments(parser)
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="work through a hard refutation on this Dask cluster"
+    )
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the result as JSON")
     add(
@@ -66,6 +69,8 @@ def run(args: argparse.Namespace) -> int:
         if instances.is_stream:
             from cabp.cli.commands.solve_stream import solve_stream
 
+            if args.scheduler:
+                raise InputError("--scheduler is for one graph; for many, use cabp-compare")
             return solve_stream(instances, args, settings)
         instance = cast("Instance", next(instances))
     problem = problem_from(args, instance)
@@ -80,6 +85,7 @@ def run(args: argparse.Namespace) -> int:
                 problem=problem,
                 started=started,
                 certificate=args.certificate,
+                scheduler=args.scheduler,
                 cancel=cancel,
                 on_progress=on_progress,
             )

@@ -28,6 +28,11 @@ def large_clique(graph: Graph, budget: int = _BUDGET) -> list[int]:
     return search.best
 
 
+def pinned_clique(graph: Graph) -> list[int]:
+    """Fixing the vertices of a large clique, hubs first, propagates the most."""
+    return sorted(large_clique(graph), key=lambda v: -graph.degrees[v])
+
+
 def clique_within(
     neighbours: list[set[int]], members: list[int], size: int, budget: int
 ) -> tuple[list[int], int]:

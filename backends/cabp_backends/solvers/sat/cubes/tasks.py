@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from cabp_backends.job import Job, Reporter
+from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.solvers.sat.cubes import work
 from cabp_backends.solvers.sat.cubes.tree import CubeTree
 from cabp_backends.solvers.sat.hall.symmetry import symmetry_parameters
@@ -44,7 +44,11 @@ def refute_cubes_on_dask(
 ) -> None:
     """Only this task writes files, so the cluster's workers need no shared disk."""
     certify, running = certificate is not None, dict[tuple[int, Cube], Any]()
-    with connect(scheduler) as client:
+    try:
+        client = _connect(scheduler)
+    except InputError as error:  # the run can go on without it
+        raise SolverError(str(error)) from None
+    with client:
         for tree, cubes, finish in _Progress(job, report, certificate):
             running = {key: future for key, future in running.items() if key[0] == tree.k}
             room = _CUBES_A_THREAD * sum(client.nthreads().values()) - len(running)
@@ -62,14 +66,16 @@ def _work_on(system: Any, cube: list[int], certify: bool, seed: int, conflicts: 
     return work.work_on(system, tuple(cube), certify, seed, conflicts)
 
 
-def require_dask() -> None:
+def check_scheduler(scheduler: str) -> None:
+    """Fail before the run, not when its cubes begin."""
+    _connect(scheduler).close()
+
+
+def _connect(scheduler: str) -> Any:
     if find_spec("distributed") is None:
         raise InputError(
             "--scheduler needs Dask: pip install 'dask[distributed]' (or cabp's [cluster] extra)"
         )
-
-
-def connect(scheduler: str) -> Any:
     import distributed
 
     try:

@@ -5,7 +5,7 @@ number 2x is x itself, and number 2x + 1 is -x. Every literal says "view ≥ val
 into one integer, so that a stronger literal of the same view is a larger number.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,7 @@ TRUE = ZERO
 """The first label is at least 0."""
 
 # Why a bound was tightened. numba would compile a function anew for each plain constant.
-GIVEN, ARC, BLOCKED, CLAUSE, HALL = np.arange(5)
+GIVEN, ARC, BLOCKED, CLAUSE, HALL = cast(list[int], np.arange(5))
 
 _LOG_LENGTH = 2**22
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from cabp_backends.auto.witnesses.clique import pinned_clique
 from cabp_core.graph import Graph
 from cabp_core.settings import Symmetry
 from cabp_core.traversal import spread
@@ -39,12 +40,14 @@ def symmetry_parameters(model: Model) -> dict[str, Any]:
 
 
 def _anchors(graph: Graph) -> tuple[int, int]:
-    """The vertex on most closed walks of 7 edges, or else of 6, and the best of its neighbours.
+    """Two adjacent vertices where the labels have least room, so that fixing them narrows most.
 
-    Short odd cycles leave the least room, so fixing a vertex of many narrows most labels.
+    That is in a largest clique, or else on most closed walks of 7 edges, or else of 6.
     """
     from scipy.sparse import csr_array
 
+    if len(clique := pinned_clique(graph)) > 3:
+        return clique[0], clique[1]
     starts, targets = graph.adjacency
     matrix = csr_array((np.ones(len(targets)), targets, starts), shape=(graph.n, graph.n))
 
