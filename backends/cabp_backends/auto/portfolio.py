@@ -37,7 +37,7 @@ def _provers(certify: bool) -> list[Method]:
     windows = partial(refuting.decide_windows, certify=certify)
     colourings = partial(refuting.refute_colourings, certify=certify)
     return [
-        Method("weights", counting.weigh, 4.0),
+        Method("weights", counting.weigh, 30.0, widest_gap=0.05),
         Method("independence", counting.count_independent_sets, 4.0),
         Method("sat:window", windows, 1.0, clauses=lambda n, m: n * (10 * n + m)),
         Method("circular-colouring", colourings, 1.0, clauses=lambda n, m: 30 * (7 * n + m)),

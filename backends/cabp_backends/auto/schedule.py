@@ -39,6 +39,8 @@ class Method:
     """Slow imports, which methods that name the same ones pay for only once."""
     clauses: Callable[[int, int], int] = lambda n, m: 0
     """About how large its formula is."""
+    widest_gap: float = 1.0
+    """It waits while the gap is above this share of n, plus 2."""
     if_unready: str = ""
     """What to tell the user if the run ends while it is still loading."""
     waits: float = 0.0
@@ -93,7 +95,7 @@ def share_time(run: Run, methods: Sequence[Method], until: float = math.inf) -> 
                         run.remarks.append(f"{account.method.name} ended early: {ending.message}")
             if now >= next_turn or loading > sum(account.loading for account in accounts):
                 next_turn = now + _TURN_SECONDS
-                _give_turns(run, accounts)
+                _give_turns(run, accounts, gap)
             loading = sum(account.loading for account in accounts)
             run.wait()
     finally:
@@ -102,15 +104,17 @@ def share_time(run: Run, methods: Sequence[Method], until: float = math.inf) -> 
     return failures
 
 
-def _give_turns(run: Run, accounts: Sequence[_Account]) -> None:
+def _give_turns(run: Run, accounts: Sequence[_Account], gap: int) -> None:
     # Loading cannot be paused. It takes a thread, and the methods that wait for it take none.
     chosen = [account for account in accounts if account.loading]
     awaited = {account.method.preloads for account in chosen}
     others = [
-        a for a in accounts if not a.loading and (a.worker or a.method.preloads not in awaited)
+        account
+        for account in accounts
+        if not account.loading
+        and (account.worker or account.method.preloads not in awaited)
+        and gap <= 2 + account.method.widest_gap * run.model.n
     ]
-    due = [a for a in others if a.worker or time.monotonic() >= run.started + a.method.waits]
-    others = due if due or chosen else others
     chosen += sorted(others, key=lambda a: a.charged)[: max(0, run.settings.threads - len(chosen))]
     for account in accounts:
         if account not in chosen and account.worker is not None:
