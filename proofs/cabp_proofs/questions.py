@@ -73,9 +73,10 @@ def hall_system(
     anchors: Sequence[int] | None,
     order: Sequence[int],
     automorphisms: Sequence[Sequence[Sequence[int]]],
+    turn: int = 0,
 ) -> Differences:
     model = _at(model, k, symmetry, anchors)
-    return differences_of(model, ascending_pairs(model, order, automorphisms))
+    return differences_of(model, ascending_pairs(model, order, automorphisms), turn)
 
 
 def _at(model: Model, k: int, symmetry: str, anchors: Sequence[int] | None) -> Model:

@@ -14,9 +14,9 @@ def hypercube_bound(graph: Graph, vertices: Sequence[int]) -> Bound:
     """`vertices[x]` plays the d-bit string x, and the graph has every edge that flips a bit.
 
     Without their last bit, t strings of one parity and their neighbours are t strings of the
-    (d - 1)-cube and their closed neighbourhood. By Harper (1966) that is least, t + b, for the
-    first t strings by weight and then in falling order. Some 2t consecutive labels hold t strings
-    of each parity. Their 2t + 2b or more neighbours lie within 2t + s labels, so s ≥ 2b.
+    (d - 1)-cube and their closed neighbourhood. By Harper's theorem that is least, t + b, for
+    the first t strings by weight and then in falling order. Some 2t consecutive labels hold t of
+    each parity. Their 2t + 2b or more neighbours lie within 2t + s labels, so s ≥ 2b.
     """
     d = graph.n.bit_length() - 1
     require(graph.n == 2**d, "the graph is not a hypercube")

@@ -17,7 +17,8 @@ def ascending_pairs(
     that keeps the edges and the restrictions makes another solution of it, label∘π. The two first
     differ at the first vertex v that π moves, so label(v) < label(π(v)).
 
-    An automorphism is given as the pairs of a vertex that it moves and its image.
+    That holds however the labels are renamed. An automorphism is given as the pairs of a vertex
+    that it moves and its image.
     """
     if not automorphisms:
         return []

@@ -47,10 +47,13 @@ class Differences:
         return np.where(literal == 0, 1, literal).astype(np.int32)
 
 
-def differences_of(model: Model, ascending: Sequence[tuple[int, int]] = ()) -> Differences:
+def differences_of(
+    model: Model, ascending: Sequence[tuple[int, int]] = (), turn: int = 0
+) -> Differences:
     """An edge's higher end is k or more above its lower one, and on a cycle at most n - k.
 
-    The first vertex of each pair in `ascending` has the lower label.
+    A cycle can be cut open anywhere, so its labels are first renamed `turn` places forwards. The
+    first vertex of each pair in `ascending` then has the lower label.
     """
     n, k, (u, v) = model.n, min(model.k, model.n), model.graph.edges.T
     j = np.arange(1, len(u) + 1)
@@ -59,7 +62,8 @@ def differences_of(model: Model, ascending: Sequence[tuple[int, int]] = ()) -> D
         parts += (j, v, u, k - n), (-j, u, v, k - n)
     rows = [np.column_stack(np.broadcast_arrays(*part)) for part in parts]
     rows += [np.array([[0, low, high, 1]]) for low, high in ascending]
-    return Differences(model.allowed(), len(u), np.vstack(rows).astype(np.int32))
+    allowed = np.roll(model.allowed(), whole(turn, 0, (n - 1) * (model.host is Host.CYCLE)), axis=1)
+    return Differences(allowed, len(u), np.vstack(rows).astype(np.int32))
 
 
 def hall_formula(system: Differences, lemmas: Sequence[Sequence[int]] = ()) -> Formula:
