@@ -24,9 +24,9 @@ from cabp_proofs.questions import hall_question
 from problem_cases import CASES
 
 
-def decided(model, k, folder):
+def decided(model, k, folder, **turn):
     """Labels, or None once the checker has accepted the refutation."""
-    attempt = HallAttempt(model.at(k), symmetry_parameters(model), certify=True)
+    attempt = HallAttempt(model.at(k), symmetry_parameters(model) | turn, certify=True)
     while (satisfiable := attempt.step()) is None:
         continue
     if satisfiable:
@@ -44,6 +44,17 @@ def test_the_search_is_exact_on_every_kind_of_problem(tmp_path):
         assert case.value_of(decided(case.model, case.optimum, tmp_path)) == case.optimum
         if case.optimum < case.model.widest:
             assert decided(case.model, case.optimum + 1, tmp_path) is None
+
+
+def test_a_cycle_can_be_cut_open_anywhere_and_a_line_cannot(tmp_path):
+    for turn, case in enumerate(CASES[:60]):
+        turn = 1 + turn % (case.size - 1)
+        if case.host == "line":
+            with pytest.raises(VerificationError):
+                decided(case.model, case.optimum, tmp_path, turn=turn)
+        else:
+            labels = decided(case.model, case.optimum, tmp_path, turn=turn)
+            assert case.value_of(labels) == case.optimum
 
 
 def test_the_search_is_exact_on_symmetric_graphs(tmp_path):
@@ -137,6 +148,7 @@ def test_the_subtrees_of_a_tree_are_put_in_order():
         {"automorphisms": [[[3, 4], [4, 3]]], "order": [3, 4]},
         {"anchors": [0, 0]},
         {"k": 4},
+        {"turn": 6},
     ],
 )
 def test_a_false_witness_is_refused(change):

@@ -30,6 +30,8 @@ class Differences:
     switches: int
     rows: Ints
     """Each (j, u, v, gap): label(v) ≥ label(u) + gap if switch j is on, or -j off, or j = 0."""
+    turn: int
+    """Label l of the model is called l - 1 + turn, modulo n."""
     cube: tuple[int, ...] = ()
     """Switches that are taken to be on, or if negative off."""
 
@@ -63,7 +65,7 @@ def differences_of(
     rows = [np.column_stack(np.broadcast_arrays(*part)) for part in parts]
     rows += [np.array([[0, low, high, 1]]) for low, high in ascending]
     allowed = np.roll(model.allowed(), whole(turn, 0, (n - 1) * (model.host is Host.CYCLE)), axis=1)
-    return Differences(allowed, len(u), np.vstack(rows).astype(np.int32))
+    return Differences(allowed, len(u), np.vstack(rows).astype(np.int32), turn)
 
 
 def hall_formula(system: Differences, lemmas: Sequence[Sequence[int]] = ()) -> Formula:

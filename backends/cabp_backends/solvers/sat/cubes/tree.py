@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cabp_backends.solvers.sat.cubes.work import Refuted, Split
+from cabp_backends.solvers.sat.hall.attempt import turns_for
 from cabp_core.output import make_folder, replacing, write_text
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
@@ -23,7 +24,8 @@ class CubeTree:
     """
 
     def __init__(self, home: Path, model: Model, symmetry: Mapping[str, Any]) -> None:
-        self.k, self._model, self._parameters = model.k, model, {"k": model.k, **symmetry}
+        self.k, self._model = model.k, model
+        self._parameters = {"k": model.k, **symmetry, "turn": turns_for(model)[0]}
         self.system = hall_system(model, **self._parameters)
         self.folder = home / folder_of(self.system, model.k)
         self._open: list[Cube] = [()]

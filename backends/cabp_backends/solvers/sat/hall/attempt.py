@@ -4,56 +4,83 @@ import tempfile
 import time
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cabp_backends.job import Job, Reporter
 from cabp_backends.solvers.sat.attempt import proof_limit_bytes
 from cabp_backends.solvers.sat.hall.symmetry import symmetry_parameters
 from cabp_core.labeling import Labels
+from cabp_core.settings import Host
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
 from cabp_proofs.questions import hall_system
+
+if TYPE_CHECKING:
+    from cabp_backends.solvers.sat.hall.solver import HallSolver
 
 SOURCE = "sat:hall"
 PRELOADS = ("cabp_backends.solvers.sat.hall.warm",)
 # The log also lists what each clause came from, and the clauses that the proof turns out not to
 # need, so it may be this much larger than a proof.
 _LOG_PER_PROOF = 4
+# The second cut joins in after this much effort, about a tenth of a second.
+_HEAD_START = 200_000
+
+
+def turns_for(model: Model) -> list[int]:
+    """Where to cut the cycle open: half of k before the anchor, or at it.
+
+    Tight graphs crowd round the anchor's label, and no lemma spans the cut, so the first is far
+    better for them. Looser ones often prefer the second.
+    """
+    anchored = model.host is Host.CYCLE and not model.side_constraints
+    return [model.k // 2, 0] if anchored and model.k > 1 else [0]
 
 
 class HallAttempt:
+    """A search for each turn, sharing the effort until one has the answer."""
+
     def __init__(
         self, model: Model, symmetry: Mapping[str, Any], *, certify: bool, seed: int = 0
     ) -> None:
-        """`symmetry` comes from `symmetry_parameters`, and serves for every k."""
-        from cabp_backends.solvers.sat.hall.solver import HallSolver
-
-        self._host, self._parameters = model.host, {"k": model.k, **symmetry}
+        """`symmetry` is from `symmetry_parameters`, or from a witness, which has its own turn."""
+        self._model, self._seed, self._parameters = model, seed, {"k": model.k, **symmetry}
+        self._room = _LOG_PER_PROOF * proof_limit_bytes() if certify else 0
+        self._turns = [symmetry["turn"]] if "turn" in symmetry else turns_for(model)
+        self._solvers: dict[int, HallSolver] = {}
         self.seconds = 0.0
         """Of processor time."""
-        room = _LOG_PER_PROOF * proof_limit_bytes() if certify else 0
-        self._solver = HallSolver(hall_system(model, **self._parameters), seed, room)
 
     def step(self) -> bool | None:
         """Whether there is a labeling, or None if that is still open."""
+        from cabp_backends.solvers.sat.hall.solver import HallSolver
+
         started = time.process_time()
-        satisfiable = self._solver.advance()
+        self._parameters["turn"] = turn = min(self._turns, key=self._effort)
+        if turn not in self._solvers:
+            system = hall_system(self._model, **self._parameters)
+            self._solvers[turn] = HallSolver(system, self._seed, self._room)
+        satisfiable = self._solvers[turn].advance()
         self.seconds += time.process_time() - started
         return satisfiable
 
     def labels(self) -> Labels:
-        return self._solver.labels()
+        return self._solvers[self._parameters["turn"]].labels()
 
     def refutation(self) -> Bound:
         """The bound, once `step` has returned False: with its proof, or as the search's word."""
-        value = self._parameters["k"] - 1
-        if not self._solver.trace.is_whole:
-            return Bound(value, SOURCE, host=self._host)
-        lemmas, drat = self._solver.trace.refutation()
+        value, host = self._model.k - 1, self._model.host
+        if not (trace := self._solvers[self._parameters["turn"]].trace).is_whole:
+            return Bound(value, SOURCE, host=host)
+        lemmas, drat = trace.refutation()
         with tempfile.NamedTemporaryFile(suffix=".drat", delete=False) as proof:
             proof.write(drat)
         witness = self._parameters | {"lemmas": lemmas}
-        return Bound(value, SOURCE, witness, Path(proof.name), host=self._host)
+        return Bound(value, SOURCE, witness, Path(proof.name), host=host)
+
+    def _effort(self, turn: int) -> int:
+        spent = self._solvers[turn].effort if turn in self._solvers else 0
+        return spent + _HEAD_START * self._turns.index(turn)
 
 
 def decide_by_hall(job: Job, *, certify: bool = False) -> Labels | Bound:
@@ -77,4 +104,4 @@ def answer_with_proof(job: Job, report: Reporter) -> None:
 
 def megabytes_for_hall(model: Model) -> float:
     """numba and the learnt clauses, then tables with an entry for each vertex and label."""
-    return 250 + (12 * model.placed * model.n + 600 * model.graph.m) / 2**20
+    return 250 + (24 * model.placed * model.n + 600 * model.graph.m) / 2**20

@@ -17,7 +17,7 @@ from cabp_backends.solvers.sat.hall.state import (
 from cabp_backends.solvers.sat.hall.trace import CLAUSE_MARK
 
 # Explanations tried to show one literal redundant. More gives shorter clauses, more slowly.
-_MINIMISING_EFFORT = 12
+_MINIMISING_EFFORT = 40
 
 
 @step
@@ -148,7 +148,8 @@ def _is_redundant(s: State, position: int) -> bool:
 def learn(s: State) -> int:
     """Write the first-UIP clause after the stored literals, latest first, and return its size.
 
-    Bounds on labels are traced back to switches, which makes the clause shorter and more general.
+    After every other restart, bounds on labels are traced back to switches. That makes some clauses
+    more general and others far longer, and the mixture beats either kind.
     The levels of its literals go on the stack.
     """
     now = s.now[0]
@@ -166,7 +167,7 @@ def learn(s: State) -> int:
         marked -= 1
         view = s.views[entry.literal >> SHIFT]
         is_label = entry.literal >> SHIFT + 1 < now.placed and entry.kind != GIVEN
-        if is_label or (not size and s.levels[entry.level].marked > 1):
+        if (is_label and now.restarts & 1) or (not size and s.levels[entry.level].marked > 1):
             explain(s, position, entry.needed)
             marked += _mark_stacked(s)
         elif view.kept < 0:  # otherwise a stronger literal of the view is in the clause

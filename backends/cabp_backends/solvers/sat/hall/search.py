@@ -26,7 +26,7 @@ from cabp_backends.solvers.sat.hall.state import (
 OPEN, SATISFIED, REFUTED = range(3)
 _ROOT = np.arange(1)[0]  # not a plain constant, for the same reason as GIVEN
 # How much of a variable's activity a conflict leaves. Less follows the latest conflicts closely.
-_DECAY = 0.98
+_DECAY = 0.95
 
 
 @kernel

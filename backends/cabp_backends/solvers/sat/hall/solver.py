@@ -9,7 +9,7 @@ from cabp_core.labeling import Labels
 from cabp_proofs.formulas.hall import Differences
 
 # Conflicts between restarts are this times the Luby sequence.
-_RESTART_UNIT, _LONGEST_RUN = 100, 3200
+_RESTART_UNIT, _LONGEST_RUN = 30, 1000
 # Learnt clauses are halved at this number, which then grows. More propagate better, and slower.
 _FIRST_CLAUSES, _MORE_CLAUSES, _MOST_CLAUSES = 2000, 200, 100_000
 _LITERALS_IN_A_CLAUSE = 100
@@ -19,7 +19,9 @@ class HallSolver:
     """Decides a system of differences in which the labels must all differ."""
 
     def __init__(self, system: Differences, seed: int = 0, most_logged_bytes: int = 0) -> None:
-        self.trace = Trace(most_logged_bytes)
+        self.trace, self._turn = Trace(most_logged_bytes), system.turn
+        self.effort = 0
+        """Grows with the time taken, but is the same in every run."""
         allowed = system.allowed
         self._impossible = not allowed.any(axis=1).all()
         gaps = _gaps(allowed)
@@ -27,7 +29,7 @@ class HallSolver:
         room = self._given + _MOST_CLAUSES
         self._state = s = new_state(system, room, _LITERALS_IN_A_CLAUSE * room)
         self._now = s.now[0]
-        self._watched, self._restarts, self._clause_limit = 0, 0, _FIRST_CLAUSES
+        self._watched, self._clause_limit = 0, _FIRST_CLAUSES
 
         rng = np.random.default_rng(seed)
         degrees = np.bincount(system.rows[:, 1], minlength=len(allowed))
@@ -61,11 +63,12 @@ class HallSolver:
         if self._impossible:
             return False
         s, now = self._state, self._now
-        self._restarts += 1
-        conflicts = min(_RESTART_UNIT * _luby(self._restarts), _LONGEST_RUN)
+        now["restarts"] += 1
+        conflicts = min(_RESTART_UNIT * _luby(int(now["restarts"])), _LONGEST_RUN)
         outcome = search(s, conflicts, self._watched)
         self.trace.extend(s.log, int(now["logged"]))
-        now["logged"], self._watched = 0, int(now["clauses"])
+        self.effort += int(now["logged"] + now["tightened"])
+        now["logged"], now["tightened"], self._watched = 0, 0, int(now["clauses"])
         if outcome != OPEN:
             return outcome == SATISFIED
         s.variables["activity"] /= now["bump"]
@@ -78,7 +81,7 @@ class HallSolver:
     def labels(self) -> Labels:
         """Once `advance` has returned True."""
         lowest = self._state.bound[: 2 * self._now["placed"] : 2]
-        return np.asarray(lowest % 2**SHIFT - ZERO + 1, dtype=np.int32)
+        return np.asarray((lowest % 2**SHIFT - ZERO - self._turn) % self._now["n"] + 1, np.int32)
 
     def busiest_open_switches(self) -> list[int]:
         """Those that are not fixed yet, by their part in the latest conflicts."""

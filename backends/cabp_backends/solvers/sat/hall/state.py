@@ -66,7 +66,8 @@ def new_state(system: Differences, most_clauses: int, most_literals: int) -> Sta
     longest_trail = placed * (n + 2) + system.switches + 2
     now = _table(
         1,
-        "n placed level top propagated settled clauses literals stacked logged steps conflicts",
+        "n placed level top propagated settled clauses literals stacked logged steps conflicts"
+        " tightened restarts",
         real="bump",
     )
     now["n"], now["placed"], now["bump"] = n, placed, 1
@@ -135,6 +136,7 @@ def tighten(s: State, literal: int, kind: int, reason: int, detail: int) -> bool
     entry.level, entry.kind, entry.reason, entry.detail = now.level, kind, reason, detail
     s.bound[view], s.views[view].latest = literal, now.top
     now.top += 1
+    now.tightened += 1
     return not holds(s.bound, literal ^ NOT)
 
 
