@@ -115,6 +115,8 @@ def _give_turns(run: Run, accounts: Sequence[_Account], gap: int) -> None:
         and (account.worker or account.method.preloads not in awaited)
         and gap <= 2 + account.method.widest_gap * run.model.n
     ]
+    due = [a for a in others if a.worker or time.monotonic() >= run.started + a.method.waits]
+    others = due if due or chosen else others
     chosen += sorted(others, key=lambda a: a.charged)[: max(0, run.settings.threads - len(chosen))]
     for account in accounts:
         if account not in chosen and account.worker is not None:
