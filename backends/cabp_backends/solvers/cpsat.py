@@ -42,6 +42,8 @@ _IN_PORTFOLIO: dict[str, OptionValue] = {"extra_subsolvers": "quick_restart_no_l
 # OR-Tools 9.15 is reported to answer INFEASIBLE wrongly with presolve on (or-tools#5274), and with
 # presolve off from ten workers on (or-tools#5295). These settings keep clear of both.
 _MOST_WORKERS = 8
+# These would mean nothing to steps at a fixed k, so with them the solver maximises.
+_OF_THE_OBJECTIVE = {"absolute_gap_limit", "relative_gap_limit", "stop_after_first_solution"}
 
 
 class CpSat(SoundOptions, OptimizingBackend):
@@ -58,7 +60,8 @@ class CpSat(SoundOptions, OptimizingBackend):
     def solve(self, job: Job, report: Reporter) -> None:
         from ortools.sat.python import cp_model
 
-        if self.variant == "stepping" and job.model.lowest_k < job.model.highest_k:
+        maximises = self.variant != "stepping" or job.settings.options.keys() & _OF_THE_OBJECTIVE
+        if not maximises and job.model.lowest_k < job.model.highest_k:
             close_gap(job, report, self._decide)
         else:
             self.solve_with(cp_model.CpSolver(), job, report)
