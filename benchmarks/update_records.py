@@ -18,6 +18,7 @@ from typing import Any
 from benchmarks.sweep import read_lines
 from cabp.cli.common import ExitCode, notice, run_command
 from cabp_compare.analysis.cross_check import cross_check
+from cabp_backends.solvers.sat.hall.attempt import SOURCE as HALL
 from cabp_compare.certifying import NotRebuilt, rebuilt_bound, recipe_of
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
@@ -109,10 +110,12 @@ class Merger:
         notice(f"{record.name}: {evidence} ({record.bound_source}, {seconds:.1f} s)")
         if evidence is Evidence.SOLVER:
             return record, None
+        if in_cubes := index["witness"].pop("cubes", None):  # rebuilt as one refutation
+            record = replace(record, bound_source=HALL)
         proof = (folder / PROOF).read_bytes() if (folder / PROOF).exists() else None
         witness = Witness(index["witness"], index["vertex_order"], result.settings.seed, proof)
         slow = seconds > MOST_SECONDS_TO_CHECK and not entries()[record.name].file
-        if not (proof and (slow or _is_large(witness, proof))):
+        if not (in_cubes or (proof and (slow or _is_large(witness, proof)))):
             return replace(record, evidence=Backing(str(evidence))), witness
         recipe = recipe_of(witness)
         try:

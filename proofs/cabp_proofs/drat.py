@@ -1,16 +1,17 @@
 """Handing a formula and its compressed binary DRAT proof to a checker that we did not write."""
 
+import gc
 import gzip
 import io
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 import psutil
 
 from cabp_core.errors import InputError, VerificationError
-from cabp_models.cnf.dimacs import write_dimacs
 from cabp_models.cnf.formula import Formula
 from cabp_proofs.bound import require
 
@@ -69,9 +70,24 @@ def _dratify_accepts(formula: Formula, steps: str) -> bool:
         ) from None
     with suppress(ImportError):
         import cdclkit  # noqa: F401 - registers the compiled checker
-    text = io.StringIO()
-    write_dimacs(formula, text)
-    cnf = dratify.parse_dimacs(text.getvalue())
-    # dratify 0.1.10 keeps a literal after its reason is deleted, and a RAT step can then refute
-    # anything. Unit propagation alone stays sound, and our proofs need no more.
-    return bool(dratify.check_proof(cnf, steps, check_rat=False).ok)
+    numbers = [*range(1, formula.variables + 1), *range(-formula.variables, 0)]
+    theirs = np.array([-1, *map(dratify.from_dimacs, numbers)], dtype=object)
+    cnf = dratify.CNF(formula.variables)
+    with _without_garbage_collection():
+        for batch in formula.batches():
+            cnf.extend(theirs[batch].tolist())
+        # dratify 0.1.10 keeps a literal after its reason is deleted, and a RAT step can then refute
+        # anything. Unit propagation alone stays sound, and our proofs need no more.
+        return bool(dratify.check_proof(cnf, steps, check_rat=False).ok)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """It would go through the millions of clauses again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
