@@ -19,7 +19,8 @@ _TURN_SECONDS = 0.2
 # A method has up to this many times its share while it is making progress.
 _BOOST = 4.0
 _GRACE_SECONDS = 0.5
-# However wide the gap, a prover keeps this much of its share.
+# A prover's share falls with this power of the gap, but not below so much of itself.
+_DOUBT = 1.5
 _LEAST_HOPE = 0.1
 # A formula is left out if loading it would take much of the time, or of the memory.
 _CLAUSES_A_SECOND_OF_LIMIT = 250_000
@@ -68,7 +69,7 @@ class _Account:
         if self.worker.improvements > self.improvements:
             self.improvements, self.seconds_at_progress = self.worker.improvements, self.seconds
         fresh = (self.seconds_at_progress + _GRACE_SECONDS) / (self.seconds + _GRACE_SECONDS)
-        hope = max(_LEAST_HOPE, 1 / max(1, gap)) if self.method.proves else 1.0
+        hope = max(_LEAST_HOPE, max(1, gap) ** -_DOUBT) if self.method.proves else 1.0
         self.charged += used / (self.method.share * hope * max(1.0, _BOOST * fresh))
 
 

@@ -30,7 +30,8 @@ _TREES = Tuning(flat=3, steepest=1000, memory=0.5)
 _SPARSE = Tuning(flat=12, steepest=1000, memory=0.3)
 _TRIANGULATED = Tuning(flat=12, steepest=1000, memory=0.1)
 _DENSE = Tuning(flat=3, steepest=6, memory=0.1)
-_DENSER = Tuning(flat=2, steepest=6, memory=0.025)
+_DENSER = Tuning(flat=2, steepest=6, memory=0.05)
+_VERY_DENSE = Tuning(flat=2, steepest=6, memory=0.02)
 _DENSEST = Tuning(flat=1, steepest=0, memory=0.025)  # purely 0/1
 # What a round that could not make its start earns, where a typical round earns a half.
 _REWARD_WITHOUT_A_START = 0.3
@@ -73,6 +74,7 @@ class Searcher:
                 (self._from_best, _TRIANGULATED),
                 (self._from_spectrum, _TRIANGULATED),
                 (self._from_annealing, _TREES),
+                (self._from_random, _VERY_DENSE),
                 (self._from_best, _DENSEST),
             ]
         )
