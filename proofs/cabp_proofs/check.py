@@ -55,7 +55,7 @@ def check_witness(model: Model, name: str, witness: Any, folder: Path) -> tuple[
             derived.check_proofs(folder)
             count = len(derived.cubes)
             return derived.bound, f"the {count} cover every case, and dratify accepts each proof"
-    except VerificationError:
+    except (VerificationError, InputError):
         raise
     except (TypeError, ValueError, LookupError, OverflowError):
         raise VerificationError("its witness is malformed") from None

@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import cabp
 import support
 from cabp.cli.main import main
 from cabp_backends.solve import solve
@@ -25,7 +26,7 @@ from cabp_proofs.certificate import INDEX, PROOF, problem_digest
 from cabp_proofs.check import check_certificate
 from cabp_proofs.drat import as_text, check_refutation
 
-SAMPLES = Path(__file__).parent / "certificates_format_1"
+SAMPLES = sorted(Path(__file__).parent.glob("certificates_format_*/*"))
 MESH = "3dmesh_3_3_3"  # its optimum, 9, is below every counting bound
 
 
@@ -37,7 +38,7 @@ def certified(instance, folder, backend="auto", time_limit=120):
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("original")
-    verdict = certified(load_instance(MESH), folder)
+    verdict = certified(load_instance(MESH), folder, "sat:window")
     assert (verdict.value, verdict.upper_bound, verdict.evidence) == (9, 9, "checked")
     assert (folder / PROOF).exists()
     return folder
@@ -168,6 +169,19 @@ def test_only_a_certificate_meets_require_checked(original, capsys):
     assert main(["verify", MESH, str(original), "--require-checked"]) == 0
     assert main(["verify", MESH, str(original / INDEX), "--require-checked"]) == 1
     assert "only a certificate folder" in capsys.readouterr().err
+    assert cabp.verify(MESH, original, require_checked=True).upper_bound == 9
+    with pytest.raises(VerificationError, match="no upper bound is confirmed"):
+        cabp.verify(MESH, original / INDEX, require_checked=True)
+
+
+def test_auto_goes_on_until_its_bound_has_evidence(tmp_path):
+    verdict = certified(load_instance(MESH), tmp_path)
+    assert (verdict.value, verdict.upper_bound, verdict.evidence) == (9, 9, "checked")
+
+
+def test_a_scheduler_is_refused_for_a_named_back_end(capsys):
+    assert main(["solve", MESH, "--backend", "sat", "--scheduler", "tcp://127.0.0.1:1"]) == 2
+    assert "use auto" in capsys.readouterr().err
 
 
 @pytest.fixture(scope="module")
@@ -240,7 +254,7 @@ def test_a_senseless_witness_is_refused(copy, capsys, source, witness):
     assert "not proven" in refusal(copy, capsys)
 
 
-@pytest.mark.parametrize("folder", sorted(SAMPLES.iterdir()), ids=lambda folder: folder.name)
+@pytest.mark.parametrize("folder", SAMPLES, ids=lambda folder: folder.name)
 def test_stored_certificates_still_verify(folder):
     name = json.loads((folder / INDEX).read_text())["instance"]
     assert check_certificate(load_instance(name), folder).evidence == "checked"

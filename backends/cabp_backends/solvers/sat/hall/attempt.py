@@ -91,7 +91,11 @@ def decide_by_hall(job: Job, *, certify: bool = False) -> Labels | Bound:
     attempt = HallAttempt(model, symmetry, certify=certify, seed=job.settings.seed)
     while (satisfiable := attempt.step()) is None:
         continue
-    return attempt.labels() if satisfiable else attempt.refutation()
+    if not satisfiable:
+        return attempt.refutation()
+    labels = model.completed(attempt.labels())
+    oriented = model.orient(labels)  # the search has its own anchors
+    return labels if oriented is None else oriented
 
 
 def answer_with_proof(job: Job, report: Reporter) -> None:
