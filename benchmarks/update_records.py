@@ -17,8 +17,8 @@ from typing import Any
 
 from benchmarks.sweep import read_lines
 from cabp.cli.common import ExitCode, notice, run_command
-from cabp_compare.analysis.cross_check import cross_check
 from cabp_backends.solvers.sat.hall.attempt import SOURCE as HALL
+from cabp_compare.analysis.cross_check import cross_check
 from cabp_compare.certifying import NotRebuilt, rebuilt_bound, recipe_of
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance

@@ -45,7 +45,8 @@ class Sat(DecisionBackend):
 
     def __init__(self, variant: str | None = None) -> None:
         super().__init__(variant)
-        self.preloads = hall.PRELOADS if self.variant == "hall" else ("pysat.solvers",)
+        # Each k has its own process, which would otherwise import igraph anew.
+        self.preloads = (*hall.PRELOADS, "igraph") if self.variant == "hall" else ("pysat.solvers",)
 
     def check_settings(self, settings: Settings) -> None:
         super().check_settings(settings)
