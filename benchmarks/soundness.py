@@ -31,6 +31,7 @@ from cabp_proofs.questions import colouring_question
 
 _GRAPHS = 10_000
 _MOST_LABELS = 9
+_MOST_FOR_INDEPENDENCE = 250  # on larger dense graphs it takes ten seconds each
 
 
 def random_model(seed: int) -> Model:
@@ -76,7 +77,8 @@ class BruteForce:
 
 def counted(model: Model) -> Iterator[Bound]:
     yield from counting_bounds(model)
-    yield from independence_bounds(model.graph, model.host, lambda: range(1, model.widest + 1))
+    if model.n <= _MOST_FOR_INDEPENDENCE:
+        yield from independence_bounds(model.graph, model.host, lambda: range(1, model.widest + 1))
 
 
 def refuted(model: Model, optimum: int) -> Iterator[Bound]:

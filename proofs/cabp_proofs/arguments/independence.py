@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
 from cabp_core.settings import Host
 from cabp_proofs.bound import Bound, require, whole
@@ -9,6 +10,10 @@ from cabp_proofs.bound import Bound, require, whole
 # Vertices looked at in one count, some 0.3 µs each. Stored certificates need it never to fall.
 BUDGET = 100_000_000
 MOST_VERTICES = 5_000
+
+
+class OverBudget(VerificationError):
+    pass
 
 
 def independence_bound(graph: Graph, host: Host, root: int, k: int, budget: int = BUDGET) -> Bound:
@@ -44,7 +49,8 @@ def count_independent_sets(rows: list[int], size: int, enough: int, budget: int)
             found += candidates.bit_count()
             continue
         budget -= 1 + candidates.bit_count()
-        require(budget >= 0, "its count of independent sets is too long")
+        if budget < 0:
+            raise OverBudget("its count of independent sets is too long")
         rest = candidates
         for _ in range(min(missing - 1, rest.bit_count())):
             joinable = rest

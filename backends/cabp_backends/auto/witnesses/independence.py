@@ -7,7 +7,7 @@ import numpy as np
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
 from cabp_core.settings import Host
-from cabp_proofs.arguments.independence import BUDGET, MOST_VERTICES, independence_bound
+from cabp_proofs.arguments.independence import BUDGET, MOST_VERTICES, OverBudget, independence_bound
 from cabp_proofs.bound import Bound
 
 # Roots that are tried for one k, and how much of the checker's budget each may use.
@@ -30,6 +30,8 @@ def independence_bounds(
         try:
             yield independence_bound(graph, host, roots[0], k, _BUDGET)
             k -= 1
+        except OverBudget:  # other roots, and lower k, would take as long
+            return
         except VerificationError:
             del roots[0]
 
