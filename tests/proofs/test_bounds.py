@@ -281,6 +281,13 @@ def test_weights_beat_the_simpler_bounds_on_a_bushy_tree():
     assert weight_bound(graph, **bound.witness) == bound
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_weights_find_the_better_of_two_centres_in_any_numbering(seed):
+    tree = support.from_networkx(nx.full_rary_tree(2, 21))
+    shuffled = tree.renumbered(np.random.default_rng(seed).permutation(tree.n))
+    assert refute_by_weights(shuffled, 9).value == 8
+
+
 def test_the_theorem_beats_the_simpler_bounds():
     cube = support.from_networkx(nx.hypercube_graph(5))
     assert hypercube_bound(cube, cube_order(cube)).value < simpler_bound(cube)

@@ -17,14 +17,20 @@ _LARGEST_PROGRAMME = 30_000
 
 def refute_by_weights(graph: Graph, k: int) -> Bound | None:
     """Take the weights from the linear programme that spreads the tree most evenly."""
+    for root in _centres(graph):
+        if (prices := _label_prices(graph, root, k)) is not None:
+            with suppress(VerificationError):
+                return weight_bound(graph, root, k, [int(HEAVIEST * p) for p in prices.clip(0, 1)])
+    return None
+
+
+def _centres(graph: Graph) -> list[int]:
+    """The middle vertex of a longest path, or the two. Either may refute what the other cannot."""
     end = far_vertex(graph, int(graph.degrees.argmax()))
     order, from_end = breadth_first(graph, [end])
     from_other_end = breadth_first(graph, [order[-1]])[1]
-    root = order[int(np.maximum(from_end, from_other_end)[order].argmin())]
-    if (prices := _label_prices(graph, root, k)) is not None:
-        with suppress(VerificationError):
-            return weight_bound(graph, root, k, [int(HEAVIEST * p) for p in prices.clip(0, 1)])
-    return None
+    reach = np.maximum(from_end, from_other_end)[order]
+    return sorted(np.array(order)[reach == reach.min()].tolist(), key=graph.degrees.__getitem__)
 
 
 def _label_prices(graph: Graph, root: int, k: int) -> np.ndarray | None:
