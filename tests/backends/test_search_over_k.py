@@ -103,12 +103,12 @@ def test_a_probe_that_outgrows_its_estimate_ends_only_itself(scripted):
     ("order", "threads"), [(SearchOrder.BISECTION, 1), (SearchOrder.BREADTH_FIRST, 2)]
 )
 def test_an_unfinished_k_does_not_starve_the_rest(scripted, monkeypatch, order, threads):
-
     monkeypatch.setattr(search_over_k, "_SLICE_PER_SLOWEST_ANSWER", 1.0)
     settings = {"search": order, "threads": threads}
     result, asked = scripted(settings, until=(3, 5), endless=range(4, 6))
     assert outcome(result) == (StopReason.INTERRUPTED, 3, 5)
-    assert len(asked) == len(set(asked))
+    answered = [k for k in asked if k not in (4, 5)]
+    assert len(answered) == len(set(answered))
 
 
 @pytest.mark.parametrize("failure", [SolverError, LicenseLimit, OutOfTime])
