@@ -58,13 +58,11 @@ class CpSat(SoundOptions, OptimizingBackend):
     unsound_options = "hintedvalue|instantiateall|subsolverparams"
 
     def solve(self, job: Job, report: Reporter) -> None:
-        from ortools.sat.python import cp_model
-
         maximises = self.variant != "stepping" or job.settings.options.keys() & _OF_THE_OBJECTIVE
         if not maximises and job.model.lowest_k < job.model.highest_k:
             close_gap(job, report, self._decide)
         else:
-            self.solve_with(cp_model.CpSolver(), job, report)
+            self._solve_once(job, report)
 
     def _decide(self, step: Step) -> Labels | bool | None:
         from ortools.sat.python import cp_model
@@ -96,10 +94,10 @@ class CpSat(SoundOptions, OptimizingBackend):
         solver.parameters.max_time_in_seconds = limit
         return words, labels
 
-    def solve_with(self, solver: "CpSolver", job: Job, report: Reporter) -> None:
-        """Whoever holds `solver` can stop its search, which ends the job with `OutOfTime`."""
+    def _solve_once(self, job: Job, report: Reporter) -> None:
         from ortools.sat.python import cp_model
 
+        solver = cp_model.CpSolver()
         words, labels = self._prepare(solver, job)
 
         class Stream(cp_model.CpSolverSolutionCallback):
