@@ -14,6 +14,7 @@ from fractions import Fraction
 import numpy as np
 
 from cabp_backends.auto.counting import counting_bounds
+from cabp_backends.auto.witnesses.balance import balance_bounds
 from cabp_backends.auto.witnesses.clique import large_clique
 from cabp_backends.auto.witnesses.independence import independence_bounds
 from cabp_backends.auto.witnesses.weights import refute_by_weights
@@ -77,6 +78,8 @@ class BruteForce:
 
 def counted(model: Model) -> Iterator[Bound]:
     yield from counting_bounds(model)
+    if model.host is Host.LINE:
+        yield from balance_bounds(model.graph)
     if model.n <= _MOST_FOR_INDEPENDENCE:
         yield from independence_bounds(model.graph, model.host, lambda: range(1, model.widest + 1))
 

@@ -12,6 +12,7 @@ from typing import Any
 from cabp_core.settings import Host
 from cabp_models.cnf.encodings import ENCODINGS
 from cabp_models.model import Model
+from cabp_proofs.arguments.balance import balance_bound
 from cabp_proofs.arguments.clique import clique_bound
 from cabp_proofs.arguments.crossing import crossing_bound
 from cabp_proofs.arguments.hypercube import hypercube_bound, hypercube_theorem_bound
@@ -76,6 +77,7 @@ SOURCES: dict[str, Source] = {
     "line-length": _only_on(Host.LINE, lambda graph: trivial_bound(graph, Host.LINE)),
     "line-cliques": _only_on(Host.LINE, line_cliques_bound),
     "line-degree": _only_on(Host.LINE, line_degree_bound),
+    "line-balance": _only_on(Host.LINE, balance_bound),
     "independence": Source(_independence, _any_problem),
     "circular-colouring": Source(colouring_question, _any_problem),
     "buckets": Source(bucket_question, _plain_problem),

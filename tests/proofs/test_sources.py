@@ -39,6 +39,8 @@ def witnesses(model, rng):
         yield "independence", {"root": root, "k": k}
         yield rng.choice(["walk", "odd-cycle"]), {"root": root, "steps": k}
         yield "weights", {"root": root, "k": k, "weights": rng.choices([0, 1], k=n)}
+    for size in range(n + 1):
+        yield "line-balance", {"side": rng.sample(range(n), size), "sweep": rng.sample(range(n), n)}
     for p, q in itertools.product(range(2, n + 1), (1, 2)):
         yield "circular-colouring", {"p": p, "q": q, "clique": cliques[-1]}
     for k in range(1, n):
@@ -66,10 +68,10 @@ def test_no_witness_proves_less_than_the_optimum():
                 assert value >= case.optimum, (case, name, witness)
                 tight |= {(name, case.host)} if value == case.optimum else set()
     assert {name for name, host in tight if host == "line"} == {
-        *("line-length", "line-degree", "line-cliques"),
+        *("line-length", "line-degree", "line-cliques", "line-balance"),
         *("independence", "circular-colouring", "sat:window"),
     }
-    assert len(tight) == 15
+    assert len(tight) == 16
 
 
 def test_what_the_finders_report_is_accepted_by_the_checker():

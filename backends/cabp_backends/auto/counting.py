@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from cabp_backends.auto.witnesses.balance import balance_bounds
 from cabp_backends.auto.witnesses.clique import large_clique
 from cabp_backends.auto.witnesses.crossing import crossing_bounds
 from cabp_backends.auto.witnesses.independence import independence_bounds
@@ -43,6 +44,11 @@ def count_independent_sets(job: Job, report: Reporter) -> None:
         return range(report.standing().value + 1, report.standing().upper_bound + 1)
 
     for bound in independence_bounds(job.model.graph, job.model.host, still_open):
+        report.bound(bound)
+
+
+def sweep_independent_sets(job: Job, report: Reporter) -> None:
+    for bound in balance_bounds(job.model.graph) if job.model.host is Host.LINE else ():
         report.bound(bound)
 
 

@@ -39,6 +39,7 @@ def _provers(certify: bool) -> list[Method]:
     return [
         Method("weights", counting.weigh, 30.0, widest_gap=0.05),
         Method("independence", counting.count_independent_sets, 4.0),
+        Method("line-balance", counting.sweep_independent_sets, 30.0, widest_gap=0.05),
         Method("sat:window", windows, 1.0, clauses=lambda n, m: n * (10 * n + m)),
         Method("circular-colouring", colourings, 1.0, clauses=lambda n, m: 30 * (7 * n + m)),
         Method(hall.SOURCE, lemmas, 3.0, preloads=hall.PRELOADS, clauses=_hall_size),
