@@ -1,31 +1,38 @@
-"""How much sooner `auto` proves what takes `sat` between 2 s and 60 s.
+"""How much sooner `auto` proves the optima that take `sat` 2 s or more.
 
-python -m benchmarks.speedup DIR/results.jsonl
+python -m benchmarks.speedup FILE
 
-The folder holds two sweeps at 60 s: `sat` with `--symmetry paper`, and `auto` as it comes.
+FILE holds a sweep of `sat` and one of `auto`, over the same graphs.
 """
 
 import argparse
-import json
 import statistics
 from pathlib import Path
 
+from benchmarks.sweep import read_lines
 from cabp_core.result import Result, Status
+
+# Below this, both times are mostly those of starting processes.
+_LEAST_SECONDS = 2
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
-    lines = parser.parse_args().file.read_text().splitlines()
-    results = [Result.from_json(json.loads(line)) for line in lines]
+    results = [Result.from_json(line) for line in read_lines(parser.parse_args().file)]
     autos = {result.instance: result for result in results if result.backend == "auto"}
-    ratios = []
+    ratios: dict[str, list[float]] = {}
     for sat in results:
-        if sat.backend == "sat" and sat.status is Status.OPTIMAL and 2 <= sat.seconds <= 60:
+        if sat.backend == "sat" and sat.seconds >= _LEAST_SECONDS:
             auto = autos[sat.instance]
-            ratios.append(sat.seconds / auto.seconds)
-            print(f"{sat.instance:20} {sat.seconds:5.1f} s {auto.seconds:5.1f} s  {auto.status}")
-    print(f"geometric mean over {len(ratios)} graphs: {statistics.geometric_mean(ratios):.1f}")
+            times = (f"{each.seconds:5.1f} s {each.status:8}" for each in (sat, auto))
+            print(f"{sat.instance:20}", *times)
+            provers = [each.backend for each in (sat, auto) if each.status is Status.OPTIMAL]
+            group = " and ".join(provers) or "neither"
+            ratios.setdefault(group, []).append(sat.seconds / auto.seconds)
+    for group, each in ratios.items():
+        mean = statistics.geometric_mean(each)
+        print(f"proven by {group}: {len(each)} graphs, geometric mean of the ratios {mean:.1f}")
 
 
 if __name__ == "__main__":

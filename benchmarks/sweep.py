@@ -27,8 +27,10 @@ from cabp.cli.common import (
     settings_from,
 )
 from cabp.cli.problem_flags import add_problem_arguments, problem_from
+from cabp_backends.registry import get_backend
 from cabp_backends.solve import solve
 from cabp_compare.analysis.known import subject_of
+from cabp_compare.paper import paper_settings
 from cabp_compare.running.task import TRIED_AGAIN
 from cabp_compare.selection import select_instances
 from cabp_core.errors import CabpError, InputError, VerificationError
@@ -59,18 +61,22 @@ def read_lines(path: Path) -> list[dict[str, Any]]:
 
 
 def sweep(args: argparse.Namespace, cancel: Event) -> None:
-    settings = settings_from(args)
-    seed = settings.seed if args.shuffle is None else args.shuffle
+    seed = settings_from(args).seed if args.shuffle is None else args.shuffle
+    backend = args.backend
+    if args.protocol and ":" not in backend and (variant := get_backend(backend).paper_variant):
+        backend += f":{variant}"
     instances = select_instances(args.dataset, args.graphs, args.instances, None, notice)
     make_folder(args.out.parent)
     lines = read_lines(args.out) if args.out.exists() else []
     lines = [line for line in lines if line["stop_reason"] not in TRIED_AGAIN]
     write_text(args.out, "".join(json.dumps(line) + "\n" for line in lines))
     stored = (Result.from_json(line) for line in lines if line.get("shuffle") == seed)
-    done = [each for each in stored if (each.backend, each.settings) == (args.backend, settings)]
+    done = [each for each in stored if each.backend == backend]
     for number, instance in enumerate(instances, 1):
         problem = problem_from(args, instance)
-        equal = {r.instance: r for r in done if subject_of(r) == (instance.sha256, problem)}
+        protocol = paper_settings(instance, problem) if args.protocol else {}
+        settings, subject = settings_from(args, **protocol), (instance.sha256, problem)
+        equal = {r.instance: r for r in done if (subject_of(r), r.settings) == (subject, settings)}
         if instance.name in equal:
             continue
         folder = args.certificates and args.certificates / instance.name
@@ -82,12 +88,7 @@ def sweep(args: argparse.Namespace, cancel: Event) -> None:
             graph = shuffled(instance, seed)
             for _ in range(_MOST_TRIES):
                 result = solve(
-                    graph,
-                    args.backend,
-                    settings,
-                    problem=problem,
-                    certificate=folder,
-                    cancel=cancel,
+                    graph, backend, settings, problem=problem, certificate=folder, cancel=cancel
                 )
                 if _COMPILING not in result.message:
                     break
@@ -149,6 +150,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--dataset", type=_names, default=[], metavar="D,...")
     add("--instances", type=_names, default=[], metavar="GLOB,...")
     add("--backend", default="auto")
+    add("--protocol", choices=["paper"], help="as for cabp-compare")
     add("--shuffle", type=int, metavar="SEED", help="of the vertices' order (default: --seed)")
     add("--out", type=Path, required=True, metavar="FILE", help="a result a line")
     add("--certificates", type=Path, metavar="DIR", help="a folder for each graph")

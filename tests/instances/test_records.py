@@ -107,6 +107,15 @@ def test_a_sweep_shuffles_but_keeps_the_graph():
     assert shuffled.graph.edges.tolist() != tree.graph.edges.tolist()
 
 
+def test_a_sweep_under_the_protocol_has_the_papers_model_and_resumes(tmp_path):
+    line = f"{MESH} --backend cpsat --protocol paper --threads 1 --out {tmp_path}/run.jsonl"
+    for _ in range(2):
+        assert sweep.main(line.split()) == 0
+    [result] = sweep.read_lines(tmp_path / "run.jsonl")
+    assert (result["backend"], result["value"]) == ("cpsat:alldifferent", 4)
+    assert (result["settings"]["symmetry"], result["settings"]["time_limit"]) == ("paper", 150)
+
+
 @pytest.mark.parametrize(("room", "backing"), [(10**9, "checked"), (0, "rebuilt")])
 def test_a_merged_proof_is_shipped_or_rebuilt(run, tmp_path, monkeypatch, room, backing):
     monkeypatch.setattr(update_records, "MOST_SHIPPED_BYTES", room)
