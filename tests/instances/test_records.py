@@ -29,7 +29,7 @@ def evidence_of(record, folder, records_file=RECORDS_FILE):
 
 
 def test_the_records_agree_with_the_literature():
-    assert RECORDS.keys() >= set(instance_names("paper"))
+    assert RECORDS.keys() >= set(instance_names("both"))
     for ours in SHIPPED:
         assert ours.graph_sha256 == entries()[ours.name].graph_sha256
         if theirs := published_for(ours.graph_sha256, ours.name, ours.host):
