@@ -274,6 +274,12 @@ def test_crossing_beats_the_simpler_bounds_on_a_long_mesh():
     assert bound.value < simpler_bound(graph)
 
 
+def test_a_clique_of_low_degrees_is_found_beyond_the_budget():
+    mesh = nx.triangular_lattice_graph(40, 80, with_positions=False)
+    graph = support.from_networkx(nx.disjoint_union(mesh, nx.complete_graph(4)))
+    assert len(large_clique(graph, budget=20_000)) == 4
+
+
 def test_weights_beat_the_simpler_bounds_on_a_bushy_tree():
     graph = support.from_networkx(nx.balanced_tree(2, 5))
     bound = refute_by_weights(graph, simpler_bound(graph))

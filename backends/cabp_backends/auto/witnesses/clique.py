@@ -6,6 +6,7 @@ from cabp_core.graph import Graph
 
 # Vertices coloured in all, about a microsecond each. More finds larger cliques in dense graphs.
 _BUDGET = 600_000
+_SHARE_FOR_LOW_DEGREES = 1 / 8
 
 
 def large_clique(graph: Graph, budget: int = _BUDGET) -> list[int]:
@@ -14,17 +15,28 @@ def large_clique(graph: Graph, budget: int = _BUDGET) -> list[int]:
     rank = np.argsort(order)
     search = _Search(graph.edges[0].tolist(), budget)
     place = np.full(graph.n, -1)
-    for v in order.tolist():
-        if search.budget <= 0 or graph.degrees[v] < len(search.best):
-            break
-        neighbours = graph.neighbours(v)
-        earlier = neighbours[rank[neighbours] < rank[v]]
-        search.budget -= 10 + 10 * len(earlier)
-        if len(earlier) >= len(search.best):
-            place[earlier] = np.arange(len(earlier))
-            rows = [_bits(place[graph.neighbours(u)], len(earlier)) for u in earlier]
-            place[earlier] = -1
-            search.extend(v, earlier.tolist(), rows)
+
+    def try_roots(roots: np.ndarray) -> bool:
+        """Search the cliques that end in each root. False if the budget ran out first."""
+        for v in roots[graph.degrees[roots] >= len(search.best)].tolist():
+            if search.budget <= 0:
+                return False
+            if graph.degrees[v] < len(search.best):
+                continue
+            neighbours = graph.neighbours(v)
+            earlier = neighbours[rank[neighbours] < rank[v]]
+            search.budget -= 10 + 10 * len(earlier)
+            if len(earlier) >= len(search.best):
+                place[earlier] = np.arange(len(earlier))
+                rows = [_bits(place[graph.neighbours(u)], len(earlier)) for u in earlier]
+                place[earlier] = -1
+                search.extend(v, earlier.tolist(), rows)
+        return True
+
+    if not try_roots(order):
+        # In a large mesh, the largest cliques are those round a vertex of low degree.
+        search.budget = int(budget * _SHARE_FOR_LOW_DEGREES)
+        try_roots(order[::-1])
     return search.best
 
 
