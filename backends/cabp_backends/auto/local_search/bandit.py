@@ -14,8 +14,8 @@ _RECENCY = 0.3
 class Bandit(Generic[Option]):
     """Options are first taken in the order given. No clock and no chance: a run can be repeated."""
 
-    def __init__(self, options: Iterable[Option]) -> None:
-        self._merit = dict.fromkeys(options, 0.5)
+    def __init__(self, options: Iterable[Option], favourites: Iterable[Option] = ()) -> None:
+        self._merit = dict.fromkeys(options, 0.5) | dict.fromkeys(favourites, 1.0)
         self._charged = dict.fromkeys(self._merit, 0.0)
 
     def choose(self) -> Option:

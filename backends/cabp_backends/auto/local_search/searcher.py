@@ -42,6 +42,9 @@ _SHARE_OF_ALL_WORK = 0.1
 # A climb ends after this many steps without fewer violated edges, times a term of Luby's sequence.
 _PATIENCE = 20_000
 _STEPS_AT_ONCE = 2500
+# A race drops most of its starts early, and gives the best far more patience than a climb has.
+_RUNNERS, _PATIENCE_OF_A_RUNNER, _PATIENCE_OF_THE_WINNER = 8, 5000, 150_000
+_SLOWEST_STEP_FOR_A_RACE = 2000
 _ANNEALING_MOVES_A_VERTEX = 5000
 _MOST_ANNEALING_ARCS = 50_000_000
 _TEMPERATURES = 20
@@ -76,7 +79,9 @@ class Searcher:
                 (self._from_annealing, _TREES),
                 (self._from_random, _VERY_DENSE),
                 (self._from_best, _DENSEST),
-            ]
+            ],
+            # Its rounds are so long that a short run would end before it had earned its share.
+            favourites=[(self._from_race, _TRIANGULATED)],
         )
 
     def adopt(self, position: Ints) -> bool:
@@ -125,7 +130,9 @@ class Searcher:
                 break
         return shortfall
 
-    def _mend(self, start: Ints, k: int, tuning: Tuning, patience: int, enough: float) -> int:
+    def _mend(
+        self, start: Ints, k: int, tuning: Tuning, patience: int, enough: float = np.inf
+    ) -> int:
         swaps = self._swaps
         swaps.begin(start, k, tuning)
         self._work += swaps.nanoseconds_to_begin
@@ -149,6 +156,20 @@ class Searcher:
 
     def _from_random(self) -> Ints:
         return self._centred(self._rng.permutation(self._graph.n).astype(np.int32))
+
+    def _from_race(self) -> Ints | None:
+        """On a sparse random graph the start decides how far a climb gets, and that shows early."""
+        k, swaps = self.value + 1, self._swaps
+        if swaps.nanoseconds_a_step > _SLOWEST_STEP_FOR_A_RACE:
+            return None
+        ends: dict[int, Ints] = {}
+        for _ in range(_RUNNERS):
+            shortfall = self._mend(self._from_random(), k, _TRIANGULATED, _PATIENCE_OF_A_RUNNER)
+            ends[shortfall] = swaps.state.position.copy()
+            if shortfall == 0:
+                break
+        self._mend(ends[min(ends)], k, _TRIANGULATED, _PATIENCE_OF_THE_WINNER)
+        return swaps.state.position.copy()
 
     def _from_levels(self) -> Ints:
         self._work += 3000 * (self._graph.n + self._graph.m)
