@@ -68,7 +68,11 @@ def sweep(args: argparse.Namespace, cancel: Event) -> None:
     instances = select_instances(args.dataset, args.graphs, args.instances, None, notice)
     make_folder(args.out.parent)
     lines = read_lines(args.out) if args.out.exists() else []
-    lines = [line for line in lines if line["stop_reason"] not in TRIED_AGAIN]
+    lines = [
+        line
+        for line in lines
+        if line["backend"] != backend or line["stop_reason"] not in TRIED_AGAIN
+    ]
     write_text(args.out, "".join(json.dumps(line) + "\n" for line in lines))
     stored = (Result.from_json(line) for line in lines if line.get("shuffle") == seed)
     done = [each for each in stored if each.backend == backend]
