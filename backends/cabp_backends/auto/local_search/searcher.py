@@ -64,6 +64,7 @@ class Searcher:
         self._rounds = 0
         self._shortfalls: list[int] = []
         """The fewest violated edges of each failed round at the present value, sorted."""
+        can_race = self._swaps.nanoseconds_a_step <= _SLOWEST_STEP_FOR_A_RACE
         self._recipes: Bandit[tuple[Callable[[], Ints | None], Tuning]] = Bandit(
             [
                 (self._from_best, _GRIDS),
@@ -81,7 +82,7 @@ class Searcher:
                 (self._from_best, _DENSEST),
             ],
             # Its rounds are so long that a short run would end before it had earned its share.
-            favourites=[(self._from_race, _TRIANGULATED)],
+            favourites=[(self._from_race, _TRIANGULATED)] if can_race else [],
         )
 
     def adopt(self, position: Ints) -> bool:
@@ -157,11 +158,9 @@ class Searcher:
     def _from_random(self) -> Ints:
         return self._centred(self._rng.permutation(self._graph.n).astype(np.int32))
 
-    def _from_race(self) -> Ints | None:
+    def _from_race(self) -> Ints:
         """On a sparse random graph the start decides how far a climb gets, and that shows early."""
         k, swaps = self.value + 1, self._swaps
-        if swaps.nanoseconds_a_step > _SLOWEST_STEP_FOR_A_RACE:
-            return None
         ends: dict[int, Ints] = {}
         for _ in range(_RUNNERS):
             shortfall = self._mend(self._from_random(), k, _TRIANGULATED, _PATIENCE_OF_A_RUNNER)
