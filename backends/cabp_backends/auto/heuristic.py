@@ -19,10 +19,10 @@ from cabp_core.settings import Settings
 _WARM_START_SHARE = 0.2
 _LONGEST_WARM_START_SECONDS = 10.0
 _NOT_READY = "the local search had not begun: a first run compiles it, so run again or for longer"
-COUNTING = Method("counting", counting.count, share=10.0)
+COUNTING = Method("counting", counting.count, share=10.0, brief=True)
 _QUICK_FINDERS = (
-    Method("start", searching.begin, 10.0, proves=False),
-    Method(products.SOURCE, products.label_product, 10.0, proves=False),
+    Method("start", searching.begin, 10.0, proves=False, brief=True),
+    Method(products.SOURCE, products.label_product, 10.0, proves=False, brief=True),
 )
 _COMPILED_FINDERS = (
     Method("mesh", Lazy("meshes", "label_mesh"), 4.0, proves=False, preloads=PRELOADS),

@@ -22,6 +22,8 @@ _GRACE_SECONDS = 0.5
 # A prover's share falls with this power of the gap, but not below so much of itself.
 _DOUBT = 1.5
 _LEAST_HOPE = 0.1
+# Loading that outlasts this is compiling, which may take the whole run.
+_SECONDS_OF_LOADING = 1.5
 # A formula is left out if loading it would take much of the time, or of the memory.
 _CLAUSES_A_SECOND_OF_LIMIT = 250_000
 _SHARE_OF_MEMORY = 0.25
@@ -46,6 +48,8 @@ class Method:
     """What to tell the user if the run ends while it is still loading."""
     waits: float = 0.0
     """Seconds for which the other methods go first."""
+    brief: bool = False
+    """It ends soon, so it may have a thread more than the run's while those are all compiling."""
 
 
 @dataclass(eq=False)
@@ -118,7 +122,11 @@ def _give_turns(run: Run, accounts: Sequence[_Account], gap: int) -> None:
     ]
     due = [a for a in others if a.worker or time.monotonic() >= run.started + a.method.waits]
     others = due if due or chosen else others
-    chosen += sorted(others, key=lambda a: a.charged)[: max(0, run.settings.threads - len(chosen))]
+    others.sort(key=lambda account: account.charged)
+    if (free := run.settings.threads - len(chosen)) > 0:
+        chosen += others[:free]
+    elif time.monotonic() > run.started + _SECONDS_OF_LOADING:
+        chosen += [account for account in others if account.method.brief][:1]
     for account in accounts:
         if account not in chosen and account.worker is not None:
             account.worker.pause()

@@ -91,13 +91,14 @@ def test_a_seed_and_an_iteration_limit_fix_the_labeling(backend):
     assert first.labeling == again.labeling != other.labeling
 
 
-def test_a_run_that_ends_while_the_search_compiles_says_so(tmp_path, monkeypatch):
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_run_that_ends_while_the_search_compiles_says_so(tmp_path, monkeypatch, threads):
     (tmp_path / "compiling_for_ever.py").write_text("import time; time.sleep(600)")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(heuristic, "PRELOADS", ("compiling_for_ever",))
     monkeypatch.setattr(heuristic, "_COMPILED_FINDERS", ())
-    result = solve(load_instance("3dmesh_6_6_8"), "heuristic", Settings(time_limit=3))
-    assert result.value > 100
+    result = solve(load_instance("3dmesh_6_6_8"), "heuristic", Settings(8, threads))
+    assert 100 < result.value <= result.upper_bound < result.vertices // 2
     assert "run again" in result.message
 
 
