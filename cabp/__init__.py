@@ -11,7 +11,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 _EXPORTS = {
-    "cabp.api": "evaluate export plot read_graph solve verify",
+    "cabp.api": "evaluate export plot solve verify",
+    "cabp.reading": "read_graph",
     "cabp.confirming": "confirm",
     "cabp.streaming": "solve_many",
     "cabp_backends.backend": "Backend DecisionBackend OptimizingBackend Package",
@@ -38,10 +39,10 @@ if TYPE_CHECKING:
     from cabp.api import evaluate as evaluate
     from cabp.api import export as export
     from cabp.api import plot as plot
-    from cabp.api import read_graph as read_graph
     from cabp.api import solve as solve
     from cabp.api import verify as verify
     from cabp.confirming import confirm as confirm
+    from cabp.reading import read_graph as read_graph
     from cabp.streaming import solve_many as solve_many
     from cabp_backends.backend import Backend as Backend
     from cabp_backends.backend import DecisionBackend as DecisionBackend

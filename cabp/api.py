@@ -1,13 +1,13 @@
 """The functions of the Python API."""
 
-import logging
 import os
 import time
 from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
+from cabp.reading import GraphLike, PathLike, as_labeling, read_graph
 from cabp_backends import solve as supervised
 from cabp_backends.supervisor.run import Progress
 from cabp_core.errors import InputError
@@ -26,33 +26,10 @@ from cabp_core.settings import (
     whole_number,
 )
 from cabp_core.verification import Verification, problem_of, verify_labeling, verify_results
-from cabp_instances.formats.source import Routine
-from cabp_instances.locate import load_instance
 from cabp_models.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-GraphLike: TypeAlias = object
-"""A networkx graph, a SciPy or NumPy matrix, an edge list, a path, a catalogue name or an
-`Instance`."""
-PathLike: TypeAlias = str | os.PathLike[str]
-
-
-def notify(notice: str) -> None:
-    level = logging.INFO if isinstance(notice, Routine) else logging.WARNING
-    logging.getLogger("cabp").log(level, notice)
-
-
-def read_graph(source: GraphLike, input_format: str | None = None) -> Instance:
-    """The graph in a file, of a catalogue name or in a Python object. Every function takes it."""
-    if isinstance(source, str | os.PathLike):
-        return load_instance(os.fspath(source), input_format, notify)
-    if input_format is not None:
-        raise InputError("an input format applies only to a file")
-    from cabp_instances.formats.objects import instance_from
-
-    return instance_from(source, notify)
 
 
 def solve(
@@ -165,7 +142,7 @@ def verify(
     elif isinstance(claim, str | os.PathLike):
         verification = verify_path(instance, Path(claim), problem)
     else:
-        verification = verify_labeling(instance, claim, problem or PLAIN)
+        verification = verify_labeling(instance, as_labeling(claim), problem or PLAIN)
     if require_checked:
         verification.require_checked()
     return verification
@@ -239,7 +216,7 @@ def _own_problem(instance: Instance, source: Result | Mapping[Any, int]) -> Prob
 
 def _labeling_in(source: Result | Mapping[Any, int]) -> Mapping[Hashable, int]:
     if not isinstance(source, Result):
-        return source
+        return as_labeling(source)
     if source.labeling is None:
         raise InputError(f"the result has no labeling: {source.message}")
     return source.labeling

@@ -6,8 +6,9 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from cabp.api import GraphLike, PathLike, asked_problem, read_graph
+from cabp.api import asked_problem
 from cabp.claims import results_at
+from cabp.reading import GraphLike, PathLike, as_labeling, read_graph
 from cabp_compare.analysis.known import record_of
 from cabp_compare.confirming.claim import Claim, confirm_claim
 from cabp_compare.confirming.confirmation import Confirmation
@@ -67,7 +68,7 @@ def read_claim(
     if isinstance(claim, Result):
         return _of_results(instance, [claim], problem)
     if not isinstance(claim, str | os.PathLike):
-        return _claim(verify_labeling(instance, claim, problem or PLAIN), None)
+        return _claim(verify_labeling(instance, as_labeling(claim), problem or PLAIN), None)
     path = Path(claim)
     found = results_at(instance, path, problem)
     if isinstance(found, Verification):

@@ -7,7 +7,7 @@ from dataclasses import fields
 from threading import Event
 from typing import Any
 
-from cabp.api import GraphLike, PathLike, notify, read_graph
+from cabp.reading import GraphLike, PathLike, notify, read_graph
 from cabp_backends.registry import get_backend
 from cabp_backends.stream import Failure, Order, solve_in_order
 from cabp_core.errors import unknown_name

@@ -13,6 +13,7 @@ from cabp_instances.formats.names import INPUT_FORMATS
 
 if TYPE_CHECKING:
     from cabp_core.graph import Instance
+    from cabp_instances.formats.stream import Instances
 
 
 def add_graph_argument(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +31,13 @@ def load_graph(args: argparse.Namespace) -> "Instance":
     from cabp_instances.locate import load_instance
 
     return load_instance(args.graph, args.input_format, notifier(args))
+
+
+def load_graphs(args: argparse.Namespace) -> "Instances":
+    """For a command that also takes a stream of many graphs."""
+    from cabp_instances.locate import load_instances
+
+    return load_instances(args.graph, args.input_format, notifier(args))
 
 
 def notifier(args: argparse.Namespace) -> Callable[[str], None]:

@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, notifier
+from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graphs
 from cabp.cli.commands.progress import showing_progress
 from cabp.cli.common import ExitCode, add_settings_arguments, interruptible, notice, settings_from
 from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
@@ -58,14 +58,13 @@ def run(args: argparse.Namespace) -> int:
 
     from cabp_backends.registry import get_backend
     from cabp_backends.solve import solve
-    from cabp_instances.locate import load_instances
 
     get_backend(args.backend).check_settings(settings)
     if args.plot:
         from cabp_core.drawing import check_drawable
 
         check_drawable(args.plot)
-    with load_instances(args.graph, args.input_format, notifier(args)) as instances:
+    with load_graphs(args) as instances:
         if instances.is_stream:
             from cabp.cli.commands.solve_stream import solve_stream
 
