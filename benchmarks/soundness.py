@@ -15,12 +15,12 @@ import numpy as np
 
 from cabp_backends.auto.counting import counting_bounds
 from cabp_backends.auto.witnesses.balance import balance_bounds
-from cabp_backends.auto.witnesses.clique import large_clique
 from cabp_backends.auto.witnesses.independence import independence_bounds
 from cabp_backends.auto.witnesses.weights import refute_by_weights
+from cabp_backends.graphs.cliques import large_clique
+from cabp_backends.hall.attempt import HallAttempt
+from cabp_backends.hall.symmetry import symmetry_parameters
 from cabp_backends.solvers.sat.engine import load
-from cabp_backends.solvers.sat.hall.attempt import HallAttempt
-from cabp_backends.solvers.sat.hall.symmetry import symmetry_parameters
 from cabp_core.graph import Graph
 from cabp_core.settings import Host
 from cabp_instances.locate import load_instance

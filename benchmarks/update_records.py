@@ -17,7 +17,7 @@ from typing import Any
 
 from benchmarks.sweep import read_lines
 from cabp.cli.common import ExitCode, notice, run_command
-from cabp_backends.solvers.sat.hall.attempt import SOURCE as HALL
+from cabp_backends.hall.attempt import SOURCE as HALL
 from cabp_compare.analysis.cross_check import cross_check
 from cabp_compare.certifying import NotRebuilt, rebuilt_bound, recipe_of
 from cabp_core.errors import InputError, VerificationError

@@ -11,8 +11,7 @@ from threading import Event
 
 from cabp_backends.backend import Backend
 from cabp_backends.registry import get_backend
-from cabp_backends.solvers.sat.attempt import proof_limit_bytes
-from cabp_backends.solvers.sat.cubes.tasks import check_scheduler
+from cabp_backends.supervisor import dask
 from cabp_backends.supervisor.run import Ending, Progress, Run, RunOver
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
@@ -22,6 +21,7 @@ from cabp_core.result import Result, StopReason
 from cabp_core.settings import Settings
 from cabp_models.model import Model
 from cabp_proofs.certificate import write_certificate
+from cabp_proofs.limits import proof_limit_bytes
 
 
 def solve(
@@ -51,7 +51,7 @@ def solve(
     if scheduler is not None:
         if solver.name != "auto" or settings.iterations:
             raise InputError("a scheduler runs the cubes of auto: use auto, without iterations")
-        check_scheduler(scheduler)
+        dask.connect(scheduler).close()  # fail before the run, not when its cubes begin
     graph_sha256 = instance.sha256  # now, while the time that it takes still counts
     problem = problem.on(instance)
     model = model or build_model(instance, settings, problem)

@@ -47,6 +47,14 @@ class ExitCode(IntEnum):
     CLOSED_PIPE = 141
 
 
+FAILURES = {
+    "error": ExitCode.FAILED,
+    "unavailable": ExitCode.UNAVAILABLE,
+    "license_limit": ExitCode.UNAVAILABLE,
+}
+"""The exit code of each `stop_reason` that is a failure."""
+
+
 class Parser(argparse.ArgumentParser):
     """Reports bad usage in one line, like every other error."""
 

@@ -10,9 +10,9 @@ from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 
-from cabp_backends.solvers.sat.attempt import PROOF_LIMIT_VARIABLE, Attempt
-from cabp_backends.solvers.sat.hall.attempt import SOURCE as HALL
-from cabp_backends.solvers.sat.hall.attempt import HallAttempt
+from cabp_backends.hall.attempt import SOURCE as HALL
+from cabp_backends.hall.attempt import HallAttempt
+from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_core.errors import CabpError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.output import make_folder
@@ -22,6 +22,7 @@ from cabp_instances.records import Backing, Record, Witness
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
 from cabp_proofs.certificate import write_certificate
+from cabp_proofs.limits import PROOF_LIMIT_VARIABLE
 from cabp_proofs.questions import Question
 from cabp_proofs.sources import SOURCES
 

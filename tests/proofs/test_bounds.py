@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 import support
-from cabp_backends.auto.witnesses.clique import large_clique
 from cabp_backends.auto.witnesses.crossing import crossing_bounds
 from cabp_backends.auto.witnesses.overlap import overlap_bounds
 from cabp_backends.auto.witnesses.walks import walk_bounds
 from cabp_backends.auto.witnesses.weights import refute_by_weights
+from cabp_backends.graphs.cliques import large_clique
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
 from cabp_core.labeling import value_of

@@ -14,7 +14,6 @@ import cabp
 import support
 from cabp.cli.main import main
 from cabp_backends.solve import solve
-from cabp_backends.solvers.sat.attempt import PROOF_LIMIT_VARIABLE
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
@@ -25,6 +24,7 @@ from cabp_models.cnf.formula import Formula
 from cabp_proofs.certificate import INDEX, PROOF, problem_digest
 from cabp_proofs.check import check_certificate
 from cabp_proofs.drat import as_text, check_refutation
+from cabp_proofs.limits import PROOF_LIMIT_VARIABLE
 
 SAMPLES = sorted(Path(__file__).parent.glob("certificates_format_*/*"))
 MESH = "3dmesh_3_3_3"  # its optimum, 9, is below every counting bound

@@ -8,7 +8,7 @@ import pytest
 
 import support
 from cabp_backends.auto.witnesses.products import product_bounds
-from cabp_backends.solvers.sat.hall.solver import HallSolver
+from cabp_backends.hall.solver import HallSolver
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
 from cabp_models.model import Model

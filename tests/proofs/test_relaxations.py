@@ -10,9 +10,9 @@ import pytest
 from pysat.solvers import Cadical195
 
 import support
-from cabp_backends.auto.witnesses.clique import large_clique
 from cabp_backends.auto.witnesses.relaxations import simplest_ratio
 from cabp_backends.auto.witnesses.walks import walk_bounds
+from cabp_backends.graphs.cliques import large_clique
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
 from cabp_core.labeling import value_of

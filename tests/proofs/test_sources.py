@@ -12,8 +12,8 @@ from pysat.solvers import Cadical195
 
 import support
 from cabp_backends.auto.counting import counting_bounds
-from cabp_backends.auto.witnesses.clique import large_clique
 from cabp_backends.auto.witnesses.independence import independence_bounds
+from cabp_backends.graphs.cliques import large_clique
 from cabp_core.errors import VerificationError
 from cabp_core.settings import Host
 from cabp_models.model import Model

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 
 from cabp_backends.auto.witnesses.balance import balance_bounds
-from cabp_backends.auto.witnesses.clique import large_clique
 from cabp_backends.auto.witnesses.crossing import crossing_bounds
 from cabp_backends.auto.witnesses.independence import independence_bounds
 from cabp_backends.auto.witnesses.line import line_bounds
@@ -12,6 +11,7 @@ from cabp_backends.auto.witnesses.overlap import overlap_bounds
 from cabp_backends.auto.witnesses.products import product_bounds
 from cabp_backends.auto.witnesses.walks import walk_bounds
 from cabp_backends.auto.witnesses.weights import refute_by_weights
+from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.job import Job, Reporter
 from cabp_core.settings import Host
 from cabp_models.model import Model

@@ -6,8 +6,8 @@ from cabp_backends.auto import counting, refuting
 from cabp_backends.auto.exhaustive import search_exhaustively
 from cabp_backends.auto.heuristic import COUNTING, Heuristic, with_searchers
 from cabp_backends.auto.schedule import Method
-from cabp_backends.solvers.sat.cubes import tasks as cubes
-from cabp_backends.solvers.sat.hall import attempt as hall
+from cabp_backends.hall import attempt as hall
+from cabp_backends.hall.cubes import tasks as cubes
 from cabp_backends.supervisor.run import Ending, Run
 
 # Splitting a refutation wastes work, so it waits for the other methods, and is for long runs.

@@ -5,13 +5,13 @@ from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
-from cabp_backends.auto.witnesses.clique import pinned_clique
 from cabp_backends.auto.witnesses.relaxations import simplest_ratio
+from cabp_backends.graphs.cliques import pinned_clique
+from cabp_backends.hall.attempt import SOURCE as HALL
+from cabp_backends.hall.attempt import HallAttempt
+from cabp_backends.hall.symmetry import symmetry_parameters
 from cabp_backends.job import Job, Reporter
 from cabp_backends.solvers.sat.attempt import Attempt
-from cabp_backends.solvers.sat.hall.attempt import SOURCE as HALL
-from cabp_backends.solvers.sat.hall.attempt import HallAttempt
-from cabp_backends.solvers.sat.hall.symmetry import symmetry_parameters
 from cabp_core.settings import Host, OptionValue
 from cabp_models.cnf.formula import decode
 from cabp_proofs.questions import colouring_question, exact_question

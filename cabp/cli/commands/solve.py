@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, cast
 
 from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graphs
 from cabp.cli.commands.progress import showing_progress
-from cabp.cli.common import ExitCode, add_settings_arguments, interruptible, notice, settings_from
+from cabp.cli.common import (
+    FAILURES,
+    ExitCode,
+    add_settings_arguments,
+    interruptible,
+    notice,
+    settings_from,
+)
 from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
 from cabp_core.errors import CabpError, InputError
 from cabp_core.output import make_folder, write_text
@@ -17,12 +24,6 @@ from cabp_core.terminal import printable
 if TYPE_CHECKING:
     from cabp_core.graph import Instance
     from cabp_core.result import Result
-
-FAILURES = {
-    "error": ExitCode.FAILED,
-    "unavailable": ExitCode.UNAVAILABLE,
-    "license_limit": ExitCode.UNAVAILABLE,
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

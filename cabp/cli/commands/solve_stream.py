@@ -5,8 +5,7 @@ import json
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 
-from cabp.cli.commands.solve import FAILURES
-from cabp.cli.common import ExitCode, interruptible, notice
+from cabp.cli.common import FAILURES, ExitCode, interruptible, notice
 from cabp.cli.problem_flags import problem_from, states_a_problem
 from cabp_backends.stream import Failure, Order, solve_in_order
 from cabp_core.errors import InputError

@@ -13,18 +13,17 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import metadata
-from importlib.util import find_spec
 from threading import Event, Lock
 from typing import Any
 
+from cabp_backends.supervisor import dask
 from cabp_backends.supervisor.run import Progress
 from cabp_compare.machine import Machine
 from cabp_compare.running.place import memory_share_mb, solve_here
 from cabp_compare.running.task import A, OnProgress, Task
-from cabp_core.errors import CabpError, InputError
+from cabp_core.errors import CabpError
 from cabp_core.result import StopReason
 
-_CONNECT_SECONDS = 10
 # How often the client asks after each run. Shorter shows progress sooner and loads the scheduler.
 _POLL_SECONDS = 1.0
 # A worker ends a run whose client has been silent this long. Shorter frees it sooner once the
@@ -38,19 +37,7 @@ _ANSWER_SECONDS = 10.0
 def connect(
     address: str, jobs: int | None, patience: float, notify: Callable[[str], object]
 ) -> Iterator["Cluster"]:
-    if find_spec("distributed") is None:
-        raise InputError(
-            "--scheduler needs Dask: pip install 'dask[distributed]' (or cabp's [cluster] extra)"
-        )
-    import distributed
-
-    try:
-        client = distributed.Client(  # type: ignore[no-untyped-call]
-            address, timeout=min(_CONNECT_SECONDS, max(patience, 1)), set_as_default=False
-        )
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    with dask.connect(address, patience) as client:
         yield Cluster(client, jobs, patience, notify)
 
 

@@ -103,7 +103,7 @@ def test_a_run_that_ends_while_the_search_compiles_says_so(tmp_path, monkeypatch
 
 
 DOUBLING = """
-from cabp_backends.auto.local_search.compiled import kernel, step
+from cabp_backends.kernels.compiling import kernel, step
 @step
 def add(x, y): return x + y
 @kernel
@@ -140,8 +140,7 @@ def test_a_full_disk_costs_only_the_cache(tmp_path):
 def test_compiled_code_is_cached_elsewhere_if_its_own_folder_is_not_writable(tmp_path):
     (tmp_path / "__pycache__").touch()  # not even root can make a folder of it
     (tmp_path / "doubling.py").write_text(
-        "from cabp_backends.auto.local_search.compiled import kernel\n"
-        "@kernel\ndef double(x): return 2 * x\n"
+        "from cabp_backends.kernels.compiling import kernel\n@kernel\ndef double(x): return 2 * x\n"
     )
     home = tmp_path / "home"
     environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.compiled import Dice, kernel, new_dice, roll, step
+from cabp_backends.kernels.compiling import Dice, kernel, new_dice, roll, step
 from cabp_core.graph import Ints
 
 _FINE = 1 << 24  # the resolution of a random probability

@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from cabp_backends.auto.local_search.starts import ranks
-from cabp_backends.auto.witnesses.clique import large_clique
 from cabp_backends.auto.witnesses.relaxations import simplest_ratio
+from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.solvers.sat.engine import Solver, load
 from cabp_core.graph import Graph, Ints
 from cabp_proofs.formulas.relaxations import colouring_formula

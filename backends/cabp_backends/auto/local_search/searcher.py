@@ -22,6 +22,7 @@ from cabp_backends.auto.local_search.starts import (
     spectral_start,
 )
 from cabp_backends.auto.local_search.weighted_swaps import Tuning, WeightedSwaps
+from cabp_backends.search.luby import luby
 from cabp_core.graph import Ints
 
 # Each tuning is named for the graphs that it suits.
@@ -121,7 +122,7 @@ class Searcher:
         enough = self._work + allowance + 10 * self._swaps.nanoseconds_to_begin
         while self.value < widest and self._work < enough:
             k = min(widest, self.value + stride)
-            patience = _PATIENCE * _luby(self._rounds) if stride == 1 else _STEPS_AT_ONCE
+            patience = _PATIENCE * luby(self._rounds) if stride == 1 else _STEPS_AT_ONCE
             if (shortfall := self._mend(start, k, tuning, patience, enough)) == 0:
                 self._offer(self._swaps.state.position)
                 start, stride = self.best, 2 * stride
@@ -208,10 +209,3 @@ class Searcher:
     @cached_property
     def _colourings(self) -> Colourings:
         return Colourings(self._graph, self._rng)
-
-
-def _luby(index: int) -> int:
-    """1, 1, 2, 1, 1, 2, 4, …: restarts of every length get about equal time."""
-    while index & (index + 1):
-        index -= 2 ** (index.bit_length() - 1) - 1
-    return (index + 1) // 2

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cabp_backends.graphs.refinement import alike_classes
 from cabp_core.graph import Graph, Ints
 
-_REFINEMENTS = 6
 # Random products between two samples. More makes them less alike.
 _MIXING = 8
 # So many samples in a row without such a power mean that the group has few or none.
@@ -18,7 +18,8 @@ _MOST_GENERATORS = 40
 
 def free_turns(graph: Graph, rng: np.random.Generator) -> Iterator[Ints]:
     """Each as a table with a row for each orbit, in the order in which it is turned."""
-    if _common_class_size(graph) == 1:
+    # The orbits' length divides the size of every class of vertices that look alike.
+    if np.gcd.reduce(np.bincount(alike_classes(graph))) == 1:
         return
     import igraph
 
@@ -38,17 +39,6 @@ def free_turns(graph: Graph, rng: np.random.Generator) -> Iterator[Ints]:
         if (orbits := _free_power(element.tolist())) is not None:
             misses = 0
             yield orbits
-
-
-def _common_class_size(graph: Graph) -> int:
-    """The orbits' length divides the size of every class of vertices that look alike."""
-    colour = np.unique(graph.degrees, return_inverse=True)[1]
-    tails, heads = np.concatenate([graph.edges, graph.edges[:, ::-1]]).T
-    marks = np.random.default_rng(0).integers(2**30, size=(2, graph.n))
-    for _ in range(_REFINEMENTS):
-        seen = marks[0, colour] + np.bincount(tails, marks[1, colour[heads]], graph.n)
-        colour = np.unique(seen, return_inverse=True)[1]
-    return int(np.gcd.reduce(np.bincount(colour)))
 
 
 def _free_power(image: list[int]) -> Ints | None:

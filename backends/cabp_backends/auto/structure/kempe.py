@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cabp_backends.auto.local_search.compiled import Dice, kernel, new_dice, roll, step
+from cabp_backends.kernels.compiling import Dice, kernel, new_dice, roll, step
 from cabp_core.graph import Graph, Ints
 
 # Chain vertices visited for each vertex of the graph, before so few colours are given up.

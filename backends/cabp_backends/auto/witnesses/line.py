@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cabp_backends.auto.witnesses.clique import clique_within
+from cabp_backends.graphs.cliques import clique_within
 from cabp_core.graph import Graph
 from cabp_proofs.arguments.line import line_cliques_bound, line_degree_bound
 from cabp_proofs.bound import Bound

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from cabp_backends.auto.witnesses.clique import clique_within
+from cabp_backends.graphs.cliques import clique_within
 from cabp_core.graph import Graph
 from cabp_proofs.arguments.overlap import largest_k, overlap_bound, union_of
 from cabp_proofs.bound import Bound

@@ -9,24 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, load
-from cabp_core.errors import InputError
 from cabp_core.settings import OptionValue
 from cabp_proofs.bound import Bound
+from cabp_proofs.limits import proof_limit_bytes
 from cabp_proofs.questions import Question
 
-PROOF_LIMIT_VARIABLE = "CABP_PROOF_LIMIT_MB"
-# Before compression. Larger proofs take seconds to store, and gigabytes to check in Python.
-_DEFAULT_PROOF_LIMIT_MB = 128
 # A step should take about this long. Shorter notices news sooner, but restarts the solver more.
 _STEP_SECONDS = 0.5
 _FIRST_CONFLICTS = 500
-
-
-def proof_limit_bytes() -> int:
-    text = os.environ.get(PROOF_LIMIT_VARIABLE) or str(_DEFAULT_PROOF_LIMIT_MB)
-    if not text.isdecimal():
-        raise InputError(f"{PROOF_LIMIT_VARIABLE} must be a whole number of MB, not {text!r}")
-    return int(text) * 2**20
 
 
 class Attempt:

@@ -4,11 +4,11 @@ import numpy as np
 import psutil
 
 from cabp_backends.backend import DecisionBackend, Package
+from cabp_backends.hall import attempt as hall
 from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.search_over_k import search_over_k
 from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load
-from cabp_backends.solvers.sat.hall import attempt as hall
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
 from cabp_core.labeling import Labels

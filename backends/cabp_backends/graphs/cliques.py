@@ -18,7 +18,7 @@ def large_clique(graph: Graph, budget: int = _BUDGET) -> list[int]:
 
     def try_roots(roots: np.ndarray) -> bool:
         """Search the cliques that end in each root. False if the budget ran out first."""
-        for v in roots[graph.degrees[roots] >= len(search.best)].tolist():
+        for v in roots.tolist():
             if search.budget <= 0:
                 return False
             if graph.degrees[v] < len(search.best):

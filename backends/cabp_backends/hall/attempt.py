@@ -6,20 +6,20 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cabp_backends.hall.symmetry import symmetry_parameters
 from cabp_backends.job import Job, Reporter
-from cabp_backends.solvers.sat.attempt import proof_limit_bytes
-from cabp_backends.solvers.sat.hall.symmetry import symmetry_parameters
 from cabp_core.labeling import Labels
 from cabp_core.settings import Host
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
+from cabp_proofs.limits import proof_limit_bytes
 from cabp_proofs.questions import hall_system
 
 if TYPE_CHECKING:
-    from cabp_backends.solvers.sat.hall.solver import HallSolver
+    from cabp_backends.hall.solver import HallSolver
 
 SOURCE = "sat:hall"
-PRELOADS = ("cabp_backends.solvers.sat.hall.warm",)
+PRELOADS = ("cabp_backends.hall.warm",)
 # The log also lists what each clause came from, and the clauses that the proof turns out not to
 # need, so it may be this much larger than a proof.
 _LOG_PER_PROOF = 4
@@ -53,7 +53,7 @@ class HallAttempt:
 
     def step(self) -> bool | None:
         """Whether there is a labeling, or None if that is still open."""
-        from cabp_backends.solvers.sat.hall.solver import HallSolver
+        from cabp_backends.hall.solver import HallSolver
 
         started = time.process_time()
         self._parameters["turn"] = turn = min(self._turns, key=self._effort)

@@ -35,7 +35,7 @@ Outcome = Refuted | Split | Labels
 
 
 def work_on(system: Differences, cube: Cube, certify: bool, seed: int, conflicts: int) -> Outcome:
-    from cabp_backends.solvers.sat.hall.solver import HallSolver
+    from cabp_backends.hall.solver import HallSolver
 
     solver = HallSolver(replace(system, cube=cube), seed, _MOST_LOGGED_BYTES if certify else 0)
     budget = conflicts * (_SHALLOW_SHARE if len(cube) < _SHALLOW else 1)

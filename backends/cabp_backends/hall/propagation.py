@@ -3,8 +3,7 @@
 Each function returns False at a conflict, whose false literal is then the last on the trail.
 """
 
-from cabp_backends.auto.local_search.compiled import routine, step
-from cabp_backends.solvers.sat.hall.state import (
+from cabp_backends.hall.state import (
     ARC,
     BLOCKED,
     CLAUSE,
@@ -18,6 +17,7 @@ from cabp_backends.solvers.sat.hall.state import (
     value_in,
     watch,
 )
+from cabp_backends.kernels.compiling import routine, step
 
 
 @routine

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from cabp_backends.solvers.sat.hall.search import OPEN, SATISFIED, search
-from cabp_backends.solvers.sat.hall.state import NOT, SHIFT, ZERO, new_state, switch_literal
-from cabp_backends.solvers.sat.hall.trace import Trace
+from cabp_backends.hall.search import OPEN, SATISFIED, search
+from cabp_backends.hall.state import NOT, SHIFT, ZERO, new_state, switch_literal
+from cabp_backends.hall.trace import Trace
+from cabp_backends.search.luby import luby
 from cabp_core.labeling import Labels
 from cabp_proofs.formulas.hall import Differences
 
@@ -64,7 +65,7 @@ class HallSolver:
             return False
         s, now = self._state, self._now
         now["restarts"] += 1
-        conflicts = min(_RESTART_UNIT * _luby(int(now["restarts"])), _LONGEST_RUN)
+        conflicts = min(_RESTART_UNIT * luby(int(now["restarts"])), _LONGEST_RUN)
         outcome = search(s, conflicts, self._watched)
         self.trace.extend(s.log, int(now["logged"]))
         self.effort += int(now["logged"] + now["tightened"])
@@ -114,10 +115,3 @@ def _gaps(allowed: np.ndarray) -> np.ndarray:
     before = np.flatnonzero((np.diff(vertices) == 0) & (np.diff(labels) > 1))
     base = (2 * vertices[before] << SHIFT) + ZERO
     return np.column_stack([(base + labels[before] + 1) ^ NOT, base + labels[before + 1]])
-
-
-def _luby(i: int) -> int:
-    """Term i of 1, 1, 2, 1, 1, 2, 4, …"""
-    while i & (i + 1):
-        i -= (1 << i.bit_length() - 1) - 1
-    return (i + 1) // 2

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cabp_backends.auto.witnesses.clique import pinned_clique
+from cabp_backends.graphs.cliques import pinned_clique
+from cabp_backends.graphs.refinement import alike_classes
 from cabp_core.graph import Graph
 from cabp_core.settings import Symmetry
 from cabp_core.traversal import spread
@@ -68,7 +69,8 @@ def _generators(model: Model) -> list[Moves]:
     kinds: dict[object, int] = {None: 0}
     restricted = model.label_sets()
     colours = [kinds.setdefault(restricted.get(v), len(kinds)) for v in range(model.placed)]
-    if _distinguishable(model, colours) + len(twins) >= model.placed:
+    classes = alike_classes(Graph(model.placed, model.graph.edges), colours)
+    if classes.max() + 1 + len(twins) >= model.placed:
         return exchanges  # igraph takes longer to import than many refutations take
 
     import igraph
@@ -76,17 +78,6 @@ def _generators(model: Model) -> list[Moves]:
     network = igraph.Graph(n=model.placed, edges=model.graph.edges.tolist())
     permutations = network.automorphism_group(color=colours)
     return exchanges + [{v: w for v, w in enumerate(each) if v != w} for each in permutations]
-
-
-def _distinguishable(model: Model, colours: list[int]) -> int:
-    """At most the number of orbits: the colours that a few rounds of refinement tell apart."""
-    tails, heads = np.concatenate([model.graph.edges, model.graph.edges[:, ::-1]]).T
-    rng, classes = np.random.default_rng(0), np.array(colours)
-    for _ in range(8):
-        own, seen = rng.integers(2**30, size=(2, classes.max() + 1))
-        sums = own[classes] + np.bincount(heads, seen[classes[tails]], model.placed)
-        classes = np.unique(sums, return_inverse=True)[1]
-    return int(classes.max()) + 1
 
 
 def _orbit_representatives(generators: list[Moves], order: list[int]) -> list[Moves]:

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cabp_backends.hall.state import CLAUSE_MARK
 from cabp_core.graph import Ints
 
-CLAUSE_MARK = -(2**30)
 _ADD, _DELETE = b"ad"
 
 

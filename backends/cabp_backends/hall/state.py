@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from cabp_backends.auto.local_search.compiled import step
+from cabp_backends.kernels.compiling import step
 from cabp_proofs.formulas.hall import Differences
 
 SHIFT = 24
@@ -24,6 +24,8 @@ TRUE = ZERO
 # Why a bound was tightened. numba would compile a function anew for each plain constant.
 GIVEN, ARC, BLOCKED, CLAUSE, HALL = cast(list[int], np.arange(5))
 
+CLAUSE_MARK = -(2**30)
+"""In the log, this plus its size starts a clause."""
 _LOG_LENGTH = 2**22
 
 Table = NDArray[Any]

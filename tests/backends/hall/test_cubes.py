@@ -10,9 +10,9 @@ import networkx as nx
 import pytest
 
 import support
+from cabp_backends.hall import solver
+from cabp_backends.hall.cubes import tasks, work
 from cabp_backends.job import Job, Standing
-from cabp_backends.solvers.sat.cubes import tasks, work
-from cabp_backends.solvers.sat.hall import solver
 from cabp_core.errors import VerificationError
 from cabp_core.settings import Settings
 from cabp_models.model import Model

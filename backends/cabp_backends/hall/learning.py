@@ -1,10 +1,10 @@
 """Explaining bounds, and learning a clause from a conflict. All of it is logged for the proof."""
 
-from cabp_backends.auto.local_search.compiled import routine, step
-from cabp_backends.solvers.sat.hall.state import (
+from cabp_backends.hall.state import (
     ARC,
     BLOCKED,
     CLAUSE,
+    CLAUSE_MARK,
     GIVEN,
     HALL,
     NOT,
@@ -14,7 +14,7 @@ from cabp_backends.solvers.sat.hall.state import (
     holds,
     value_in,
 )
-from cabp_backends.solvers.sat.hall.trace import CLAUSE_MARK
+from cabp_backends.kernels.compiling import routine, step
 
 # Explanations tried to show one literal redundant. More gives shorter clauses, more slowly.
 _MINIMISING_EFFORT = 40

@@ -2,7 +2,7 @@
 
 import scipy.sparse  # noqa: F401 - for the anchors
 
-from cabp_backends.solvers.sat.hall.solver import HallSolver
+from cabp_backends.hall.solver import HallSolver
 from cabp_core.graph import Graph
 from cabp_models.model import Model
 from cabp_proofs.formulas.hall import differences_of

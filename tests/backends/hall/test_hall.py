@@ -10,9 +10,9 @@ import pytest
 from pysat.solvers import Cadical195
 
 import support
-from cabp_backends.solvers.sat.hall import solver
-from cabp_backends.solvers.sat.hall.attempt import HallAttempt
-from cabp_backends.solvers.sat.hall.symmetry import symmetry_parameters
+from cabp_backends.hall import solver
+from cabp_backends.hall.attempt import HallAttempt
+from cabp_backends.hall.symmetry import symmetry_parameters
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
 from cabp_models.model import Model

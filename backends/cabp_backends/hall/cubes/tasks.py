@@ -4,20 +4,19 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from cabp_backends.hall.cubes import work
+from cabp_backends.hall.cubes.tree import CubeTree
+from cabp_backends.hall.symmetry import symmetry_parameters
 from cabp_backends.job import Job, Reporter, SolverError
-from cabp_backends.solvers.sat.cubes import work
-from cabp_backends.solvers.sat.cubes.tree import CubeTree
-from cabp_backends.solvers.sat.hall.symmetry import symmetry_parameters
+from cabp_backends.supervisor.dask import connect
 from cabp_core.errors import InputError
 from cabp_core.output import make_folder
 from cabp_proofs.cubes import SOURCE, Cube
 
 _SECONDS_BETWEEN_LOOKS = 0.2
-_CONNECT_SECONDS = 10
 # Cubes handed to a cluster for each of its threads. More keeps it busy while this task is paused.
 _CUBES_A_THREAD = 2
 
@@ -45,7 +44,7 @@ def refute_cubes_on_dask(
     """Only this task writes files, so the cluster's workers need no shared disk."""
     certify, running = certificate is not None, dict[tuple[int, Cube], Any]()
     try:
-        client = _connect(scheduler)
+        client = connect(scheduler)
     except InputError as error:  # the run can go on without it
         raise SolverError(str(error)) from None
     with client:
@@ -64,26 +63,6 @@ def refute_cubes_on_dask(
 def _work_on(system: Any, cube: list[int], certify: bool, seed: int, conflicts: int) -> Any:
     """Dask may take a tuple among the arguments for a task or a key."""
     return work.work_on(system, tuple(cube), certify, seed, conflicts)
-
-
-def check_scheduler(scheduler: str) -> None:
-    """Fail before the run, not when its cubes begin."""
-    _connect(scheduler).close()
-
-
-def _connect(scheduler: str) -> Any:
-    if find_spec("distributed") is None:
-        raise InputError(
-            "--scheduler needs Dask: pip install 'dask[distributed]' (or cabp's [cluster] extra)"
-        )
-    import distributed
-
-    try:
-        return distributed.Client(  # type: ignore[no-untyped-call]
-            scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
-        )
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
 
 
 def has_cubes(certificate: Path | None) -> bool:

@@ -6,8 +6,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from cabp_backends.solvers.sat.cubes.work import Refuted, Split
-from cabp_backends.solvers.sat.hall.attempt import turns_for
+from cabp_backends.hall.attempt import turns_for
+from cabp_backends.hall.cubes.work import Refuted, Split
 from cabp_core.output import make_folder, replacing, write_text
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound

@@ -1,15 +1,10 @@
-"""The loop of decisions and conflicts, from one restart to the next.
-
-numba recompiles a function only when its own file changes, so an edit of the files that this one
-imports needs their `__pycache__` deleted.
-"""
+"""The loop of decisions and conflicts, from one restart to the next."""
 
 import numpy as np
 
-from cabp_backends.auto.local_search.compiled import kernel, routine, step
-from cabp_backends.solvers.sat.hall.learning import explain, learn, write_clause
-from cabp_backends.solvers.sat.hall.propagation import propagate
-from cabp_backends.solvers.sat.hall.state import (
+from cabp_backends.hall.learning import explain, learn, write_clause
+from cabp_backends.hall.propagation import propagate
+from cabp_backends.hall.state import (
     CLAUSE,
     GIVEN,
     HALL,
@@ -22,6 +17,7 @@ from cabp_backends.solvers.sat.hall.state import (
     value_in,
     watch,
 )
+from cabp_backends.kernels.compiling import kernel, routine, step
 
 OPEN, SATISFIED, REFUTED = range(3)
 _ROOT = np.arange(1)[0]  # not a plain constant, for the same reason as GIVEN

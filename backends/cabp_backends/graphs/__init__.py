@@ -1,0 +1,1 @@
+"""Plain graph algorithms that more than one solver needs."""
