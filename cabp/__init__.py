@@ -22,6 +22,7 @@ _EXPORTS = {
     "cabp_backends.supervisor.run": "Progress",
     "cabp_compare.confirming.confirmation": "Confirmation",
     "cabp_core.errors": "CabpError InputError VerificationError",
+    "cabp_core.features": "Feature",
     "cabp_core.graph": "Instance",
     "cabp_core.problem": "Problem",
     "cabp_core.result": "Result Status StopReason TracePoint",
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from cabp_core.errors import CabpError as CabpError
     from cabp_core.errors import InputError as InputError
     from cabp_core.errors import VerificationError as VerificationError
+    from cabp_core.features import Feature as Feature
     from cabp_core.graph import Instance as Instance
     from cabp_core.problem import Problem as Problem
     from cabp_core.result import Result as Result

@@ -17,6 +17,7 @@ from cabp_backends.search_over_k import search_over_k
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_backends.supervisor.worker import Task
 from cabp_core.errors import InputError, unknown_name
+from cabp_core.features import DISTINCT_LABELS, Features
 from cabp_core.settings import Settings
 from cabp_models.model import Model
 
@@ -74,17 +75,16 @@ class Backend(ABC):
 
     Left empty, the back end's name stands for it. None means that it has none of its own.
     """
+    problem_features: Features = frozenset()
+    """The features of a problem that it heeds. It is refused a problem with any other."""
+    knows_problems: bool = False
+    """True stands for three features: a line, spare labels, and fixed or allowed labels.
+
+    A plug-in that lists none is given a problem with those as a plain one on a longer cycle.
+    """
 
     def __init__(self, variant: str | None = None) -> None:
         self.variant = self.choose_variant(variant)
-
-    @property
-    def knows_problems(self) -> bool:
-        """Whether it heeds a model's host, padding and gaps in allowed labels, as lowerings do.
-
-        A plug-in that does may say so. Any other is given each problem as one on a cycle.
-        """
-        return type(self).__module__.startswith("cabp_backends.")
 
     def choose_variant(self, variant: str | None) -> str:
         if variant is None:
@@ -132,15 +132,28 @@ class Backend(ABC):
     def check_model(self, model: Model) -> None:
         """Raise `InputError` for a problem that it cannot know about, before the run starts."""
         steers_itself = type(self).drive not in (OptimizingBackend.drive, DecisionBackend.drive)
-        if steers_itself and not (self.knows_problems or model.is_plain):
-            raise cannot_know(self.name)
+        translatable = not steers_itself and model.features <= DISTINCT_LABELS
+        if (unknown := self._unknown_features(model)) and not translatable:
+            raise cannot_know(self.name, unknown)
+
+    def licence_refuses(self, model: Model) -> bool:
+        """Whether the licence is known to be too small for every model of this problem."""
+        return False
 
     @abstractmethod
     def drive(self, run: Run) -> Ending:
         """Start and steer the child processes. Runs in the supervisor, so it must not block."""
 
+    def _unknown_features(self, model: Model) -> Features:
+        known = (
+            self.problem_features | DISTINCT_LABELS
+            if self.knows_problems
+            else self.problem_features
+        )
+        return model.features - known
+
     def _in_known_terms(self, task: Task, model: Model) -> Task:
-        if self.knows_problems or model.is_plain:
+        if not self._unknown_features(model):
             return task
         return partial(run_on_a_cycle, self.name, task)
 

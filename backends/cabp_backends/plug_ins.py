@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from cabp_backends.job import Job, Reporter, Standing
 from cabp_core.errors import InputError
+from cabp_core.features import Features, in_words
 from cabp_core.graph import Graph
 from cabp_core.labeling import Labels, check_labels
 from cabp_core.settings import Host, Symmetry
@@ -24,9 +25,9 @@ _TRIAL_LABELINGS = [4, 1, 3, 5, 2], [2, 5, 3, 1, 4]
 REFUSES_PINS = "refuses a valid labeling of a 5-cycle"
 
 
-def cannot_know(name: str) -> InputError:
+def cannot_know(name: str, features: Features) -> InputError:
     return InputError(
-        f"the plug-in back end {name} was written for the plain problem, and cannot take this one:"
+        f"the back end {name} was not written for problems with {in_words(features)}:"
         " choose another back end"
     )
 
@@ -42,9 +43,9 @@ def run_on_a_cycle(
             trial = _Trial()
             task(replace(job, model=Model(_RING, 2, 2, Symmetry.NONE, pins), hint=None), trial)
             if trial.refuted:
-                raise InputError(f"{cannot_know(name)} (it {REFUSES_PINS})")
+                raise InputError(f"{cannot_know(name, job.model.features)} (it {REFUSES_PINS})")
             if trial.found != labels:
-                raise cannot_know(name)
+                raise cannot_know(name, job.model.features)
     hint = _lengthened(job.hint, cycle)
     task(replace(job, model=cycle, hint=hint), _Translator(name, job.model, cycle, report))
 
@@ -100,7 +101,7 @@ class _Translator:
     def labeling(self, labels: ArrayLike, source: str = "") -> None:
         own = check_labels(labels, self.cycle.n, self.cycle.n)[: self.model.placed]
         if own.max() > self.model.n or not self.model.allows(own):
-            raise cannot_know(self.name)
+            raise cannot_know(self.name, self.model.features)
         self.report.labeling(own, source)
 
     def objective_bound(self, bound: float) -> None:

@@ -7,12 +7,20 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cabp_core.features import Feature, Features
 from cabp_core.graph import Graph, Instance, Ints
 from cabp_core.labeling import Labels, check_labels, value_of
 from cabp_core.problem import PLAIN, LabelSet, Problem
 from cabp_core.problem.matching import distinct_labels
 from cabp_core.settings import Host, Symmetry
-from cabp_models.restrictions import Within, break_free_cycle, break_reflection, label_sets
+from cabp_models.restrictions import (
+    MAY_REFLECT,
+    TURNS_FREELY,
+    Within,
+    break_free_cycle,
+    break_reflection,
+    label_sets,
+)
 
 __all__ = ["Model", "Within"]
 
@@ -116,16 +124,27 @@ class Model:
         return self.n if self.host is Host.CYCLE else self.n - min(self.k, self.n) + 1
 
     @property
+    def features(self) -> Features:
+        present = {
+            Feature.LINE: self.host is Host.LINE,
+            Feature.SPARE_LABELS: self.spare,
+            Feature.ALLOWED_LABELS: self.side_constraints,
+        }
+        return frozenset(feature for feature, holds in present.items() if holds)
+
+    @property
     def is_plain(self) -> bool:
-        return self.host is Host.CYCLE and not self.spare and not self.side_constraints
+        return not self.features
 
     @cached_property
     def restrictions(self) -> tuple[Within, ...]:
         """The side constraints, and as much symmetry breaking as loses no value with them."""
         if self.symmetry is Symmetry.NONE:
             return self.side_constraints
-        if self.host is Host.CYCLE and not self.side_constraints:
+        if TURNS_FREELY.covers(self.features):
             return break_free_cycle(self.graph, self.symmetry, self.anchors)
+        if not MAY_REFLECT.covers(self.features):
+            return self.side_constraints
         own = label_sets(self.side_constraints)
         return *self.side_constraints, *break_reflection(self.graph, self.host, own)
 

@@ -7,9 +7,15 @@ from typing import Self
 
 import numpy as np
 
+from cabp_core.features import DISTINCT, Feature, Scope
 from cabp_core.graph import Graph
 from cabp_core.problem.label_set import LabelSet, Span
 from cabp_core.settings import Host, Symmetry
+
+TURNS_FREELY = Scope(frozenset({Feature.SPARE_LABELS}))
+"""Where `break_free_cycle` is right."""
+MAY_REFLECT = DISTINCT
+"""Where `break_reflection` is right."""
 
 
 @dataclass(frozen=True)

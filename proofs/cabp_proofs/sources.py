@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from cabp_core.features import DISTINCT, DISTINCT_ON_A_CYCLE, DISTINCT_ON_A_LINE, Scope
 from cabp_core.settings import Host
 from cabp_models.cnf.encodings import ENCODINGS
 from cabp_models.model import Model
@@ -37,24 +38,19 @@ from cabp_proofs.questions import (
 class Source:
     derive: Callable[..., Bound | Question | Cover]
     """From a model, and the witness as keywords."""
-    is_sound_for: Callable[[Model], bool]
+    scope: Scope
     theorem: str = ""
     """What it takes from the literature."""
 
-
-def _any_problem(_: Model) -> bool:
-    return True
-
-
-def _plain_problem(model: Model) -> bool:
-    return model.is_plain
+    def is_sound_for(self, model: Model) -> bool:
+        return self.scope.covers(model.features)
 
 
-def _only_on(host: Host, argument: Callable[..., Bound], theorem: str = "") -> Source:
+def _of_graph(scope: Scope, argument: Callable[..., Bound], theorem: str = "") -> Source:
     def derive(model: Model, /, **witness: Any) -> Bound:
         return argument(model.graph, **witness)
 
-    return Source(derive, lambda model: model.host is host, theorem)
+    return Source(derive, scope, theorem)
 
 
 def _independence(model: Model, root: int, k: int) -> Bound:
@@ -64,24 +60,24 @@ def _independence(model: Model, root: int, k: int) -> Bound:
 _HARPER = "Harper's vertex-isoperimetric theorem"
 
 SOURCES: dict[str, Source] = {
-    "half-cycle": _only_on(Host.CYCLE, lambda graph: trivial_bound(graph, Host.CYCLE)),
-    "clique": _only_on(Host.CYCLE, clique_bound),
-    "walk": _only_on(Host.CYCLE, walk_bound),
-    "odd-cycle": _only_on(Host.CYCLE, odd_cycle_bound),
-    "overlap": _only_on(Host.CYCLE, overlap_bound),
-    "crossing": _only_on(Host.CYCLE, crossing_bound),
-    "weights": _only_on(Host.CYCLE, weight_bound),
-    "isoperimetry": _only_on(Host.CYCLE, isoperimetric_bound),
-    "hypercube": _only_on(Host.CYCLE, hypercube_bound, _HARPER),
-    "theorem:hypercube": _only_on(Host.CYCLE, hypercube_theorem_bound, _HARPER),
-    "line-length": _only_on(Host.LINE, lambda graph: trivial_bound(graph, Host.LINE)),
-    "line-cliques": _only_on(Host.LINE, line_cliques_bound),
-    "line-degree": _only_on(Host.LINE, line_degree_bound),
-    "line-balance": _only_on(Host.LINE, balance_bound),
-    "independence": Source(_independence, _any_problem),
-    "circular-colouring": Source(colouring_question, _any_problem),
-    "buckets": Source(bucket_question, _plain_problem),
-    "sat:hall": Source(hall_question, _any_problem),
-    "cubes": Source(cover_of, _any_problem),
-    **{f"sat:{name}": Source(partial(exact_question, name), _any_problem) for name in ENCODINGS},
+    "half-cycle": _of_graph(DISTINCT_ON_A_CYCLE, lambda graph: trivial_bound(graph, Host.CYCLE)),
+    "clique": _of_graph(DISTINCT_ON_A_CYCLE, clique_bound),
+    "walk": _of_graph(DISTINCT_ON_A_CYCLE, walk_bound),
+    "odd-cycle": _of_graph(DISTINCT_ON_A_CYCLE, odd_cycle_bound),
+    "overlap": _of_graph(DISTINCT_ON_A_CYCLE, overlap_bound),
+    "crossing": _of_graph(DISTINCT_ON_A_CYCLE, crossing_bound),
+    "weights": _of_graph(DISTINCT_ON_A_CYCLE, weight_bound),
+    "isoperimetry": _of_graph(DISTINCT_ON_A_CYCLE, isoperimetric_bound),
+    "hypercube": _of_graph(DISTINCT_ON_A_CYCLE, hypercube_bound, _HARPER),
+    "theorem:hypercube": _of_graph(DISTINCT_ON_A_CYCLE, hypercube_theorem_bound, _HARPER),
+    "line-length": _of_graph(DISTINCT_ON_A_LINE, lambda graph: trivial_bound(graph, Host.LINE)),
+    "line-cliques": _of_graph(DISTINCT_ON_A_LINE, line_cliques_bound),
+    "line-degree": _of_graph(DISTINCT_ON_A_LINE, line_degree_bound),
+    "line-balance": _of_graph(DISTINCT_ON_A_LINE, balance_bound),
+    "independence": Source(_independence, DISTINCT),
+    "circular-colouring": Source(colouring_question, DISTINCT),
+    "buckets": Source(bucket_question, Scope()),
+    "sat:hall": Source(hall_question, DISTINCT),
+    "cubes": Source(cover_of, DISTINCT),
+    **{f"sat:{name}": Source(partial(exact_question, name), DISTINCT) for name in ENCODINGS},
 }

@@ -136,5 +136,5 @@ def test_a_run_gives_a_released_plug_in_a_cycle(monkeypatch):
     result = cabp.solve(path, ReadsIntervals.name, host="line", time_limit=60, threads=1)
     assert (result.status, result.value) == ("optimal", 2)
     for name in (ReadsEdges.name, OwnDriver.name):
-        with pytest.raises(InputError, match="written for the plain problem"):
+        with pytest.raises(InputError, match="not written for problems with"):
             cabp.solve(path, name, host="line", time_limit=60, threads=1)

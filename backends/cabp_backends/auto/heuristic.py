@@ -12,6 +12,7 @@ from cabp_backends.auto.structure import Lazy, products
 from cabp_backends.backend import Backend, Package
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
+from cabp_core.features import DISTINCT_LABELS
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
 
@@ -33,6 +34,7 @@ _COMPILED_FINDERS = (
 class Heuristic(Backend):
     name = "heuristic"
     paradigm = None
+    problem_features = DISTINCT_LABELS
     summary = "compiled local search, with counting bounds"
     packages: ClassVar[tuple[Package, ...]] = (
         Package("numba", "numba"),

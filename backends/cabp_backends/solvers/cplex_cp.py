@@ -11,6 +11,7 @@ from cabp_backends.job import Job, LicenseLimit, Reporter, SolverError
 from cabp_backends.solvers.common import SoundOptions, first_line, setting_option, unnamed_limit
 from cabp_backends.solvers.mip.cplex_mip import CPLEX_PACKAGES
 from cabp_core.errors import InputError, unknown_name
+from cabp_core.features import DISTINCT_LABELS
 from cabp_models.integer import Term, lower_to_integer
 
 _TITLE = "CP Optimizer"
@@ -26,6 +27,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
     summary = "CPLEX's CP Optimizer on the integer model"
     packages = CPLEX_PACKAGES
     paradigm = "CP"
+    problem_features = DISTINCT_LABELS
     unsound_options = "optimalitytolerance"
 
     def missing(self) -> str | None:

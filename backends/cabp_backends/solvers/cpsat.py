@@ -17,6 +17,7 @@ from cabp_backends.solvers.common import (
 )
 from cabp_backends.solvers.stepping import Step, close_gap
 from cabp_core.errors import InputError, unknown_name
+from cabp_core.features import DISTINCT_LABELS
 from cabp_core.labeling import Labels
 from cabp_core.settings import OptionValue
 from cabp_models.integer import Term, lower_to_integer
@@ -55,6 +56,7 @@ class CpSat(SoundOptions, OptimizingBackend):
     refuting_variant = "disjunctive"
     paper_variant = "alldifferent"
     paradigm = "CP-SAT"
+    problem_features = DISTINCT_LABELS
     unsound_options = "hintedvalue|instantiateall|subsolverparams"
 
     def solve(self, job: Job, report: Reporter) -> None:

@@ -12,6 +12,7 @@ from cabp_core.result import TracePoint
 from cabp_core.verification import Evidence
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound, trivial_bound
+from cabp_proofs.sources import SOURCES
 
 
 class Contradiction(Exception):
@@ -59,8 +60,11 @@ class Incumbent:
 
     def offer_bound(self, bound: Bound) -> None:
         """Keep the bound if it is tighter, or as tight with better evidence."""
-        if bound.host is not self._model.host:
-            return  # what holds round a cycle is false on a line
+        argument = SOURCES.get(bound.source)
+        if bound.host is not self._model.host or (
+            argument and not argument.is_sound_for(self._model)
+        ):
+            return  # it is about another problem
         if bound.evidence is not Evidence.SOLVER:
             self.checked_bound = min(self.checked_bound, bound.value)
         if bound.value < self.bound.value:

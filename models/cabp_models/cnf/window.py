@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from cabp_core.features import DISTINCT
 from cabp_core.graph import Graph, Ints
 from cabp_core.settings import Symmetry
 from cabp_models.cnf.arcs import Placement, Run
@@ -36,6 +37,8 @@ def twin_pairs(model: Model) -> Ints:
 
     Twins, adjacent or not, can exchange labels, so some solution has each class in order.
     """
+    if not DISTINCT.covers(model.features):
+        return np.zeros((0, 2), dtype=np.int32)
     restricted = {within.vertex for within in model.restrictions}
     classes = defaultdict(list)
     for v, neighbours in enumerate(model.graph.neighbour_lists[: model.placed]):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cabp_core.features import DISTINCT
 from cabp_models.model import Model
 from cabp_proofs.bound import require, vertices_of
 
@@ -22,6 +23,7 @@ def ascending_pairs(
     """
     if not automorphisms:
         return []
+    require(DISTINCT.covers(model.features), "automorphisms order only distinct labels")
     graph, restricted = model.graph, model.label_sets()
     rank = {v: place for place, v in enumerate(vertices_of(graph, order).tolist())}
     require(rank.keys() == set(range(model.placed)), "the order does not list the vertices")

@@ -7,13 +7,22 @@ from functools import partial
 from typing import Any, ClassVar
 
 from cabp_backends.backend import OptimizingBackend
-from cabp_backends.job import Job, LicenseLimit, OutOfMemory, OutOfTime, Reporter, SolverError
+from cabp_backends.job import (
+    Job,
+    LicenseLimit,
+    OutOfMemory,
+    OutOfTime,
+    Reporter,
+    SolverError,
+    SolverStopped,
+)
 from cabp_backends.search_over_k import search_over_k
 from cabp_backends.solvers.common import OptionLimit, SoundOptions
 from cabp_backends.solvers.mip.findings import Findings
 from cabp_backends.solvers.mip.stepping import step_through_k
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
+from cabp_core.features import DISTINCT_LABELS
 from cabp_core.graph import Graph
 from cabp_core.result import StopReason
 from cabp_core.settings import Symmetry
@@ -44,6 +53,7 @@ class MipBackend(SoundOptions, OptimizingBackend):
     paper_variant = WINDOW
     preloads: tuple[str, ...] = (__name__,)
     paradigm = "MIP"
+    problem_features = DISTINCT_LABELS
     title: ClassVar[str]
     free_size: ClassVar[int | None] = None
     """How many variables, and how many constraints, a free licence allows. Used only in advice."""
@@ -78,6 +88,14 @@ class MipBackend(SoundOptions, OptimizingBackend):
                 return None
         size = f"{self.free_size:,}"
         return f"size-limited licence; the free one allows {size} variables and {size} constraints"
+
+    def licence_refuses(self, model: Model) -> bool:
+        try:
+            with self.seat() as seat:
+                self._ask_licence(seat, model.at(model.lowest_k))
+        except SolverStopped as refusal:
+            return isinstance(refusal, LicenseLimit)
+        return False
 
     def drive(self, run: Run) -> Ending:
         if self.variant == WINDOW and not self.counts_seats:

@@ -11,6 +11,7 @@ from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
+from cabp_core.features import DISTINCT_LABELS
 from cabp_core.labeling import Labels
 from cabp_core.settings import OptionValue, Settings
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
@@ -42,6 +43,7 @@ class Sat(DecisionBackend):
     variants = (*ENCODINGS, "hall")
     refuting_variant = "hall"
     paradigm = "SAT"
+    problem_features = DISTINCT_LABELS
 
     def __init__(self, variant: str | None = None) -> None:
         super().__init__(variant)

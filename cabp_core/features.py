@@ -1,0 +1,41 @@
+"""The ways in which a problem can differ from the plain one, and who is right for which.
+
+Whatever reasons about a problem lists the features that it is right for. There is no name for "all
+of them", so that a new feature is refused everywhere until someone has thought about it there.
+"""
+
+from collections.abc import Set
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Feature(StrEnum):
+    LINE = "a line"
+    SPARE_LABELS = "spare labels"
+    ALLOWED_LABELS = "fixed or allowed labels"
+
+
+Features = frozenset[Feature]
+
+DISTINCT_LABELS: Features = frozenset({Feature.LINE, Feature.SPARE_LABELS, Feature.ALLOWED_LABELS})
+"""Exactly these three, for good: it is what a plug-in promises by `knows_problems`."""
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The problems that have all of `needs`, and beyond those nothing but some of `allows`."""
+
+    allows: Features = frozenset()
+    needs: Features = frozenset()
+
+    def covers(self, features: Set[Feature]) -> bool:
+        return self.needs <= features <= self.needs | self.allows
+
+
+DISTINCT = Scope(DISTINCT_LABELS)
+DISTINCT_ON_A_CYCLE = Scope(DISTINCT_LABELS - {Feature.LINE})
+DISTINCT_ON_A_LINE = Scope(DISTINCT_LABELS, needs=frozenset({Feature.LINE}))
+
+
+def in_words(features: Set[Feature]) -> str:
+    return " and ".join(sorted(features))
