@@ -11,10 +11,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 _EXPORTS = {
-    "cabp.api": "evaluate export plot solve verify",
+    "cabp.api": "evaluate export plot solve",
+    "cabp.preparing": "prepare",
     "cabp.reading": "read_graph",
     "cabp.confirming": "confirm",
     "cabp.streaming": "solve_many",
+    "cabp.verifying": "verify",
     "cabp_backends.backend": "Backend DecisionBackend OptimizingBackend Package",
     "cabp_backends.job": (
         "Job LicenseLimit OutOfMemory OutOfTime Reporter SolverError SolverStopped Unavailable"
@@ -25,7 +27,7 @@ _EXPORTS = {
     "cabp_core.features": "Feature",
     "cabp_core.graph": "Instance",
     "cabp_core.problem": "Problem",
-    "cabp_core.result": "Result Status StopReason TracePoint",
+    "cabp_core.result": "Cause Result Status StopReason TracePoint",
     "cabp_core.settings": "Host SearchOrder Settings Symmetry",
     "cabp_core.verification": "Evidence Verification",
     "cabp_models.cnf.encodings": "lower_to_cnf",
@@ -41,10 +43,11 @@ if TYPE_CHECKING:
     from cabp.api import export as export
     from cabp.api import plot as plot
     from cabp.api import solve as solve
-    from cabp.api import verify as verify
     from cabp.confirming import confirm as confirm
+    from cabp.preparing import prepare as prepare
     from cabp.reading import read_graph as read_graph
     from cabp.streaming import solve_many as solve_many
+    from cabp.verifying import verify as verify
     from cabp_backends.backend import Backend as Backend
     from cabp_backends.backend import DecisionBackend as DecisionBackend
     from cabp_backends.backend import OptimizingBackend as OptimizingBackend
@@ -65,6 +68,7 @@ if TYPE_CHECKING:
     from cabp_core.features import Feature as Feature
     from cabp_core.graph import Instance as Instance
     from cabp_core.problem import Problem as Problem
+    from cabp_core.result import Cause as Cause
     from cabp_core.result import Result as Result
     from cabp_core.result import Status as Status
     from cabp_core.result import StopReason as StopReason

@@ -1,6 +1,5 @@
 """The functions of the Python API."""
 
-import os
 import time
 from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
@@ -25,7 +24,7 @@ from cabp_core.settings import (
     Symmetry,
     whole_number,
 )
-from cabp_core.verification import Verification, problem_of, verify_labeling, verify_results
+from cabp_core.verification import problem_of, verify_labeling
 from cabp_models.model import Model
 
 if TYPE_CHECKING:
@@ -115,37 +114,6 @@ def evaluate(
     instance = read_graph(graph)
     problem = asked_problem(instance, host, labels, fix, allow) or _own_problem(instance, labeling)
     return verify_labeling(instance, _labeling_in(labeling), problem).value
-
-
-def verify(
-    graph: GraphLike,
-    claim: Result | Mapping[Any, int] | PathLike,
-    *,
-    host: Host | str | None = None,
-    labels: int | None = None,
-    fix: Demands | None = None,
-    allow: Demands | None = None,
-    require_checked: bool = False,
-) -> Verification:
-    """Check a result, a labeling, a file that holds one, or a certificate folder.
-
-    Raises `VerificationError` if the claim is wrong or is about another graph. The keywords state
-    the problem, as for `solve`; a result or certificate must then be for that problem.
-    With `require_checked`, it also raises unless the upper bound was rechecked from evidence.
-    """
-    from cabp.claims import verify_path
-
-    instance = read_graph(graph)
-    problem = asked_problem(instance, host, labels, fix, allow)
-    if isinstance(claim, Result):
-        verification = verify_results(instance, [claim], problem)
-    elif isinstance(claim, str | os.PathLike):
-        verification = verify_path(instance, Path(claim), problem)
-    else:
-        verification = verify_labeling(instance, as_labeling(claim), problem or PLAIN)
-    if require_checked:
-        verification.require_checked()
-    return verification
 
 
 def export(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 from cabp_core.errors import InputError
 from cabp_core.graph import text_names
 from cabp_core.problem import PLAIN, Problem
-from cabp_core.settings import Settings
+from cabp_core.settings import OptionValue, Settings
 
 FORMAT = 1
 PROBLEM_FORMAT = 2
@@ -43,6 +43,23 @@ class StopReason(StrEnum):
     ERROR = "error"
 
 
+class Cause(StrEnum):
+    """What a program may need to know of a run, beyond its `stop_reason`."""
+
+    SEAT_REFUSED = "seat_refused"
+    """The licence is good but in use, so the same run may succeed later."""
+    COMPILING = "compiling"
+    """The run lost time to compiling, which the next one will not."""
+
+    @classmethod
+    def stored(cls, data: Mapping[str, Any]) -> tuple["Cause", ...]:
+        """Those of a stored record. One without the key has them in its message alone."""
+        if "causes" in data:
+            return tuple(cause for cause in cls if cause in data["causes"])
+        words = {cls.SEAT_REFUSED: "no licence seat is free", cls.COMPILING: "a first run compiles"}
+        return tuple(cause for cause in cls if words[cause] in str(data["message"]))
+
+
 class TracePoint(NamedTuple):
     """Where a run stood after an improvement, and the method that made it."""
 
@@ -73,6 +90,15 @@ class Result:
     problem: Problem = field(default=PLAIN, repr=False, kw_only=True)
     solver_seconds: float | None = field(default=None, kw_only=True)
     """`seconds` without the start-up of processes. Results of the first release lack it."""
+    cpu_seconds: float | None = field(default=None, kw_only=True)
+    """Of the supervisor and all its processes. A stored result may lack it."""
+    variant: str | None = field(default=None, kw_only=True)
+    """The variant of the back end that ran, named or not."""
+    solver_parameters: Mapping[str, OptionValue] = field(
+        default_factory=dict, repr=False, kw_only=True
+    )
+    """Those that the solver took from its own configuration files. Secrets are left out."""
+    causes: tuple[Cause, ...] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if (self.value is None) != (self.labeling is None):
@@ -99,6 +125,7 @@ class Result:
             "graph_sha256": self.graph_sha256,
             **({} if self.problem.is_plain else {"problem": self.problem.to_json()}),
             "backend": self.backend,
+            **({} if self.variant is None else {"variant": self.variant}),
             "status": self.status.value,
             "stop_reason": self.stop_reason.value,
             "value": self.value,
@@ -106,9 +133,16 @@ class Result:
             "bound_source": self.bound_source,
             "seconds": self.seconds,
             **({} if self.solver_seconds is None else {"solver_seconds": self.solver_seconds}),
+            **({} if self.cpu_seconds is None else {"cpu_seconds": self.cpu_seconds}),
             "peak_memory_mb": self.peak_memory_mb,
             "message": self.message,
+            **({"causes": [cause.value for cause in self.causes]} if self.causes else {}),
             "settings": self.settings.to_json(),
+            **(
+                {"solver_parameters": dict(self.solver_parameters)}
+                if self.solver_parameters
+                else {}
+            ),
             "versions": dict(self.versions),
             "trace": [point._asdict() for point in self.trace],
             "labeling": labeling,
@@ -141,6 +175,10 @@ class Result:
                 message=str(data["message"]),
                 problem=_problem(data),
                 solver_seconds=None if (own := data.get("solver_seconds")) is None else float(own),
+                cpu_seconds=None if (used := data.get("cpu_seconds")) is None else float(used),
+                variant=None if (variant := data.get("variant")) is None else str(variant),
+                solver_parameters=dict(data.get("solver_parameters", {})),
+                causes=Cause.stored(data),
             )
             status = Status(data["status"])
         except InconsistentResult:

@@ -64,6 +64,7 @@ class Backend(ABC):
     packages: ClassVar[tuple[Package, ...]] = ()
     variants: ClassVar[tuple[str, ...]] = ()
     """What may follow `name:`. The first is the default."""
+    variant = ""
     refuting_variant: ClassVar[str | None] = None
     """The variant that refutes a fixed k best: a confirmation uses it unless one is named."""
     paper_variant: ClassVar[str | None] = None

@@ -1,6 +1,7 @@
 """What passes between the supervisor and the code that runs in a child process."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
 
@@ -8,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from cabp_core.errors import CabpError
 from cabp_core.labeling import Labels
-from cabp_core.result import StopReason
-from cabp_core.settings import Settings
+from cabp_core.result import Cause, StopReason
+from cabp_core.settings import OptionValue, Settings
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
 
@@ -59,6 +60,12 @@ class Reporter(Protocol):
     def bound(self, bound: Bound) -> None:
         """State an upper bound that holds whatever the job's range of k."""
 
+    def setup(self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None) -> None:
+        """For the result: the variant that was chosen, or the parameters found in a file."""
+
+    def cases_refuted(self, share: float) -> None:
+        """How far a refutation in parts has come, from 0 to 1. It proves nothing."""
+
     def standing(self) -> Standing:
         """What the whole run has found, other children included."""
 
@@ -67,6 +74,7 @@ class SolverStopped(CabpError):
     """Raised in a child to end its job with this reason and message."""
 
     reason: ClassVar[StopReason] = StopReason.ERROR
+    cause: ClassVar[Cause | None] = None
 
 
 class SolverError(SolverStopped):
@@ -89,16 +97,15 @@ class Unavailable(SolverStopped):
     reason = StopReason.UNAVAILABLE
 
 
-NO_SEAT = "no licence seat is free"
-
-
 class SeatRefused(Unavailable):
     """The licence is good but in use, so the same job may succeed later."""
 
+    cause = Cause.SEAT_REFUSED
+
     def __init__(self, details: str) -> None:
-        super().__init__(f"{NO_SEAT}: {details}")
+        super().__init__(f"no licence seat is free: {details}")
 
 
 def seat_was_refused(reason: StopReason | None, message: str) -> bool:
     """Whether a run that ended like this is worth starting again once another has ended."""
-    return reason is StopReason.UNAVAILABLE and message.startswith(NO_SEAT)
+    return reason is StopReason.UNAVAILABLE and message.startswith("no licence seat is free")

@@ -4,7 +4,7 @@ A plug-in may read the graph's edges and take distances round a cycle. Given a l
 would prove false bounds. So a line becomes a longer cycle whose further labels are all taken.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from cabp_core.errors import InputError
 from cabp_core.features import Features, in_words
 from cabp_core.graph import Graph
 from cabp_core.labeling import Labels, check_labels
-from cabp_core.settings import Host, Symmetry
+from cabp_core.settings import Host, OptionValue, Symmetry
 from cabp_models.model import Model, Within
 from cabp_proofs.bound import Bound
 
@@ -83,6 +83,12 @@ class _Trial:
 
     def bound(self, bound: Bound) -> None: ...
 
+    def setup(
+        self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None
+    ) -> None: ...
+
+    def cases_refuted(self, share: float) -> None: ...
+
     def preparing(self, remark: str) -> None: ...
 
     def standing(self) -> Standing:
@@ -112,6 +118,12 @@ class _Translator:
 
     def bound(self, bound: Bound) -> None:
         self.report.objective_bound(bound.value)
+
+    def setup(self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None) -> None:
+        self.report.setup(variant, parameters)
+
+    def cases_refuted(self, share: float) -> None:
+        self.report.cases_refuted(share)
 
     def preparing(self, remark: str) -> None:
         """A released plug-in may call this. Nothing needs it."""

@@ -17,7 +17,7 @@ from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
 from cabp_core.problem import PLAIN, Problem
-from cabp_core.result import Result, StopReason
+from cabp_core.result import Cause, Result, StopReason
 from cabp_core.settings import Settings
 from cabp_models.model import Model
 from cabp_proofs.certificate import write_certificate
@@ -91,6 +91,10 @@ def solve(
             peak_memory_mb=round(run.peak_memory_mb, 1),
             trace=tuple(best.trace),
             message="; ".join([ending.message or _describe(ending.reason, run), *run.remarks]),
+            cpu_seconds=round(run.cpu_seconds(), 3),
+            variant=run.variant or solver.variant or None,
+            solver_parameters=run.solver_parameters,
+            causes=tuple(cause for cause in Cause if cause in (ending.cause, *run.causes)),
         )
         if certificate is not None and best.labels is not None:
             try:

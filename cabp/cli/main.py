@@ -13,6 +13,7 @@ COMMANDS = {
     "verify": (".commands.verify", "check a result, a labeling or a certificate"),
     "confirm": (".commands.confirm", "have other solvers check a claimed optimum"),
     "export": (".commands.export", "write the model as CNF, LP, MPS or MiniZinc"),
+    "prepare": (".commands.prepare", "compile our own solvers now, and not during a run"),
     "backends": (".commands.backends", "list the back ends: ready, limited or missing"),
     "datasets": (".commands.datasets", "list or download the benchmark graphs"),
     "records": (".commands.records", "list or check our best results on the benchmark"),

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from cabp_backends.solvers.sat.backend import megabytes_for
 from cabp_backends.supervisor.run import Ending, Run, Worker
 from cabp_backends.supervisor.worker import Task
-from cabp_core.result import StopReason
+from cabp_core.result import Cause, StopReason
 
 # Shorter turns start every method sooner; longer ones keep the processor's caches warm.
 _TURN_SECONDS = 0.2
@@ -105,7 +105,9 @@ def share_time(run: Run, methods: Sequence[Method], until: float = math.inf) -> 
             run.wait()
     finally:
         if time.monotonic() >= run.deadline:
-            run.remarks += {a.method.if_unready for a in accounts if a.loading} - {""}
+            unready = {a.method.if_unready for a in accounts if a.loading} - {""}
+            run.remarks += unready
+            run.causes |= {Cause.COMPILING} if unready else set()
     return failures
 
 

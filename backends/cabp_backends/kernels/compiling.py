@@ -10,6 +10,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from cabp_backends.kernels import cache
+
 _Arguments = ParamSpec("_Arguments")
 _Returned = TypeVar("_Returned")
 
@@ -20,7 +22,7 @@ _dispatchers: list[Any] = []
 
 
 def kernel(function: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:
-    """Compile on first use, and keep the code beside the source or else in the user's cache."""
+    """Compile on first use, and keep the code in the cache."""
     compiled = _compile(function)
 
     @wraps(function)
@@ -54,10 +56,14 @@ def routine(function: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _
 
 
 def _compile(function: Callable[..., object], **options: bool) -> Any:
+    # numba settles a function's folder as it is decorated. Others' functions keep theirs.
+    folder, theirs = cache.generation(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or theirs)
     try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-    except RuntimeError:  # no folder at all is writable
-        compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+        jit = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
+        compiled = jit(function)
+    finally:
+        numba.config.CACHE_DIR = theirs
     _dispatchers.append(compiled)
     return compiled
 

@@ -5,6 +5,7 @@ import operator
 import os
 import pickle
 import threading
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import BinaryIO
 
@@ -12,9 +13,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cabp_backends.job import Job, SolverStopped, Standing
-from cabp_backends.supervisor.messages import Ending, Found, Message, Ready, Refused
+from cabp_backends.supervisor.messages import (
+    CasesRefuted,
+    Ending,
+    Found,
+    Message,
+    Ready,
+    Refused,
+    Setup,
+)
 from cabp_core.errors import InputError
 from cabp_core.result import StopReason
+from cabp_core.settings import OptionValue
 from cabp_proofs.bound import Bound
 
 # Solvers state bounds in floating point: 6.9999 may mean 7, and rounding it to 6 would be wrong.
@@ -46,6 +56,12 @@ class _PipeReporter:
 
     def bound(self, bound: Bound) -> None:
         self.send(replace(bound, value=operator.index(bound.value)))
+
+    def setup(self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None) -> None:
+        self.send(Setup(variant, dict(parameters or {})))
+
+    def cases_refuted(self, share: float) -> None:
+        self.send(CasesRefuted(share))
 
     def preparing(self, remark: str) -> None:
         """Released plug-ins may call this. No schedule pauses them."""
@@ -79,7 +95,7 @@ def work(inbox: BinaryIO, outbox: BinaryIO) -> None:
     except InputError as error:
         last = Refused(str(error))
     except SolverStopped as error:
-        last = Ending(error.reason, str(error))
+        last = Ending(error.reason, str(error), error.cause)
     except MemoryError:
         last = Ending(StopReason.MEMORY_LIMIT, "the solver ran out of memory")
     except ImportError as error:

@@ -1,9 +1,11 @@
 """What a child process tells the supervisor, pickled over its standard output."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from cabp_core.labeling import Labels
-from cabp_core.result import StopReason
+from cabp_core.result import Cause, StopReason
+from cabp_core.settings import OptionValue
 from cabp_proofs.bound import Bound
 
 
@@ -19,6 +21,18 @@ class Ending:
 
     reason: StopReason | None = None
     message: str = ""
+    cause: Cause | None = None
+
+
+@dataclass(frozen=True)
+class Setup:
+    variant: str
+    parameters: Mapping[str, OptionValue]
+
+
+@dataclass(frozen=True)
+class CasesRefuted:
+    share: float
 
 
 @dataclass(frozen=True)
@@ -38,4 +52,4 @@ class Hangup:
     """The child's pipe closed. Made on the supervisor's side."""
 
 
-Message = Found | Bound | Ending | Refused | Ready | Hangup
+Message = Found | Bound | Ending | Setup | CasesRefuted | Refused | Ready | Hangup

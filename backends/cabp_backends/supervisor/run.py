@@ -13,12 +13,21 @@ import psutil
 
 from cabp_backends.job import Job
 from cabp_backends.supervisor.incumbent import Contradiction, Incumbent
-from cabp_backends.supervisor.messages import Ending, Found, Hangup, Message, Ready, Refused
+from cabp_backends.supervisor.messages import (
+    CasesRefuted,
+    Ending,
+    Found,
+    Hangup,
+    Message,
+    Ready,
+    Refused,
+    Setup,
+)
 from cabp_backends.supervisor.processes.janitor import Janitor
 from cabp_backends.supervisor.worker import Task, Worker
 from cabp_core.errors import InputError, VerificationError
-from cabp_core.result import StopReason
-from cabp_core.settings import Settings
+from cabp_core.result import Cause, StopReason
+from cabp_core.settings import OptionValue, Settings
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
 
@@ -39,6 +48,8 @@ class Progress:
     upper_bound: int
     seconds: float
     seconds_left: float
+    cases_refuted: float | None = None
+    """The share that is done, while a refutation runs in parts."""
 
 
 class RunOver(Exception):
@@ -75,10 +86,15 @@ class Run:
         self.peak_memory_mb = 0.0
         self.remarks: list[str] = []
         """What went wrong without ending the run, for the result's message."""
+        self.causes: set[Cause] = set()
+        self.variant = ""
+        self.solver_parameters: dict[str, OptionValue] = {}
+        self._cpu_seconds = -time.thread_time()
         self._cancel, self._on_progress = cancel or Event(), on_progress
         self._workers: list[Worker] = []
         self._inbox: SimpleQueue[tuple[Worker, Message]] = SimpleQueue()
         self._next_tick = 0.0
+        self._cases_refuted: float | None = None
         self._preloads = preloads
         self._janitor: Janitor | None = None
         self._solving_since: float | None = None
@@ -97,6 +113,10 @@ class Run:
 
     def solver_seconds(self) -> float:
         return time.monotonic() - self._solving_since if self._solving_since else 0.0
+
+    def cpu_seconds(self) -> float:
+        """Of the calling thread, which supervises, and of the workers that have ended."""
+        return self._cpu_seconds + time.thread_time()
 
     def job(self, k: int | None = None, *, threads: int | None = None) -> Job:
         """The job for one k, or for what is left of the range, hinted with the best labeling."""
@@ -172,6 +192,11 @@ class Run:
                     self.best.offer_bound(message)
                 case Ending():
                     self._end(worker, message)
+                case Setup(variant, parameters):
+                    self.variant = variant or self.variant
+                    self.solver_parameters |= parameters
+                case CasesRefuted(share):
+                    self._cases_refuted = share
                 case Refused(reason):
                     raise InputError(reason)
                 case Ready():
@@ -192,6 +217,7 @@ class Run:
         if worker.ending is None:  # a short job may not have lived to see a tick
             worker.measure()
             self._note_peak()
+            self._cpu_seconds += worker.cpu_seconds
         worker.end(ending)
         self._workers = self._alive()
 
@@ -216,7 +242,13 @@ class Run:
         if self._on_progress:
             seconds, left = now - self.started, max(0.0, self.deadline - now)
             self._on_progress(
-                Progress(self.best.value or None, self.best.bound.value, seconds, left)
+                Progress(
+                    self.best.value or None,
+                    self.best.bound.value,
+                    seconds,
+                    left,
+                    self._cases_refuted,
+                )
             )
 
 

@@ -38,7 +38,7 @@ class Worker:
         self.job = job
         self.ending: Ending | None = None
         """None while the job is running or paused."""
-        self.megabytes = 0.0
+        self.megabytes = self.cpu_seconds = 0.0
         """As last measured."""
         self.ready = False
         """Whether its process has started, and has begun the task."""
@@ -96,10 +96,12 @@ class Worker:
             self._child.wait(_SECONDS_TO_DIE)
 
     def measure(self) -> float:
-        size = 0
+        size, used = 0, self._child.seconds_of_loading()
         for process in self._child.family():
             with suppress(psutil.Error):
                 size += process.memory_info().rss
+                used += sum(process.cpu_times()[:4])  # its own, and its ended children's
+        self.cpu_seconds = max(self.cpu_seconds, used)
         self.megabytes = size / 2**20
         return self.megabytes
 

@@ -59,4 +59,6 @@ class _LiveLine:
 
 def _describe(progress: "Progress") -> str:
     value = "no labeling yet" if progress.value is None else f"value {progress.value}"
-    return f"{value}, upper bound {progress.upper_bound}, {progress.seconds_left:.0f} s left"
+    share = progress.cases_refuted
+    cases = "" if share is None else f", {share:.1%} of the cases refuted"
+    return f"{value}, upper bound {progress.upper_bound}{cases}, {progress.seconds_left:.0f} s left"

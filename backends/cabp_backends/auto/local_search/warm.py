@@ -7,6 +7,7 @@ from pysat import solvers  # noqa: F401 - for the colourings
 from cabp_backends.auto.local_search.annealing import Annealing
 from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.weighted_swaps import Tuning, WeightedSwaps
+from cabp_backends.kernels.cache import mark_compiled
 from cabp_core.graph import Graph
 from cabp_models.model import Model
 
@@ -18,3 +19,4 @@ _swaps.begin(_position, 2, Tuning(1, 1, 1.0))
 _swaps.run(1)
 _annealing.begin(_position, 2)
 _annealing.run(1, 1.0, 1)
+mark_compiled(__name__)

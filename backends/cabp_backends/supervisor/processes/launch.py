@@ -38,6 +38,7 @@ class Child:
         self._early: Callable[[psutil.Process], object] | None = None
         self._lock, self._ended = threading.Lock(), threading.Event()
         self._exit_code: int | None = None
+        self._new_nursery: int | None = None
         (stdin, to_child), (from_child, stdout) = os.pipe(), os.pipe()
         self.inbox, self.outbox = os.fdopen(to_child, "wb"), os.fdopen(from_child, "rb")
         start = self._fork if posix.CAN_FORK else self._spawn
@@ -47,6 +48,10 @@ class Child:
             os.close(stdin)
             os.close(stdout)
         threading.Thread(target=self._follow, args=(follow,), daemon=True).start()
+
+    @property
+    def has_ended(self) -> bool:
+        return self._ended.is_set()
 
     def greet(self, program: Program) -> None:
         pickle.dump(self._circumstances, self.inbox)
@@ -58,6 +63,13 @@ class Child:
         with suppress(psutil.Error):
             family += family[0].children(recursive=True) if family else []
         return family
+
+    def seconds_of_loading(self) -> float:
+        """The processor time of the nursery, if one was started for this child."""
+        with suppress(psutil.Error):
+            if self._new_nursery:
+                return float(sum(psutil.Process(self._new_nursery).cpu_times()[:2]))
+        return 0.0
 
     def signal(self, act: Callable[[psutil.Process], object]) -> None:
         """Suspend, resume or kill the family. A child yet to be born gets the latest of these."""
@@ -102,7 +114,7 @@ class Child:
     ) -> Callable[[], int | None]:
         news, status = os.pipe()
         try:
-            _nurseries.order(preloads, status, stdin, stdout, stderr)
+            self._new_nursery = _nurseries.order(preloads, status, stdin, stdout, stderr)
         except BaseException:
             os.close(news)
             raise
@@ -126,17 +138,20 @@ class _Nurseries:
         self._lock = threading.Lock()
         self._open: dict[object, posix.Nursery] = {}
 
-    def order(self, preloads: tuple[str, ...], *files: int) -> None:
+    def order(self, preloads: tuple[str, ...], *files: int) -> int | None:
+        """Returns the process id of the nursery, if it is a new one."""
         key = preloads, posix.inherited_traits()
         with self._lock:
             if nursery := self._open.get(key):
                 try:
-                    return nursery.order(*files)
+                    nursery.order(*files)
+                    return None
                 except OSError:  # it was idle for long, or killed
                     self._open.pop(key).close()
             command = _command("posix", "serve", preloads)
             self._open[key] = posix.Nursery(command, os.environ | _ONE_THREAD)
-            return self._open[key].order(*files)
+            self._open[key].order(*files)
+            return self._open[key].pid
 
     def close(self) -> None:
         with self._lock:

@@ -58,6 +58,7 @@ class Nursery:
                 env=environment,
                 **detached(),
             )
+        self.pid = self._process.pid
 
     def order(self, status: int, stdin: int, stdout: int, stderr: int) -> None:
         """Ask for a child with these files. Does not wait; `OSError` if the nursery has gone."""

@@ -1,0 +1,82 @@
+"""Compiling every kernel ahead of the runs that need it."""
+
+import os
+import pickle
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from threading import Event
+from typing import BinaryIO
+
+import psutil
+from filelock import FileLock, Timeout
+
+from cabp_backends.kernels import cache
+from cabp_backends.supervisor.processes.launch import Child
+from cabp_core.errors import CabpError
+
+KERNELS = (
+    "cabp_backends.hall.warm",
+    "cabp_backends.auto.local_search.warm",
+    "cabp_backends.auto.structure.warm",
+)
+"""Importing these compiles every kernel. The slowest is first."""
+_SECONDS_BETWEEN_LOOKS = 0.05
+
+OnProgress = Callable[[int, int], object]
+"""Is told how many parts are done, and how many there are to do."""
+
+
+def uncompiled(modules: Iterable[str] = KERNELS) -> list[str]:
+    """Those of these that compiling now would spare a run. Without a cache, none."""
+    kernels = [module for module in KERNELS if module in modules]
+    return [each for each in kernels if cache.generation() and not cache.is_compiled(each)]
+
+
+def prepare(
+    modules: Iterable[str] = KERNELS,
+    on_progress: OnProgress | None = None,
+    cancel: Event | None = None,
+) -> None:
+    """A process for each core. `on_progress` is never called if there is nothing to do."""
+    total = len(waiting := uncompiled(modules))
+    running: list[Child] = []
+    with tempfile.TemporaryFile() as errors:
+        try:
+            while (waiting or running) and not (cancel and cancel.is_set()):
+                if waiting and len(running) < (os.cpu_count() or 1):
+                    running.append(_start(waiting.pop(0), Child((__name__,), errors, {})))
+                if on_progress:
+                    on_progress(total - len(waiting) - len(running), total)
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
+                for child in [child for child in running if child.has_ended]:
+                    running.remove(child)
+                    child.outbox.close()
+                    if child.wait(0) != 0:
+                        errors.seek(0)
+                        words = errors.read().decode(errors="replace").strip().splitlines()
+                        raise CabpError(": ".join(["compiling failed", *words[-1:]]))
+        finally:
+            for child in running:
+                child.signal(psutil.Process.kill)
+                child.outbox.close()
+    if on_progress and total and not (waiting or running):
+        on_progress(total, total)
+
+
+def _start(module: str, child: Child) -> Child:
+    with child.inbox:
+        child.greet(_compile)
+        pickle.dump(module, child.inbox)
+    return child
+
+
+def _compile(inbox: BinaryIO, outbox: BinaryIO) -> None:
+    """Of several runs that start together, one compiles and the others then load."""
+    module = pickle.load(inbox)
+    try:
+        with FileLock(f"{cache.generation()}/{module}.lock"):
+            import_module(module)
+    except (OSError, NotImplementedError, Timeout):  # a disk without locks
+        import_module(module)

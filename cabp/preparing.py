@@ -1,0 +1,21 @@
+"""`cabp.prepare`: compile ahead of the first run."""
+
+from collections.abc import Callable
+
+from cabp_backends import prepare as kernels
+from cabp_core.errors import CabpError
+
+
+def prepare(progress: Callable[[int, int], object] | None = None) -> None:
+    """Compile cabp's own solvers on every core, so that no time limit has to pay for it.
+
+    The code is cached, so later calls return at once. While there is work, `progress` is told how
+    many parts are done and how many there are. Without it, a terminal shows a bar.
+    """
+    from cabp.cli.compiling import showing_compilation
+    from cabp_backends.kernels.cache import generation
+
+    if generation() is None:
+        raise CabpError("no folder can keep compiled code: set NUMBA_CACHE_DIR to a writable one")
+    with showing_compilation() as show:
+        kernels.prepare(on_progress=progress or show)
