@@ -2,6 +2,7 @@
 
 import sys
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache, partial
@@ -18,7 +19,7 @@ from cabp_backends.supervisor.run import Ending, Run
 from cabp_backends.supervisor.worker import Task
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.features import DISTINCT_LABELS, Features
-from cabp_core.settings import Settings
+from cabp_core.settings import OptionValue, Settings
 from cabp_models.model import Model
 
 _version_of = cache(metadata.version)
@@ -69,6 +70,8 @@ class Backend(ABC):
     """The variant that refutes a fixed k best: a confirmation uses it unless one is named."""
     paper_variant: ClassVar[str | None] = None
     """The variant that `--protocol paper` uses unless one is named."""
+    paper_options: ClassVar[Mapping[str, OptionValue]] = {}
+    """The solver's options under `--protocol paper`, unless others are given."""
     preloads: tuple[str, ...] = ()
     """Modules that are slow to import and safe to fork after. They stay loaded between runs."""
     paradigm: str | None = ""

@@ -28,7 +28,7 @@ class Findings:
         self.value = 0
         self.labels: Labels | None = None
         self.upper_bound = model.highest_k
-        self._model, self._report, self._holds_seat = model, report, holds_seat
+        self._model, self.report, self._holds_seat = model, report, holds_seat
         self._told = self.value, self.upper_bound
         self._lock = threading.Lock()
 
@@ -65,11 +65,11 @@ class Findings:
     def flush(self) -> None:
         told_value, told_bound = self._told
         self._told = self.value, self.upper_bound
-        if self._report is not None:
+        if self.report is not None:
             if self.labels is not None and self.value > told_value:
-                self._report.labeling(self.labels)
+                self.report.labeling(self.labels)
             if self.upper_bound < told_bound:
-                self._report.objective_bound(self.upper_bound)
+                self.report.objective_bound(self.upper_bound)
 
     def _pass_on(self) -> None:
         if self.undecided or not self._holds_seat:
