@@ -26,12 +26,7 @@ constraint forall(e in EDGE)(
   in arc >= k{other_arc}
 );
 {restrictions}
-solve{warm_start}
-  :: seq_search([
-    int_search(label, dom_w_deg, indomain_random),
-    int_search([k], input_order, indomain_max)
-  ])
-  :: restart_geometric(1.5, 100)
+solve{warm_start}{search}
   {goal};
 
 n = {n};
@@ -40,9 +35,21 @@ edge = [|
 |];
 """
 
+_SEARCH = """
+  :: seq_search([
+    int_search(label, dom_w_deg, indomain_random),
+    int_search([k], input_order, indomain_max)
+  ])
+  :: restart_geometric(1.5, 100)"""
 
-def minizinc_text(integer: IntegerModel, comments: Iterable[str] = ()) -> str:
-    """One self-contained file. With a fixed k it is a satisfaction problem."""
+
+def minizinc_text(
+    integer: IntegerModel, comments: Iterable[str] = (), *, search: bool = True
+) -> str:
+    """One self-contained file. With a fixed k it is a satisfaction problem.
+
+    Without `search`, the order of the search is left to the solver.
+    """
     edges = " | ".join(f"{u},{v}" for u, v in (integer.pairs + 1).tolist())
     header = "".join(f"% {line}\n" for comment in comments for line in comment.splitlines())
     wraps = integer.circumference == integer.n
@@ -56,6 +63,7 @@ def minizinc_text(integer: IntegerModel, comments: Iterable[str] = ()) -> str:
         highest_k=integer.highest_k,
         restrictions=_restrictions(integer),
         warm_start=_warm_start(integer),
+        search=_SEARCH if search else "",
         goal="satisfy" if integer.lowest_k == integer.highest_k else "maximize k",
         edges=fill(edges, width=80, initial_indent="  ", subsequent_indent="  "),
     )

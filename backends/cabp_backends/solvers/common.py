@@ -26,10 +26,14 @@ class SoundOptions(Backend):
     unsound_options: ClassVar[str]
     """A regular expression, sought in an option's name without its case and underscores."""
 
+    @classmethod
+    def is_unsound(cls, option: str) -> bool:
+        return bool(re.search(cls.unsound_options, option.lower().replace("_", "")))
+
     def check_settings(self, settings: Settings) -> None:
         super().check_settings(settings)
         for name in settings.options:
-            if re.search(self.unsound_options, name.lower().replace("_", "")):
+            if self.is_unsound(name):
                 raise InputError(
                     f"{self.name} does not allow the option {name}:"
                     " with it, the solver's answer would not be a proof"
@@ -51,10 +55,13 @@ def time_left(job: Job) -> timedelta | None:
     return timedelta(seconds=seconds) if seconds < _LONGEST_LIMIT.total_seconds() else None
 
 
-def unnamed_limit(solver: str, job: Job) -> SolverStopped:
-    """The ending of a solver that reports a limit without saying which."""
+def unnamed_limit(solver: str, job: Job, *, configured: bool = False) -> SolverStopped:
+    """The ending of a solver that reports a limit without saying which.
+
+    `configured` is whether it took any parameter from its own files.
+    """
     early = job.seconds_left() > _UNUSED_SHARE_AT_TIME_LIMIT * job.settings.time_limit
-    return OptionLimit(solver) if early and job.settings.options else OutOfTime()
+    return OptionLimit(solver) if early and (configured or job.settings.options) else OutOfTime()
 
 
 def bad_option(solver: str, name: str, value: OptionValue, why: object) -> InputError:

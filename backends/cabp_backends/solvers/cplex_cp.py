@@ -2,17 +2,21 @@
 
 import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import metadata
 from typing import Any
 
 from cabp_backends.backend import OptimizingBackend
-from cabp_backends.job import Job, LicenseLimit, Reporter, SolverError
+from cabp_backends.job import Job, LicenseLimit, Reporter, SolverError, SolverStopped
 from cabp_backends.solvers.common import SoundOptions, first_line, setting_option, unnamed_limit
+from cabp_backends.solvers.configuration import record, without_cplex_parameters
 from cabp_backends.solvers.mip.cplex_mip import CPLEX_PACKAGES
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.features import DISTINCT_LABELS
+from cabp_core.settings import OptionValue
 from cabp_models.integer import Term, lower_to_integer
+from cabp_models.model import Model
 
 _TITLE = "CP Optimizer"
 _PROGRAM = "cpoptimizer"
@@ -42,15 +46,28 @@ class CplexCp(SoundOptions, OptimizingBackend):
             _try_size(_LARGEST_TRIAL)
         except LicenseLimit:
             return "size-limited licence; the free one allows about 139 vertices"
-        except SolverError as error:
+        except (SolverError, InputError) as error:
             return str(error)
         return None
 
+    def licence_refuses(self, model: Model) -> bool:
+        try:
+            _try_size(model.placed)
+        except SolverStopped as refusal:
+            return isinstance(refusal, LicenseLimit)
+        return False
+
     def solve(self, job: Job, report: Reporter) -> None:
+        configured = _configured()  # first, as any import of docplex.cp may run the user's files
+
         from docplex.cp import solution
         from docplex.cp.solver.cpo_callback import EVENT_OBJ_BOUND, EVENT_SOLUTION, CpoCallback
 
-        parameters = _parameters(job)
+        chosen = _parameters(job)
+        configured = {
+            name: value for name, value in configured.items() if name not in {"TimeLimit", *chosen}
+        }
+        record(report, configured)
         _try_size(job.model.placed)
         words = _Words()
         labels = lower_to_integer(job.model, job.hint).state_in(words)
@@ -69,7 +86,8 @@ class CplexCp(SoundOptions, OptimizingBackend):
                     pass_on(result, labeling=event == EVENT_SOLUTION)
 
         words.model.add_solver_callback(Stream())
-        result = _run(words.model, {"TimeLimit": job.seconds_left()} | parameters, job.model.placed)
+        parameters = configured | {"TimeLimit": job.seconds_left()} | chosen
+        result = _run(words.model, parameters, job.model.placed)
         match result.get_solve_status(), result.get_stop_cause():
             case solution.SOLVE_STATUS_OPTIMAL, _:
                 # Some search types finish the proof and leave the bound where it began.
@@ -79,9 +97,9 @@ class CplexCp(SoundOptions, OptimizingBackend):
                 report.infeasible()
             case solution.SOLVE_STATUS_FEASIBLE, solution.STOP_CAUSE_LIMIT:
                 pass_on(result, labeling=True)
-                raise unnamed_limit(_TITLE, job)
+                raise unnamed_limit(_TITLE, job, configured=bool(configured))
             case solution.SOLVE_STATUS_UNKNOWN, solution.STOP_CAUSE_LIMIT:
-                raise unnamed_limit(_TITLE, job)
+                raise unnamed_limit(_TITLE, job, configured=bool(configured))
             case status, cause:
                 raise SolverError(f"{_TITLE} ended as {status} ({cause})")
 
@@ -97,12 +115,55 @@ def _find_program() -> str | None:
     return next((str(file.locate()) for file in files if file.stem == _PROGRAM), None)
 
 
+def _config() -> Any:
+    """docplex's settings. Their import runs cpo_config.py, so no nursery may preload it."""
+    try:
+        from docplex.cp import config
+    except ImportError:
+        raise
+    except Exception as error:  # a bare one, which names the file or the variable
+        raise InputError(f"docplex cannot start: {first_line(error)}") from None
+    return config
+
+
+def _configured() -> dict[str, OptionValue]:
+    """The harmless parameters among docplex's settings. An undocumented one is never that."""
+    found = _config().get_default().params
+
+    from docplex.cp.parameters import PUBLIC_PARAMETER_NAMES
+
+    return {
+        name: value
+        for name, value in found.items()
+        if value is not None and name in PUBLIC_PARAMETER_NAMES and not CplexCp.is_unsound(name)
+    }
+
+
+@contextmanager
+def _no_default_parameters() -> Iterator[None]:
+    """docplex 2.32 fails on `solve(context=...)`, so its default is exchanged instead."""
+    config = _config()
+    theirs = config.get_default()
+    ours = theirs.clone()
+    ours.params.clear()
+    ours.solver.solve_with_search_next = False  # it ends in other states than a plain solve
+    config.set_default(ours)
+    try:
+        with without_cplex_parameters():
+            yield
+    finally:
+        config.set_default(theirs)
+
+
 def _run(model: Any, parameters: dict[str, Any], vertices: int) -> Any:
-    """Solve silently. CP Optimizer's errors leave as ours."""
+    """Solve silently, with no parameter but these. CP Optimizer's errors leave as ours."""
     from docplex.cp.utils import CpoException
 
     try:
-        return model.solve(agent="local", execfile=_find_program(), log_output=None, **parameters)
+        with _no_default_parameters():
+            return model.solve(
+                agent="local", execfile=_find_program(), log_output=None, **parameters
+            )
     except CpoException as error:
         if "size limit exceeded" in str(error):
             raise LicenseLimit(
@@ -116,6 +177,8 @@ def _run(model: Any, parameters: dict[str, Any], vertices: int) -> Any:
 
 def _try_size(vertices: int) -> None:
     """Ask the licence about this many labels, with no constraint on them."""
+    _config()  # a broken file is bad input
+
     from docplex.cp.model import CpoModel
 
     size = min(vertices, _LARGEST_TRIAL)

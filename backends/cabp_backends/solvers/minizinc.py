@@ -15,6 +15,8 @@ from cabp_backends.solvers.common import (
     time_left,
     unnamed_limit,
 )
+from cabp_backends.solvers.configuration import record, without_cplex_parameters
+from cabp_backends.solvers.minizinc_configuration import configured
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.features import DISTINCT_LABELS
 from cabp_core.settings import OptionValue
@@ -33,7 +35,9 @@ class MiniZinc(SoundOptions, OptimizingBackend):
     problem_features = DISTINCT_LABELS
     # MiniZinc says only "optimal", never "within a gap", so nothing may loosen the word: no gap or
     # tolerance, and no flag that passes further parameters unseen.
-    unsound_options = "gap|cutoff|tol|param|hinted|obj.*(bound|diff|lim|stop|target)|(low|upp)erobj"
+    unsound_options = (
+        "gap|cutoff|tol|param|hinted|obj.*(bound|diff|lim|scale|stop|target)|(low|upp)erobj"
+    )
 
     def __init__(self, variant: str | None = None) -> None:
         super().__init__(variant)
@@ -71,8 +75,11 @@ class MiniZinc(SoundOptions, OptimizingBackend):
         from minizinc import MiniZincError, Status
 
         solver = _usable_solvers()[self.variant]
+        defaults = configured(_driver().executable, solver.id, self.is_unsound)
+        record(report, defaults)
         try:
-            status, k = asyncio.run(_stream(solver, job, report))
+            with without_cplex_parameters():
+                status, k = asyncio.run(_stream(solver, job, report))
         except MiniZincError as error:
             raise SolverError(f"MiniZinc failed: {first_line(error)}") from None
         match status:
@@ -83,7 +90,7 @@ class MiniZinc(SoundOptions, OptimizingBackend):
             case Status.UNSATISFIABLE if k is None:
                 report.infeasible()
             case Status.SATISFIED | Status.UNKNOWN:
-                raise unnamed_limit(solver.name, job)
+                raise unnamed_limit(solver.name, job, configured=bool(defaults))
             case _:
                 raise SolverError(f"MiniZinc ended as {status}")
 
@@ -111,7 +118,9 @@ async def _stream(solver: Any, job: Job, report: Reporter) -> tuple[Any, int | N
 
     flags = _flags(solver, job.settings.options)
     instance = Instance(solver)
-    instance.add_string(minizinc_text(lower_to_integer(job.model, job.hint)))
+    # Chuffed aborts on indomain_random. Given no search, it follows its own conflicts.
+    search = "chuffed" not in solver.id.lower()
+    instance.add_string(minizinc_text(lower_to_integer(job.model, job.hint), search=search))
     supported = set(solver.stdFlags)
     can_stream = job.model.lowest_k < job.model.highest_k and bool(supported & {"-a", "-i"})
     status, k = Status.UNKNOWN, None

@@ -1,5 +1,6 @@
 """The `cplex-mip` back end: CPLEX, through docplex.mp."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -9,9 +10,11 @@ import numpy as np
 from cabp_backends.backend import Package
 from cabp_backends.job import Job, LicenseLimit, OutOfMemory, OutOfTime, SolverError
 from cabp_backends.solvers.common import OptionLimit, first_line, setting_option
+from cabp_backends.solvers.configuration import record
 from cabp_backends.solvers.mip.backend import ABSOLUTE_GAP, MipBackend, Seat
 from cabp_backends.solvers.mip.findings import Findings
-from cabp_core.errors import unknown_name
+from cabp_core.errors import InputError, unknown_name
+from cabp_core.settings import OptionValue
 from cabp_models.linear import Programme
 
 CPLEX_PACKAGES = Package("docplex", "docplex", "cplex"), Package("cplex", "cplex", "cplex")
@@ -28,6 +31,12 @@ class CplexMip(MipBackend):
     free_size = 1000
     bytes_per_row_or_variable = 1200
     bytes_per_nonzero = 250
+
+    def limitation(self) -> str | None:
+        try:
+            return super().limitation()
+        except InputError as error:
+            return str(error)
 
     def licence_allows(self, seat: Seat, variables: int, rows: int) -> bool:
         try:
@@ -58,7 +67,7 @@ class CplexMip(MipBackend):
             x = _load(mip, programme)
             if programme.maximises:
                 mip.register_callback(Stream)
-            _configure(mip, job)
+            record(findings.report, _configure(mip, job))
             if (solution := mip.solve()) is not None:
                 findings.solution(programme, solution.get_values(x))
                 if not programme.maximises:
@@ -102,12 +111,28 @@ def _new_model(refusal: LicenseLimit) -> Iterator[Any]:
     from docplex.mp.utils import DOcplexException, DOcplexLimitsExceeded
 
     try:
-        with AdvModel(checker="off", ignore_names=True) as model:
+        with AdvModel(context=_context(), checker="off", ignore_names=True) as model:
             yield model
     except DOcplexLimitsExceeded:
         raise refusal from None
     except DOcplexException as error:
         raise SolverError(f"{_TITLE} failed: {first_line(error)}") from None
+
+
+def _context() -> Any:
+    """docplex's settings, after it has run the user's files."""
+    from docplex.mp.context import Context, InvalidSettingsFileError
+
+    try:
+        return Context.make_default_context()
+    except InvalidSettingsFileError as error:
+        raise InputError(
+            f"docplex cannot run {error.filename}: {first_line(error.source)}"
+        ) from None
+    except Exception as error:  # it does not check the variable, so any error may come
+        if "DOCPLEX_CONTEXT" not in os.environ:
+            raise
+        raise InputError(f"docplex cannot read DOCPLEX_CONTEXT: {first_line(error)}") from None
 
 
 def _load(mip: Any, programme: Programme) -> list[Any]:
@@ -135,20 +160,36 @@ def _load(mip: Any, programme: Programme) -> list[Any]:
     return x
 
 
-def _configure(mip: Any, job: Job) -> None:
+def _configure(mip: Any, job: Job) -> dict[str, OptionValue]:
+    """Returns what stays in force of the configuration files and environment variables."""
     from docplex.mp.utils import DOcplexException
 
-    mip.parameters.threads = job.settings.threads
-    mip.parameters.randomseed = job.settings.seed
-    mip.parameters.timelimit = job.seconds_left()
-    mip.parameters.mip.tolerances.mipgap = 0
-    mip.parameters.mip.tolerances.absmipgap = ABSOLUTE_GAP
     known = {
         parameter.get_qualified_name(include_root=False): parameter
         for parameter in mip.parameters.generate_params()
     }
-    for name, value in job.settings.options.items():
+    # CPLEX reads ILOG_CPLEX_PARAMETER_FILE itself. The reset also ends undocumented parameters.
+    engine = mip.get_cplex().parameters
+    found = {repr(one).removeprefix("parameters."): value for one, value in engine.get_changed()}
+    engine.reset()
+    found |= {name: one.get() for name, one in known.items() if one.is_nondefault()}
+    mip.parameters.reset_all()
+    chosen = {
+        "threads": job.settings.threads,
+        "randomseed": job.settings.seed,
+        "timelimit": job.seconds_left(),
+        "mip.tolerances.mipgap": 0,
+        "mip.tolerances.absmipgap": ABSOLUTE_GAP,
+        **job.settings.options,
+    }
+    configured = {
+        name: value
+        for name, value in found.items()
+        if name in known and name not in chosen and not CplexMip.is_unsound(name)
+    }
+    for name, value in (configured | chosen).items():
         if name not in known:
             raise unknown_name(f"{_TITLE} option", name, known)
         with setting_option(_TITLE, name, value, DOcplexException, TypeError, ValueError):
             known[name].set(value)
+    return configured

@@ -18,10 +18,12 @@ from cabp_backends.job import (
     Unavailable,
 )
 from cabp_backends.solvers.common import OptionLimit, first_line, setting_option
+from cabp_backends.solvers.configuration import record
 from cabp_backends.solvers.mip.backend import ABSOLUTE_GAP, MipBackend, Seat
 from cabp_backends.solvers.mip.findings import Findings
 from cabp_backends.solvers.mip.gurobi_licence import licence_refusal
 from cabp_core.errors import unknown_name
+from cabp_core.settings import OptionValue
 from cabp_models.linear import Programme
 
 _TITLE = "Gurobi"
@@ -84,7 +86,7 @@ class Gurobi(MipBackend):
                 if not findings.undecided:  # a labeling may be better than the solver's k
                     running.terminate()
 
-            _configure(mip, job)
+            record(findings.report, _configure(mip, job))
             mip.optimize(stream if programme.maximises else None)
             if mip.SolCount:
                 findings.solution(programme, x.X)
@@ -145,16 +147,28 @@ def _load(mip: Any, programme: Programme) -> Any:
     return x
 
 
-def _configure(mip: Any, job: Job) -> None:
+def _configure(mip: Any, job: Job) -> dict[str, OptionValue]:
+    """Returns what stays in force of gurobi.env and the licence file."""
     import gurobipy
 
-    mip.setParam("Threads", job.settings.threads)
-    mip.setParam("Seed", job.settings.seed)
-    mip.setParam("TimeLimit", job.seconds_left())
-    mip.setParam("MIPGap", 0)
-    mip.setParam("MIPGapAbs", ABSOLUTE_GAP)
     # Gurobi ignores case and underscores in a name.
     known = {name.lower(): name for name in dir(gurobipy.GRB.Param) if name[0] != "_"}
+    configured = {}
+    for name, _, value, _, _, default in filter(None, map(mip.getParamInfo, known.values())):
+        if Gurobi.is_unsound(name):
+            mip.setParam(name, default)
+        elif value != default and name != "OutputFlag":  # which the seat has set
+            configured[name] = value
+    own = {
+        "Threads": job.settings.threads,
+        "Seed": job.settings.seed,
+        "TimeLimit": job.seconds_left(),
+        "MIPGap": 0,
+        "MIPGapAbs": ABSOLUTE_GAP,
+    }
+    for name, value in own.items():
+        mip.setParam(name, value)
+        configured.pop(name, None)
     for given, value in job.settings.options.items():
         if (name := known.get(given.lower().replace("_", ""))) is None:
             raise unknown_name(f"{_TITLE} option", given, known)
@@ -165,3 +179,5 @@ def _configure(mip: Any, job: Job) -> None:
             _, kind, kept, lowest, highest, _ = mip.getParamInfo(name)
             if kind is not str and kept != value:
                 raise ValueError(f"it takes {kind.__name__} values from {lowest} to {highest}")
+        configured.pop(name, None)
+    return configured

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ortools.math_opt.python import mathopt
 
 _TITLE = "SCIP"
+_MOST_THREADS = 64  # SCIP refuses more
 _WITH_A_BOUND = ("OPTIMAL", "FEASIBLE", "NO_SOLUTION_FOUND")
 _TYPES = {bool: ["bool"], int: ["int", "long", "real"], float: ["real"], str: ["char", "string"]}
 
@@ -93,7 +94,7 @@ def _parameters(job: Job) -> "mathopt.SolveParameters":
     from ortools.math_opt.python import mathopt
 
     parameters = mathopt.SolveParameters(
-        random_seed=job.settings.seed, threads=job.settings.threads
+        random_seed=job.settings.seed, threads=min(job.settings.threads, _MOST_THREADS)
     )
     for name, value in job.settings.options.items():
         parameters.gscip.MergeFrom(_accepted_spelling(name, value).gscip)
