@@ -5,6 +5,7 @@ import shlex
 import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,7 @@ from cabp.cli.common import (
     run_command,
     settings_from,
 )
+from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_problem_arguments, problem_from
 from cabp_core.errors import CabpError
 from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, Settings
@@ -41,26 +43,37 @@ def _dispatch(argv: list[str]) -> int:
     args = parser.parse_intermixed_args(argv)
     if args.report is None:
         return _compare(args, shlex.join([parser.prog, *argv]))
-    if vars(args) != vars(parser.parse_args([])) | {"report": args.report, "draw": args.draw}:
-        parser.error("--report rebuilds the outputs of a folder, and takes only --draw")
-    return _rebuild(args.report, args.draw)
+    allowed = {name: getattr(args, name) for name in ("report", "draw", "certificates")}
+    if vars(args) != vars(parser.parse_args([])) | allowed:
+        parser.error(
+            "--report rebuilds the outputs of a folder, and takes only --draw and --certificates"
+        )
+    return _rebuild(args.report, args.draw, args.certificates)
 
 
 def _compare(args: argparse.Namespace, command: str) -> int:
+    from cabp_backends.prepare import prepare
     from cabp_compare.confirming.optima import requests_for
     from cabp_compare.report.present import present
     from cabp_compare.running.display import Display
     from cabp_compare.running.sweep import run_sweep
     from cabp_compare.selection import default_folder
     from cabp_compare.store import Store
+    from cabp_proofs.limits import proof_limit_bytes
 
     plan, confirming = _plan(args), _confirmation_settings(args)
     problems = {run.problem for run in plan}
     store = Store(args.out or default_folder(args.dataset, args.graphs, problems), notice)
+    if args.certificates:
+        proof_limit_bytes()  # a bad value is refused now, not by every run
+        plan = [replace(run, folder=store.folder.absolute()) for run in plan]
     seat_wait = args.seat_wait if args.jobs or args.scheduler else 0
     finished, requests = True, []
     with _place(args) as place, interruptible() as cancel:
         try:
+            if args.scheduler is None:  # on a cluster, each worker does
+                with showing_compilation() as show:
+                    prepare(on_progress=show, cancel=cancel)
             run_sweep(plan, store, place, Display(notice), cancel, command, seat_wait)
             if not (args.no_confirm or cancel.is_set()):
                 requests = requests_for(plan, store.results(), confirming)
@@ -78,11 +91,15 @@ def _compare(args: argparse.Namespace, command: str) -> int:
     return ExitCode.DONE if finished and sound else ExitCode.FAILED
 
 
-def _rebuild(folder: Path, draw: Sequence[str]) -> int:
+def _rebuild(folder: Path, draw: Sequence[str], certificates: bool) -> int:
+    from cabp_compare.certificates import check_certificates
     from cabp_compare.report.present import present
     from cabp_compare.store import Store
 
-    sound = present(Store.existing(folder, notice), None, draw, notice)
+    store = Store.existing(folder, notice)
+    sound = present(store, None, draw, notice)
+    if certificates:
+        sound &= check_certificates(store, notice)
     return ExitCode.DONE if sound else ExitCode.FAILED
 
 
@@ -101,7 +118,8 @@ def _plan(args: argparse.Namespace) -> "list[PlannedRun]":
         settings_for,
         args.seeds,
         lambda instance: problem_from(args, instance),
-        paper_variants=args.protocol is not None,
+        paper=args.protocol is not None,
+        shuffled=args.shuffle,
     )
 
 
@@ -124,7 +142,7 @@ def _parser() -> Parser:
     parser = Parser(
         prog="cabp-compare",
         usage="%(prog)s [--backends B,B,...] (--dataset D,D,... | GRAPH ...) [options]\n"
-        "       %(prog)s --report DIR [--draw GLOB,GLOB,...]",
+        "       %(prog)s --report DIR [--draw GLOB,GLOB,...] [--certificates]",
         description="Run several back ends on several graphs, cross-check them and report.",
         epilog="Try: cabp-compare --backends sat,cpsat --dataset demo",
     )
@@ -142,8 +160,9 @@ def _parser() -> Parser:
     add(
         "--protocol",
         choices=["paper"],
-        help="the paper's models, symmetry, search, ranges of k and time limits, unless given",
+        help="the paper's models, engine, symmetry, search, ranges of k and times, unless given",
     )
+    add("--shuffle", action="store_true", help="renumber the vertices from each run's seed")
     add("--no-confirm", action="store_true", help="do not confirm the claimed optima afterwards")
     add(
         "--confirm-limit",
@@ -180,6 +199,11 @@ def _parser() -> Parser:
         type=Path,
         metavar="DIR",
         help="runs that are already there are not repeated (default cabp-results/DATASET)",
+    )
+    add(
+        "--certificates",
+        action="store_true",
+        help="keep a certificate of each run in DIR/certificates; with --report, check them all",
     )
     add("--report", type=Path, metavar="DIR", help="run nothing; rebuild the outputs of DIR")
     add_list("--draw", "GLOB", "the graphs that the report draws (default: a few a family)")

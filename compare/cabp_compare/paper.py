@@ -1,10 +1,13 @@
 """The experimental protocol of Truong Xuan and To Van (Section 5.3 and Appendix A)."""
 
+from dataclasses import replace
 from typing import Any
 
+from cabp_backends.backend import Backend
+from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, Problem
-from cabp_core.settings import SearchOrder, Symmetry
+from cabp_core.settings import SearchOrder, Settings, Symmetry
 from cabp_instances.catalogue import family_of
 from cabp_instances.published import published_for
 
@@ -22,6 +25,16 @@ def paper_settings(instance: Instance, problem: Problem = PLAIN) -> dict[str, An
         "k_range": search_range(instance.sha256, instance.graph.n) if problem.is_plain else None,
         "time_limit": _SECONDS_FOR_RANDOM_GRAPHS if family in ("random", "stand-in") else _SECONDS,
     }
+
+
+def paper_solver(backend: str, solver: Backend, settings: Settings) -> tuple[str | None, Settings]:
+    """The paper's variant unless the user named one, and its options under the user's own."""
+    variant = None if ":" in backend else solver.paper_variant
+    try:
+        solver.check_settings(Settings(options=solver.paper_options))
+    except InputError:  # a variant that does not run on the paper's engine
+        return variant, settings
+    return variant, replace(settings, options={**solver.paper_options, **settings.options})
 
 
 def search_range(graph_sha256: str, vertices: int) -> tuple[int, int]:

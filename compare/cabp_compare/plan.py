@@ -3,6 +3,8 @@
 import hashlib
 import heapq
 import json
+import re
+import shutil
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -10,66 +12,107 @@ from functools import cached_property
 from threading import Event
 from typing import Any
 
+import numpy as np
+
 from cabp_backends.registry import backend_names, get_backend
 from cabp_backends.solve import build_model, solve
-from cabp_compare.running.task import OnProgress, Task
+from cabp_compare.paper import paper_solver
+from cabp_compare.running.task import TRIED_AGAIN, OnProgress, Task
+from cabp_compare.stored_run import VARIANT, StoredRun
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, Problem
-from cabp_core.result import Result, StopReason
+from cabp_core.result import Cause, Status, StopReason
 from cabp_core.settings import Settings
 from cabp_instances.published import published_rows
 from cabp_models.model import Model
 from cabp_proofs.bound import trivial_bound
+from cabp_proofs.certificate import INDEX
 
-VARIANT = "variant"
-"""The key, among a result's `versions`, of a variant that was chosen for the user."""
+CERTIFICATES = "certificates"
+_LONGEST_FOLDER_NAME = 80
 
 
 @dataclass(frozen=True, eq=False)
-class PlannedRun(Task[Result]):
+class PlannedRun(Task[StoredRun]):
+    """With a `folder`, it keeps a certificate there."""
+
     twins: frozenset[str] = frozenset()
     """The other names under which the same graph is a row of its own."""
+    shuffled: bool = False
+
+    @property
+    def shuffle(self) -> int | None:
+        return self.settings.seed if self.shuffled else None
 
     @cached_property
     def key(self) -> str:
         identity = [self.instance.sha256, self.solver, self.settings.to_json()]
         identity += [] if self.problem.is_plain else [self.problem.to_json()]
+        identity += ["shuffled"] * self.shuffled
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
 
-    def is_answered_by(self, answer: Result) -> bool:
-        # The first release timed no solver by itself, and had the paper's variants as defaults.
-        variant = answer.versions.get(VARIANT)
-        same_variant = variant == self.variant or (not variant and answer.solver_seconds is None)
+    def as_solvers_see_it(self) -> Instance:
+        """The same named vertices and edges, if shuffled in an order that tells nothing."""
+        if not self.shuffled:
+            return self.instance
+        name, graph, vertices = self.instance.name, self.instance.graph, self.instance.vertices
+        old_number = np.random.default_rng([self.settings.seed, 1]).permutation(graph.n)
+        renumbered = graph.renumbered(np.argsort(old_number))
+        return Instance(name, renumbered, tuple(vertices[v] for v in old_number))
+
+    def is_answered_by(self, answer: StoredRun) -> bool:
+        """A failure gives way to the next attempt, whichever variant was the default then."""
         return (
             answer.graph_sha256 == self.instance.sha256
             and answer.backend == self.backend
             and answer.settings == self.settings
             and answer.problem == self.problem
-            and same_variant
+            and answer.shuffle == self.shuffle
+            and (answer.fixed_variant == self.variant or answer.stop_reason in TRIED_AGAIN)
         )
 
-    def matches(self, answer: Result) -> bool:
+    def matches(self, answer: StoredRun) -> bool:
         """It may be from when the graph's file had another name."""
         return self.is_answered_by(answer) and answer.instance not in self.twins
 
-    def perform(self, settings: Settings, cancel: Event, on_progress: OnProgress) -> Result:
+    def is_settled_by(self, answer: StoredRun) -> bool:
+        if Cause.COMPILING in answer.causes and answer.status is not Status.OPTIMAL:
+            return False
+        if self.folder and answer.labeling is not None and not self._has(answer.certificate):
+            return False
+        return super().is_settled_by(answer)
+
+    def perform(self, settings: Settings, cancel: Event, on_progress: OnProgress) -> StoredRun:
+        words = re.sub(r"[^\w-]+", "_", f"{self.instance.name}-{self.backend}", flags=re.ASCII)
+        name = f"{CERTIFICATES}/{words[:_LONGEST_FOLDER_NAME]}-{self.key[:12]}"
+        if certificate := self.folder and self.folder / name:
+            # The cubes of an earlier attempt would be a head start.
+            shutil.rmtree(certificate, ignore_errors=True)
         result = solve(
-            self.instance,
+            self.as_solvers_see_it(),
             self.solver,
             settings,
             problem=self.problem,
+            certificate=certificate,
             cancel=cancel,
             on_progress=on_progress,
         )
-        # The share of the memory depends on the moment, so it is no part of what identifies a run.
-        versions = {**result.versions, **self._variant_note()}
-        return replace(result, backend=self.backend, settings=self.settings, versions=versions)
+        labeling = result.labeling
+        return StoredRun.of(
+            result,
+            backend=self.backend,
+            settings=self.settings,  # the share of the memory depends on the moment
+            versions={**result.versions, **self._variant_note()},
+            labeling=labeling and {vertex: labeling[vertex] for vertex in self.instance.vertices},
+            shuffle=self.shuffle,
+            certificate=name if self._has(name) else None,
+        )
 
-    def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> Result:
+    def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> StoredRun:
         graph = self.instance.graph
         bound = trivial_bound(Model.of(self.instance, self.problem).graph, self.problem.host)
-        return Result(
+        return StoredRun(
             instance=self.instance.name,
             vertices=graph.n,
             edges=graph.m,
@@ -87,14 +130,19 @@ class PlannedRun(Task[Result]):
             peak_memory_mb=0.0,
             trace=(),
             message=message,
+            cpu_seconds=0.0,
+            shuffle=self.shuffle,
         )
 
-    def summary(self, answer: Result) -> str:
+    def summary(self, answer: StoredRun) -> str:
         if answer.value is None:
             return answer.stop_reason.value
         if answer.value == answer.upper_bound:
             return f"{answer.value}, optimal"
         return f"{answer.value}, bound {answer.upper_bound}, {answer.stop_reason}"
+
+    def _has(self, certificate: str | None) -> bool:
+        return bool(self.folder and certificate and (self.folder / certificate / INDEX).exists())
 
     def _variant_note(self) -> dict[str, str]:
         return {VARIANT: self.variant} if self.variant else {}
@@ -106,7 +154,8 @@ def make_plan(
     settings_for: Callable[[Instance], Settings],
     seeds: int = 1,
     problem_for: Callable[[Instance], Problem] = lambda _: PLAIN,
-    paper_variants: bool = False,
+    paper: bool = False,
+    shuffled: bool = False,
 ) -> list[PlannedRun]:
     """Seed by seed, then graph by graph, so that a sweep cut short still has whole rows."""
     solvers = {backend: get_backend(backend) for backend in backends}
@@ -119,11 +168,13 @@ def make_plan(
         twins = frozenset(names[instance.sha256] - {instance.name})
         for backend, solver in solvers.items():
             own = _with_own_options(settings, backend, backends, installed)
+            variant, own = paper_solver(backend, solver, own) if paper else (None, own)
             solver.check_settings(own)
             solver.check_model(model)
-            variant = solver.paper_variant if paper_variants and ":" not in backend else None
             first_seed.append(
-                PlannedRun(instance, backend, own, twins, problem=problem, variant=variant)
+                PlannedRun(
+                    instance, backend, own, twins, shuffled, problem=problem, variant=variant
+                )
             )
     return [
         replace(run, settings=replace(run.settings, seed=run.settings.seed + step))

@@ -4,6 +4,7 @@ results.jsonl        one line for each run, each run once
 confirmations.jsonl  one line for each claimed optimum and back end that was asked about it
 set-aside.jsonl      lines that left those two: earlier attempts, and what could not be read
 sweeps.jsonl         each command that added runs, with its machines
+certificates/        a folder for each run that was asked to keep one
 graphs/              each graph by its digest, so that the report needs nothing else
 """
 
@@ -21,10 +22,10 @@ from cabp_compare.journal import Journal, append_lines, content
 from cabp_compare.machine import Machine
 from cabp_compare.plan import PlannedRun
 from cabp_compare.running.task import A, Task
+from cabp_compare.stored_run import StoredRun
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph, Instance
 from cabp_core.output import make_folder, write_text
-from cabp_core.result import Result
 
 _RESULTS = "results.jsonl"
 # Replacing a line rewrites its file. Past so many to come, the failed lines all go at the start.
@@ -46,7 +47,7 @@ class Store:
         self.results_file = folder / _RESULTS
         self._sweeps_file = folder / "sweeps.jsonl"
         set_aside = folder / "set-aside.jsonl"
-        self._results = Journal(self.results_file, Result.from_json, set_aside, notify)
+        self._results = Journal(self.results_file, StoredRun.from_json, set_aside, notify)
         self._confirmations = Journal(
             folder / "confirmations.jsonl", Confirmation.from_json, set_aside, notify
         )
@@ -66,7 +67,7 @@ class Store:
             raise InputError(f"{folder} is not a folder with results in {_RESULTS}")
         return store
 
-    def results(self) -> list[Result]:
+    def results(self) -> list[StoredRun]:
         with self._locked():
             return self._results.entries()
 

@@ -1,6 +1,7 @@
 """`cabp-compare` on real processes: solvers, signals, second runners and a loopback cluster."""
 
 import json
+import shutil
 import signal
 import sys
 from contextlib import suppress
@@ -64,6 +65,30 @@ def test_a_dataset_goes_to_its_own_folder_and_a_second_time_runs_nothing(compare
     before = stored_lines(tmp_path / "cabp-results" / "demo")
     assert compare(line)[:2] == (0, out)
     assert stored_lines(tmp_path / "cabp-results" / "demo") == before
+
+
+def test_shuffled_runs_keep_certificates_that_are_checked_again(compare, tmp_path):
+    line = "3dmesh_2_2_3 --backends sat,cpsat --shuffle --threads 1 --time-limit 60 --out out"
+    compare(line)
+    assert compare("--report out --certificates")[0] == 2
+    for already in (False, True):
+        code, out, err = compare(f"{line} --certificates")
+        assert (code, "2 already" in err) == (0, already)
+    assert out.count("4*") == 3  # the paper's value still applies
+    runs = stored(tmp_path / "out")
+    assert [(run["shuffle"], list(run["labeling"])[:3]) for run in runs] == [(0, [*"123"])] * 2
+    code, out, _ = compare("--report out --certificates")
+    assert (code, "2 are optimal: 1 checked, 0 by a cited theorem, 1 a" in out) == (0, True)
+
+    folder = tmp_path / "out" / runs[0]["certificate"]
+    order = json.loads((folder / "certificate.json").read_text())["vertex_order"]
+    assert order != sorted(order, key=int)
+    (folder / "proof.drat.gz").unlink()
+    code, out, _ = compare("--report out --certificates")
+    assert (code, "FAILED certificates/3dmesh_2_2_3-sat-" in out) == (1, True)
+    shutil.rmtree(folder)
+    assert "1 already" in compare(f"{line} --certificates")[2]
+    assert compare("--report out --certificates")[0] == 0
 
 
 def test_the_end_of_a_range_is_not_optimal_and_flags_beat_the_protocol(compare, tmp_path):
@@ -202,7 +227,7 @@ def solvers_of(worker):
 @pytest.mark.usefixtures("plug_ins")
 def test_a_cluster_survives_a_killed_worker_and_obeys_ctrl_c(cluster, start, tmp_path):
     doomed = cluster.worker()
-    runner = start(f"{SWEEP} --scheduler {cluster.address}")
+    runner = start(f"{SWEEP} --shuffle --certificates --scheduler {cluster.address}")
     doomed.until(lambda: freeze_if_solving(doomed))
     survivor = cluster.worker()
     survivor.until(lambda: stored(tmp_path / "out"))
@@ -211,6 +236,8 @@ def test_a_cluster_survives_a_killed_worker_and_obeys_ctrl_c(cluster, start, tmp
     code, _, err = runner.finish()
     assert (code, "lost with its worker" in err) == (0, True)
     assert_each_optimum_once(tmp_path / "out")
+    code, out, _ = start("--report out --certificates").finish()
+    assert (code, "4 certificates, 0 failed" in out) == (0, True)
     assert '"cores"' in (tmp_path / "out" / "sweeps.jsonl").read_text()
     doomed.until(lambda: not solvers_of(doomed))
     assert not solvers_of(survivor)

@@ -42,7 +42,7 @@ def test_an_option_can_be_for_one_back_end():
 
 def test_the_protocol_chooses_the_papers_model_unless_a_variant_is_named():
     backends = ["cpsat", "cpsat:disjunctive"]
-    plan = make_plan([PATH], backends, lambda _: Settings(), paper_variants=True)
+    plan = make_plan([PATH], backends, lambda _: Settings(), paper=True)
     assert [run.solver for run in plan] == ["cpsat:alldifferent", "cpsat:disjunctive"]
     assert [run.failure("").backend for run in plan] == backends
 

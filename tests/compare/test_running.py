@@ -74,4 +74,4 @@ def test_equal_graphs_are_solved_once_and_each_name_gets_its_line(tmp_path):
 def test_a_worker_ends_a_run_that_nobody_asks_after(monkeypatch):
     monkeypatch.setattr(cluster, "_LEASE_SECONDS", 0.2)
     run = planned(load_instance("hypercube_7_128"), time_limit=600, threads=1)
-    assert cluster._work("key", run, 1).stop_reason is StopReason.INTERRUPTED
+    assert cluster._work("key", run, 1)[0].stop_reason is StopReason.INTERRUPTED

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from cabp_compare.paper import search_range
-from cabp_compare.plan import VARIANT
+from cabp_compare.stored_run import StoredRun
 from cabp_compare.wording import span
 from cabp_core.problem import Problem
-from cabp_core.result import Result
 
 _LONGEST_QUALIFIER = 14
 
@@ -24,7 +23,7 @@ class Approach:
     settings: str = field(default="", compare=False)
 
 
-def group_by_approach(results: Sequence[Result]) -> dict[Approach, list[Result]]:
+def group_by_approach(results: Sequence[StoredRun]) -> dict[Approach, list[StoredRun]]:
     """A back end is one approach, unless a graph was run under two of its settings.
 
     So seeds share a column, and so do time limits that differ only from graph to graph.
@@ -61,7 +60,7 @@ def problem_names(problems: Iterable[Problem]) -> dict[Problem, str]:
     }
 
 
-def _settings_that_differ(results: Sequence[Result]) -> list[str]:
+def _settings_that_differ(results: Sequence[StoredRun]) -> list[str]:
     seen = defaultdict(set)
     for result in results:
         for name, phrase in _phrases(result).items():
@@ -70,7 +69,7 @@ def _settings_that_differ(results: Sequence[Result]) -> list[str]:
     return [name for name in _phrases(results[0]) if name in differing]
 
 
-def _describe(results: Sequence[Result]) -> str:
+def _describe(results: Sequence[StoredRun]) -> str:
     every = [_phrases(result) for result in results]
     choices = (dict.fromkeys(phrases[name] for phrases in every) for name in every[0])
     stated = [
@@ -87,10 +86,11 @@ _GOES_WITHOUT_SAYING = {
     "no options",
     "own variant",
     "no polish",
+    "as numbered",
 }
 
 
-def _phrases(result: Result) -> dict[str, str]:
+def _phrases(result: StoredRun) -> dict[str, str]:
     """Each setting but the seed, in words."""
     settings = result.settings
     if settings.k_range is None:
@@ -111,5 +111,6 @@ def _phrases(result: Result) -> dict[str, str]:
         "iterations": f"{settings.iterations} rounds" if settings.iterations else "any rounds",
         "polish": "polish" if settings.polish else "no polish",
         "options": options or "no options",
-        "variant": result.versions.get(VARIANT, "own variant"),
+        "variant": result.fixed_variant or "own variant",
+        "shuffle": "as numbered" if result.shuffle is None else "shuffled",
     }

@@ -11,6 +11,7 @@ from cabp_compare.analysis.approach import Approach, group_by_approach, problem_
 from cabp_compare.analysis.known import Subject, published_of, subject_of
 from cabp_compare.confirming.optima import Optimum
 from cabp_compare.paper import METAHEURISTICS
+from cabp_compare.stored_run import StoredRun
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Result, Status, StopReason
 from cabp_instances.catalogue import FAMILIES, family_of
@@ -36,11 +37,11 @@ class Outcome:
     value: int | None
     proven: bool
     stop_reason: StopReason
-    runs: tuple[Result, ...] = ()
+    runs: tuple[StoredRun, ...] = ()
     """The best first. Empty for a published figure."""
 
     @classmethod
-    def of(cls, runs: Iterable[Result]) -> Self:
+    def of(cls, runs: Iterable[StoredRun]) -> Self:
         best, *rest = sorted(
             runs, key=lambda run: (-(run.value or 0), run.upper_bound, solving_seconds(run))
         )
@@ -70,7 +71,7 @@ class Row:
     """If one is claimed, by a run or by anyone else."""
 
     @property
-    def runs(self) -> list[Result]:
+    def runs(self) -> list[StoredRun]:
         return [run for outcome in self.outcomes.values() for run in outcome.runs]
 
     @property
@@ -107,9 +108,11 @@ class Comparison:
     """Those that were run here."""
 
     @classmethod
-    def of(cls, results: Sequence[Result], optima: Mapping[Subject, Optimum] | None = None) -> Self:
+    def of(
+        cls, results: Sequence[StoredRun], optima: Mapping[Subject, Optimum] | None = None
+    ) -> Self:
         by_approach = group_by_approach(results)
-        graphs: dict[tuple[str, Subject], dict[Approach, list[Result]]] = {}
+        graphs: dict[tuple[str, Subject], dict[Approach, list[StoredRun]]] = {}
         for approach, own in by_approach.items():
             for result in own:
                 cells = graphs.setdefault((result.instance, subject_of(result)), defaultdict(list))
@@ -122,7 +125,7 @@ class Comparison:
         return cls(tuple(_in_order(rows)), tuple(by_approach))
 
     @property
-    def runs(self) -> list[Result]:
+    def runs(self) -> list[StoredRun]:
         return [run for row in self.rows for run in row.runs]
 
     def families(self, *, merged: bool = False) -> dict[str, list[Row]]:
@@ -142,7 +145,7 @@ class Comparison:
         return [rows for rows in alike.values() if len(rows) > 1]
 
 
-def cost_of(run: Result) -> tuple[object, ...]:
+def cost_of(run: StoredRun) -> tuple[object, ...]:
     """Equal for the copies of one run that the names of its graph get."""
     return run.graph_sha256, run.backend, run.settings.seed, run.seconds, run.trace
 
@@ -159,7 +162,7 @@ def published_outcomes(published: Published) -> dict[Approach, Outcome]:
 
 
 def _row(
-    cells: Mapping[Approach, list[Result]], optimum: Optimum | None, *, ambiguous: bool
+    cells: Mapping[Approach, list[StoredRun]], optimum: Optimum | None, *, ambiguous: bool
 ) -> Row:
     run = next(iter(cells.values()))[0]
     published = published_of(subject_of(run), run.instance)

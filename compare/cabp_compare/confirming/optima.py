@@ -10,6 +10,7 @@ from cabp_compare.confirming.request import Request, paradigm_of
 from cabp_compare.plan import PlannedRun
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
+from cabp_core.problem import Problem
 from cabp_core.result import Result, Status, StopReason
 from cabp_core.settings import Settings
 from cabp_core.verification import verify_labeling
@@ -48,9 +49,11 @@ def requests_for(
 ) -> list[Request]:
     """For each claimed optimum, each back end of the plan that has not proven it."""
     by_subject = _by_subject(results)
-    asked = {(run.instance, run.problem, run.backend): None for run in plan}
+    first_seed: dict[tuple[Instance, Problem, str], PlannedRun] = {}
+    for run in plan:
+        first_seed.setdefault((run.instance, run.problem, run.backend), run)
     requests = []
-    for instance, problem, backend in asked:
+    for (instance, problem, backend), planned in first_seed.items():
         subject = instance.sha256, problem
         runs = by_subject.get(subject, [])
         if paradigm_of(backend) is None or (value := _claimed(subject, runs)) is None:
@@ -59,7 +62,8 @@ def requests_for(
         if any(_proves(run, value) for run in own):
             continue
         labeling = _labeling_worth(value, instance, subject, runs)
-        request = Request.of(instance, problem, backend, settings, value, labeling)
+        seen = planned.as_solvers_see_it()
+        request = Request.of(seen, problem, backend, settings, value, labeling)
         if any(_refutes(run, value) for run in own):
             request = replace(request, refuted_by="its run")
         requests.append(request)

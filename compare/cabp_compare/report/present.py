@@ -15,6 +15,7 @@ from cabp_compare.report.gallery import make_gallery
 from cabp_compare.report.page import html_page
 from cabp_compare.report.provenance import provenance
 from cabp_compare.store import Store
+from cabp_compare.stored_run import StoredRun
 from cabp_compare.tables.contents import definitions, legend, summary_table, value_tables
 from cabp_compare.tables.latex import latex_document
 from cabp_compare.tables.markdown import markdown_document
@@ -22,7 +23,7 @@ from cabp_compare.tables.notes import agreement, notes
 from cabp_compare.tables.spreadsheet import runs_csv
 from cabp_compare.tables.terminal import print_tables
 from cabp_core.output import write_text
-from cabp_core.result import Result, StopReason
+from cabp_core.result import StopReason
 
 
 def present(
@@ -45,7 +46,7 @@ def present(
 
 def _present(
     store: Store,
-    results: Sequence[Result],
+    results: Sequence[StoredRun],
     plan: Sequence[PlannedRun] | None,
     requests: Sequence[Request],
     close_ups: Sequence[str],

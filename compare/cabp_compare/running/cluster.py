@@ -4,40 +4,45 @@ Dask can neither stop a running task nor give up on one that no worker can take.
 sent to one worker that is known to have cabp, and the client asks after it until it ends.
 """
 
+import tempfile
 import time
 import uuid
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
-from functools import partial
-from importlib import metadata
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from threading import Event, Lock
 from typing import Any
 
+from cabp_backends.prepare import prepare, uncompiled
 from cabp_backends.supervisor import dask
 from cabp_backends.supervisor.run import Progress
 from cabp_compare.machine import Machine
 from cabp_compare.running.place import memory_share_mb, solve_here
 from cabp_compare.running.task import A, OnProgress, Task
 from cabp_core.errors import CabpError
-from cabp_core.result import StopReason
+from cabp_core.output import make_folder, replacing
+from cabp_core.result import Cause, StopReason
 
 # How often the client asks after each run. Shorter shows progress sooner and loads the scheduler.
 _POLL_SECONDS = 1.0
 # A worker ends a run whose client has been silent this long. Shorter frees it sooner once the
 # client is killed; longer lets a run outlast a network outage.
 _LEASE_SECONDS = 60.0
-# How long a worker has to answer, or after Ctrl-C to hand over what it found.
-_ANSWER_SECONDS = 10.0
+# How long a worker has, after Ctrl-C, to hand over what it found.
+_HANDOVER_SECONDS = 10.0
+
+_Files = dict[Path, bytes]
+"""What a task wrote on its worker, by the paths within the results folder."""
 
 
 @contextmanager
 def connect(
     address: str, jobs: int | None, patience: float, notify: Callable[[str], object]
 ) -> Iterator["Cluster"]:
-    with dask.connect(address, patience) as client:
+    with dask.connect(address, patience, any_worker=False) as client:
         yield Cluster(client, jobs, patience, notify)
 
 
@@ -60,6 +65,7 @@ class Cluster:
         self._workers: dict[str, _Worker] = {}
         self._refusals: dict[str, str] = {}
         self._machines: dict[Machine, None] = {}
+        self._compiling: set[str] = set()
         self._busy: Counter[str] = Counter()
         self._lock = Lock()
         self._next_look = 0.0
@@ -122,23 +128,23 @@ class Cluster:
             task = self._client.submit(_work, key, run, neighbours, key=key, workers=address)
             while address in self._threads_by_worker() and time.monotonic() < give_up_at:
                 if cancel.is_set():
-                    give_up_at = min(give_up_at, time.monotonic() + _ANSWER_SECONDS)
-                if isinstance(answer := self._ask(address, _poll, key, cancel.is_set()), Progress):
-                    show(answer)
+                    give_up_at = min(give_up_at, time.monotonic() + _HANDOVER_SECONDS)
+                match dask.ask(self._client, address, _poll, key, cancel.is_set()):
+                    case Progress() as progress:
+                        show(progress)
+                    case Cause.COMPILING if address not in self._compiling:
+                        self._compiling.add(address)
+                        self._notify(f"the worker {address} compiles first, outside any time limit")
                 with suppress(TimeoutError):
-                    result: A = task.result(timeout=_POLL_SECONDS)
-                    expired = result.stop_reason is StopReason.INTERRUPTED and not cancel.is_set()
-                    return None if expired else result
+                    answer: A
+                    answer, files = task.result(timeout=_POLL_SECONDS)
+                    if answer.stop_reason is StopReason.INTERRUPTED and not cancel.is_set():
+                        return None  # its lease ran out
+                    if run.folder:
+                        _unpack(files, run.folder)
+                    return answer
         self._next_look = 0.0
         return None
-
-    def _ask(self, address: str, question: Callable[..., object], *arguments: object) -> object:
-        """What the function returns on that worker, or else the exception."""
-        ask = partial(self._client.run, question, *arguments, workers=[address])
-        try:
-            return self._client.sync(ask, callback_timeout=_ANSWER_SECONDS)[address]
-        except Exception as error:
-            return error
 
     def _threads_by_worker(self) -> dict[str, int]:
         try:
@@ -155,25 +161,29 @@ class Cluster:
     def _meet(self, address: str, threads: int) -> _Worker | None:
         if address in self._refusals:
             return None
-        ours = metadata.version("cabp")
-        answer = self._ask(address, metadata.version, "cabp")
-        match self._ask(address, _describe_machine) if answer == ours else answer:
-            case Machine() as machine:
-                self._machines[machine] = None
-                return _Worker(machine, threads)
-            case OSError():
-                return None  # busy or just gone: it is asked again
-            case str(theirs):
-                problem = f"has cabp {theirs}, not {ours}"
-            case error:
-                problem = f"cannot load cabp ({error})"
-        self._refusals[address] = f"the worker {address} {problem}"
+        if not (fault := dask.version_fault(self._client, address)):
+            match dask.ask(self._client, address, _describe_machine):
+                case Machine() as machine:
+                    self._machines[machine] = None
+                    return _Worker(machine, threads)
+                case OSError():
+                    return None  # busy or just gone: it is asked again
+                case error:
+                    fault = f"cannot load cabp ({error})"
+        self._refusals[address] = f"the worker {address} {fault}"
         self._notify(f"{self._refusals[address]}, so it gets no runs")
         return None
 
     def _slots_on(self, machine: Machine) -> int:
         slots = sum(worker.slots for worker in self._workers.values() if worker.machine == machine)
         return min(slots, self._jobs or slots)
+
+
+def _unpack(files: _Files, folder: Path) -> None:
+    for path, data in files.items():
+        make_folder((folder / path).parent)
+        with replacing(folder / path) as draft:
+            draft.write_bytes(data)
 
 
 # The rest runs on the workers.
@@ -183,7 +193,7 @@ class Cluster:
 class _Lease:
     cancel: Event = field(default_factory=Event)
     renewed: float = field(default_factory=time.monotonic)
-    progress: Progress | None = None
+    progress: Progress | Cause | None = None
 
     def note(self, progress: Progress) -> None:
         self.progress = progress
@@ -198,15 +208,20 @@ def _describe_machine() -> Machine:
     return Machine.here()
 
 
-def _work(key: str, run: Task[A], neighbours: int) -> A:
-    lease = _leases[key] = _Lease()
+def _work(key: str, run: Task[A], neighbours: int) -> tuple[A, _Files]:
+    lease = _leases[key] = _Lease(progress=Cause.COMPILING if uncompiled() else None)
     try:
-        return solve_here(run, lease.cancel, lease.note, memory_share_mb(neighbours))
+        prepare(cancel=lease.cancel)
+        with tempfile.TemporaryDirectory(prefix="cabp-") as scratch:
+            here = replace(run, folder=Path(scratch)) if run.folder else run
+            answer = solve_here(here, lease.cancel, lease.note, memory_share_mb(neighbours))
+            files = filter(Path.is_file, Path(scratch).rglob("*"))
+            return answer, {path.relative_to(scratch): path.read_bytes() for path in files}
     finally:
         del _leases[key]
 
 
-def _poll(key: str, stop: bool) -> Progress | None:
+def _poll(key: str, stop: bool) -> Progress | Cause | None:
     if not (lease := _leases.get(key)):
         return None
     lease.renewed = time.monotonic()

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from threading import Event
 from typing import Generic, Protocol, TypeVar
 
@@ -43,6 +44,8 @@ class Task(ABC, Generic[A]):
     problem: Problem = field(default=PLAIN, kw_only=True)
     variant: str | None = field(default=None, kw_only=True)
     """Chosen for the user, who named none."""
+    folder: Path | None = field(default=None, kw_only=True)
+    """The results folder, if the task leaves files there. A cluster brings them home."""
 
     @property
     def solver(self) -> str:

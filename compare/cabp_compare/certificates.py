@@ -1,0 +1,70 @@
+"""Checking the certificates that a results folder keeps for its runs."""
+
+import time
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+from cabp_compare.store import Store
+from cabp_compare.stored_run import StoredRun
+from cabp_compare.wording import counted
+from cabp_core.errors import CabpError, InputError, VerificationError
+from cabp_core.graph import Instance
+from cabp_core.result import Status
+from cabp_core.terminal import printable
+from cabp_core.verification import Evidence
+from cabp_proofs.check import check_certificate
+
+
+def evidence_for(run: StoredRun, instance: Instance, certificate: Path) -> Evidence:
+    """Raises `VerificationError` unless the certificate holds, and says what the run says."""
+    found = check_certificate(instance, certificate)
+    stated = run.value, run.upper_bound, run.problem.on(instance)
+    if (found.value, found.upper_bound, found.problem) != stated:
+        raise VerificationError("the certificate is of another run")
+    return found.evidence or Evidence.SOLVER
+
+
+def check_certificates(store: Store, notify: Callable[[str], object]) -> bool:
+    """Print what the optima rest on. False if a certificate fails, or cannot be checked."""
+    runs = store.results()
+    certified = [run for run in runs if run.certificate]
+    if not certified:
+        raise InputError(
+            f"{store.folder} has no certificates: repeat its command with --certificates"
+        )
+    # Equal graphs share a certificate, which is checked once if their lines agree.
+    checked: dict[object, Evidence | None] = {}
+    optima = Counter(
+        Evidence.SOLVER for run in runs if run.status is Status.OPTIMAL and not run.certificate
+    )
+    for number, run in enumerate(certified, 1):
+        claim = run.certificate, run.graph_sha256, run.problem, run.value, run.upper_bound
+        if claim not in checked:
+            started = time.monotonic()
+            checked[claim] = _checked(run, store)
+            notify(
+                f"[{number}/{len(certified)}] {run.instance} {run.backend}:"
+                f" {checked[claim] or 'FAILED'}"
+                f" ({run.bound_source}, {time.monotonic() - started:.1f} s)"
+            )
+        if evidence := checked[claim]:
+            optima[evidence] += run.status is Status.OPTIMAL
+    failures = sum(evidence is None for evidence in checked.values())
+    print(
+        f"{counted(len(checked), 'certificate')}, {failures} failed."
+        f" Of {counted(len(runs), 'run')}, {optima.total()} are optimal:"
+        f" {optima[Evidence.CHECKED]} checked, {optima[Evidence.THEOREM]} by a cited theorem,"
+        f" {optima[Evidence.SOLVER]} a solver's word"
+    )
+    return not failures
+
+
+def _checked(run: StoredRun, store: Store) -> Evidence | None:
+    try:
+        if not (instance := store.instance(run.instance, run.graph_sha256)):
+            raise InputError("its graph is not stored; the command that made the run restores it")
+        return evidence_for(run, instance, store.folder / str(run.certificate))
+    except CabpError as error:
+        print(printable(f"FAILED {run.certificate}: {error}"), flush=True)
+        return None
