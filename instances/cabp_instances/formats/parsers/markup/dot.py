@@ -9,11 +9,12 @@ from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.parsers.occurring import OccurringGraph
 from cabp_instances.formats.source import Source, quoted
 
-BLANK = r"(?:\s++|//.*+|#.*+|/\*(?:[^*]++|\*(?!/))*+\*/)*+"
+COMMENT = r"//.*+|#.*+|/\*[\s\S]*?\*/"
+STRING = r'"(?>(?:[^"\\]++|\\[\s\S])*)"'
 _TOKEN = re.compile(
-    BLANK + r"(?:(?P<mark>--|->|[{}\[\];,=:+<]|\Z)"
-    r"|(?P<word>(?:-(?=[\d.]))?(?:[\w.]++|[^\s\x00-\x7f])++)"
-    r'|"(?P<string>(?:[^"\\]++|\\[\s\S])*+)"|(?P<other>.))'
+    rf"\s*+(?:(?P<comment>{COMMENT})|(?P<string>{STRING})"
+    r"|(?P<mark>--|->|[{}\[\];,=:+<]|\Z)"
+    r"|(?P<word>(?:-(?=[\d.]))?(?>(?:[\w.]++|[^\s\x00-\x7f]++)+))|(?P<other>.))"
 )
 _ANGLE = re.compile(r"[<>]")
 _ESCAPE = re.compile(r"\\[\s\S]")
@@ -154,12 +155,13 @@ def _tokens(text: str) -> Iterator[tuple[int, str, str]]:
         if group == "word":
             kind = value.lower() if value.lower() in _KEYWORDS else _ID
         elif group == "string":
-            kind, value = _ID, _ESCAPE.sub(lambda found: _ESCAPED.get(found[0], found[0]), value)
+            kind, value = _ID, _ESCAPE.sub(lambda pair: _ESCAPED.get(pair[0], pair[0]), value[1:-1])
         elif value == "<" and (close := _html_end(text, end)):
             kind, value, end = _ID, text[end : close - 1], close
         line += text.count("\n", place, end)
         place = end
-        yield line, kind, value
+        if group != "comment":
+            yield line, kind, value
 
 
 def _html_end(text: str, start: int) -> int | None:

@@ -10,7 +10,7 @@ from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.parsers.occurring import labels_or_ids
 from cabp_instances.formats.source import Source, quoted
 
-_VERTEX = re.compile(r'(\S+)\s*+(?:"((?:\\"(?=[^"]*+")|[^"])*+)"|(\S*))')
+_VERTEX = re.compile(r'(\S+)\s*+(?:"((?>(?:[^"\\]++|\\"(?=[^"]*+")|\\)*))"|(\S*))')
 _RELATION = re.compile(r"^\d++ ?:")
 _SECTION = re.compile(r"\*\s*(\w*)(.*)")
 _VERTEX_DATA = ("partition", "vector", "permutation", "cluster", "hierarchy")
