@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -79,6 +79,8 @@ class Instance:
     name: str
     graph: Graph
     vertices: tuple[Hashable, ...]
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """Second names that a file gives, each with the vertex name that it stands for."""
 
     @classmethod
     def numbered(cls, name: str, graph: Graph) -> Self:

@@ -57,7 +57,10 @@ def by_index(instance: Instance, labeling: Mapping[Any, object], size: int | Non
     n = size or instance.graph.n
     own_objects = all(vertex in labeling for vertex in instance.vertices)
     keys = instance.vertices if own_objects else instance.vertex_names
-    given = {(key if own_objects else str(key)): label for key, label in labeling.items()}
+    given = {
+        (key if own_objects else instance.aliases.get(str(key), str(key))): label
+        for key, label in labeling.items()
+    }
     if len(given) < len(labeling):
         raise VerificationError("the labeling names a vertex twice")
     if strangers := given.keys() - set(keys):

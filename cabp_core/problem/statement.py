@@ -168,8 +168,9 @@ def _by_name(
     for vertex, given in pairs:
         is_own = isinstance(vertex, Hashable) and not isinstance(vertex, VertexName)
         name = name_of.get(vertex, str(vertex)) if is_own else str(vertex)
+        name = instance.aliases.get(name, name)
         if name not in names:
-            raise unknown_name("vertex", name, instance.vertex_names)
+            raise unknown_name("vertex", name, [*instance.vertex_names, *instance.aliases])
         try:
             labels = LabelSet.of(given)
         except InputError as error:

@@ -1,7 +1,7 @@
 """What a parser found, and how that becomes a simple graph."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,7 @@ class Listing:
     """What the parser assumed, for the notice."""
     read_as: str | None = None
     """The format of the file, if there was one."""
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     def to_instance(self, name: str, where: str, notify: Notify | None) -> Instance:
         """The simple graph, with one notice for what was read, dropped or assumed."""
@@ -43,7 +44,7 @@ class Listing:
             notify(notice if remarks else Routine(notice))
         elif remarks and notify:
             notify(f"{where}: {'; '.join(remarks)}")
-        return Instance(name, graph, tuple(self.vertices))
+        return Instance(name, graph, tuple(self.vertices), self.aliases)
 
     def _dropped(self, graph: Graph) -> list[str]:
         tails, heads = np.asarray(self.ends, dtype=np.int64).reshape(-1, 2).T

@@ -395,3 +395,25 @@ def test_an_edge_list_that_resembles_another_format_is_an_edge_list(read, text, 
 def test_a_flawed_file_is_refused_by_its_own_format(read, text, name, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read(text, name)
+
+
+def _graphml_of_igraph(path, names):
+    graph = igraph.Graph([(0, 1), (1, 2), (2, 3)], vertex_attrs={"name": names})
+    graph.write_graphml(str(path))
+    return cabp.read_graph(path)
+
+
+def test_graphml_nodes_answer_to_their_names_and_their_ids(tmp_path):
+    names, ids = ["Ash & Co", "Elm", "Fir", "Zoë"], ["n0", "n1", "n2", "n3"]
+    instance = _graphml_of_igraph(tmp_path / "g", names)
+    assert instance.vertex_names == ids
+    for keys in (names, ids):
+        labeling = dict(zip(keys, [1, 3, 2, 4], strict=True))
+        assert cabp.evaluate(instance, labeling, fix={"Elm": 3, "n2": 2}) == 1
+        with pytest.raises(cabp.VerificationError, match="'n1' has the label 3"):
+            cabp.evaluate(instance, labeling, fix={"Elm": 4})
+
+
+@pytest.mark.parametrize("names", [["Elm", "Elm", "Fir", "Oak"], ["Elm", "n0", "Fir", "Oak"]])
+def test_graphml_names_that_could_mean_two_nodes_are_not_used(tmp_path, names):
+    assert not _graphml_of_igraph(tmp_path / "g", names).aliases

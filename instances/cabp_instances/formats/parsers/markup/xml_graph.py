@@ -27,7 +27,8 @@ class XmlGraph:
         self._seen_graph = False
         self._parser = expat.ParserCreate()
         self._parser.StartElementHandler = self._start
-        self._parser.EndElementHandler = lambda _: self.path.pop()
+        self._parser.EndElementHandler = lambda _: self.end(self.path.pop())
+        self._parser.CharacterDataHandler = self.text
         self._parser.EntityDeclHandler = lambda *_: self.refuse("XML entities are not read")
 
     def read(self) -> None:
@@ -47,6 +48,12 @@ class XmlGraph:
         """What the format makes of an element, beyond its place in the graph."""
         raise NotImplementedError
 
+    def text(self, piece: str) -> None:
+        """A piece of the text inside the current element."""
+
+    def end(self, tag: str) -> None:
+        """The element has closed."""
+
     def refuse(self, reason: str) -> NoReturn:
         raise self.source.error(self._parser.CurrentLineNumber, reason)
 
@@ -57,7 +64,7 @@ class XmlGraph:
             self.refuse(f"this XML is not {self.root}")
         if len(self.path) > limits.MAX_DEPTH:
             self.refuse(limits.TOO_DEEP)
-        if self.opaque in self.path:
+        if self.opaque in self.path[:-1]:
             return
         if tag == "graph":
             if self._seen_graph:
