@@ -4,7 +4,7 @@ An argument that reads only `model.graph` sees spare labels as vertices without 
 fixed and allowed labels, which can only lower the optimum.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -16,6 +16,7 @@ from cabp_models.model import Model
 from cabp_proofs.arguments.balance import balance_bound
 from cabp_proofs.arguments.clique import clique_bound
 from cabp_proofs.arguments.crossing import crossing_bound
+from cabp_proofs.arguments.hubs import hub_bound
 from cabp_proofs.arguments.hypercube import hypercube_bound, hypercube_theorem_bound
 from cabp_proofs.arguments.independence import independence_bound
 from cabp_proofs.arguments.isoperimetry import isoperimetric_bound
@@ -23,7 +24,7 @@ from cabp_proofs.arguments.line import line_cliques_bound, line_degree_bound
 from cabp_proofs.arguments.overlap import overlap_bound
 from cabp_proofs.arguments.walks import odd_cycle_bound, walk_bound
 from cabp_proofs.arguments.weights import weight_bound
-from cabp_proofs.bound import Bound, trivial_bound
+from cabp_proofs.bound import Bound, trivial_bound, whole
 from cabp_proofs.cubes import Cover, cover_of
 from cabp_proofs.questions import (
     Question,
@@ -41,6 +42,8 @@ class Source:
     scope: Scope
     theorem: str = ""
     """What it takes from the literature."""
+    least_clauses: Callable[[Model, Mapping[str, Any]], int] = lambda model, witness: 0
+    """About the least that its formula can have. Even counting them exactly takes memory."""
 
     def is_sound_for(self, model: Model) -> bool:
         return self.scope.covers(model.features)
@@ -55,6 +58,27 @@ def _of_graph(scope: Scope, argument: Callable[..., Bound], theorem: str = "") -
 
 def _independence(model: Model, root: int, k: int) -> Bound:
     return independence_bound(model.graph, model.host, root, k)
+
+
+def _hubs(model: Model, hubs: list[int]) -> Bound:
+    return hub_bound(model.graph, model.host, hubs)
+
+
+def _for_each_colour(model: Model, witness: Mapping[str, Any]) -> int:
+    return whole(witness["p"], 2, model.n) * (model.n + model.graph.m)
+
+
+def _for_each_label(model: Model, witness: Mapping[str, Any]) -> int:
+    return model.n * (model.placed + model.graph.m)
+
+
+def _for_each_label_of_each_run(model: Model, witness: Mapping[str, Any]) -> int:
+    return model.n * (model.placed + model.graph.m * whole(witness["k"], 1, model.widest))
+
+
+def _encoding(name: str) -> Source:
+    size = _for_each_label if name in ("ladder", "window") else _for_each_label_of_each_run
+    return Source(partial(exact_question, name), DISTINCT, least_clauses=size)
 
 
 _HARPER = "Harper's vertex-isoperimetric theorem"
@@ -75,9 +99,10 @@ SOURCES: dict[str, Source] = {
     "line-degree": _of_graph(DISTINCT_ON_A_LINE, line_degree_bound),
     "line-balance": _of_graph(DISTINCT_ON_A_LINE, balance_bound),
     "independence": Source(_independence, DISTINCT),
-    "circular-colouring": Source(colouring_question, DISTINCT),
-    "buckets": Source(bucket_question, Scope()),
-    "sat:hall": Source(hall_question, DISTINCT),
-    "cubes": Source(cover_of, DISTINCT),
-    **{f"sat:{name}": Source(partial(exact_question, name), DISTINCT) for name in ENCODINGS},
+    "hubs": Source(_hubs, DISTINCT),
+    "circular-colouring": Source(colouring_question, DISTINCT, least_clauses=_for_each_colour),
+    "buckets": Source(bucket_question, Scope(), least_clauses=_for_each_label),
+    "sat:hall": Source(hall_question, DISTINCT, least_clauses=_for_each_label),
+    "cubes": Source(cover_of, DISTINCT, least_clauses=_for_each_label),
+    **{f"sat:{name}": _encoding(name) for name in ENCODINGS},
 }

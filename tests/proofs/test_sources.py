@@ -35,6 +35,8 @@ def witnesses(model, rng):
         yield "clique", {"vertices": group[0]}
         yield "overlap", {"root": group[0][0], "cliques": group}
         yield "line-cliques", {"cliques": group}
+    for size in range(4):
+        yield from (("hubs", {"hubs": hubs}) for hubs in itertools.combinations(range(n), size))
     for root, k in itertools.product(range(n), range(1, n)):
         yield "independence", {"root": root, "k": k}
         yield rng.choice(["walk", "odd-cycle"]), {"root": root, "steps": k}
@@ -69,9 +71,9 @@ def test_no_witness_proves_less_than_the_optimum():
                 tight |= {(name, case.host)} if value == case.optimum else set()
     assert {name for name, host in tight if host == "line"} == {
         *("line-length", "line-degree", "line-cliques", "line-balance"),
-        *("independence", "circular-colouring", "sat:window"),
+        *("hubs", "independence", "circular-colouring", "sat:window"),
     }
-    assert len(tight) == 16
+    assert len(tight) == 18
 
 
 def test_what_the_finders_report_is_accepted_by_the_checker():
@@ -110,6 +112,15 @@ def test_independence_beats_the_clique_on_a_dense_graph_and_keeps_to_its_budget(
     assert best.value < graph.n // len(large_clique(graph))
     with pytest.raises(VerificationError, match="too long"):
         independence_bound(graph, Host.CYCLE, **best.witness, budget=10)
+
+
+@pytest.mark.parametrize("host", Host)
+def test_hubs_halve_the_bound_of_a_clique_that_is_joined_to_most_vertices(host):
+    graph = nx.complete_graph(12)
+    graph.add_nodes_from(range(200))
+    graph.add_edges_from(itertools.product(range(12), range(82, 200)))
+    *_, best = counting_bounds(Model.maximising(support.from_networkx(graph), host=host))
+    assert (best.source, best.value) == ("hubs", 6)
 
 
 def test_each_bound_for_the_line_beats_the_other_somewhere():

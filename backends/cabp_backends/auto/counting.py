@@ -1,10 +1,11 @@
 """The tasks that bound the optimum without a SAT solver. Each runs in a child process."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from cabp_backends.auto.witnesses.balance import balance_bounds
 from cabp_backends.auto.witnesses.crossing import crossing_bounds
+from cabp_backends.auto.witnesses.hubs import hub_bounds
 from cabp_backends.auto.witnesses.independence import independence_bounds
 from cabp_backends.auto.witnesses.line import line_bounds
 from cabp_backends.auto.witnesses.overlap import overlap_bounds
@@ -13,6 +14,7 @@ from cabp_backends.auto.witnesses.walks import walk_bounds
 from cabp_backends.auto.witnesses.weights import refute_by_weights
 from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.job import Job, Reporter
+from cabp_core.graph import Graph
 from cabp_core.settings import Host
 from cabp_models.model import Model
 from cabp_proofs.arguments.clique import clique_bound
@@ -28,12 +30,16 @@ def counting_bounds(model: Model) -> Iterator[Bound]:
     """The quickest arguments first, each told what it has to beat."""
     graph = model.graph
     clique = large_clique(graph)
+    hubs = partial(hub_bounds, host=model.host)
     if model.host is Host.LINE:
-        yield from line_bounds(graph, clique)
-        return
-    yield (best := clique_bound(graph, clique))
-    overlaps = partial(overlap_bounds, size=len(clique))
-    for tighten in walk_bounds, overlaps, crossing_bounds, product_bounds:
+        for best in line_bounds(graph, clique):
+            yield best
+        finders: list[Callable[[Graph, int], Iterator[Bound]]] = [hubs]
+    else:
+        yield (best := clique_bound(graph, clique))
+        overlaps = partial(overlap_bounds, size=len(clique))
+        finders = [walk_bounds, overlaps, crossing_bounds, product_bounds, hubs]
+    for tighten in finders:
         for bound in tighten(graph, best.value):
             if bound.value < best.value:
                 yield (best := bound)
