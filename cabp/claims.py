@@ -10,7 +10,7 @@ from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import InconsistentResult, Result
-from cabp_core.verification import Verification, another_problem, verify_labeling, verify_results
+from cabp_core.verification import Verification, verify_labeling, verify_results
 from cabp_instances.formats.label_table import read_label_table
 from cabp_instances.formats.source import open_source
 from cabp_models.cnf.dimacs import read_assignment
@@ -23,7 +23,14 @@ _SAT_OUTPUT = re.compile(r"^(s [A-Z]{5,}|v( +-?\d+){3}|v( +-?\d+)* +0\s*$)", re.
 _NOT_BLANK = re.compile(r"\S")
 
 
-def verify_path(instance: Instance, path: Path, problem: Problem | None = None) -> Verification:
+def check_export(claim: object, export: Path | None) -> None:
+    if export is not None and not (isinstance(claim, Path) and claim.is_dir()):
+        raise InputError("there is no refutation to export: the claim is not a certificate folder")
+
+
+def verify_path(
+    instance: Instance, path: Path, problem: Problem | None = None, export: Path | None = None
+) -> Verification:
     """Check a certificate folder, results as JSON, a SAT solver's output or a label table.
 
     The first two state their problem, which must be `problem` if one is given.
@@ -31,10 +38,7 @@ def verify_path(instance: Instance, path: Path, problem: Problem | None = None) 
     if path.is_dir():
         from cabp_proofs.check import check_certificate
 
-        verification = check_certificate(instance, path)
-        if problem is not None and problem != verification.problem:
-            raise VerificationError(another_problem(verification.problem, problem))
-        return verification
+        return check_certificate(instance, path, problem, export)
     found = results_at(instance, path, problem)
     return found if isinstance(found, Verification) else verify_results(instance, found, problem)
 

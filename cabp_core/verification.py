@@ -47,6 +47,24 @@ class Verification:
                 f"the labeling is valid, but no upper bound is confirmed: {lacks[self.evidence]}"
             )
 
+    def require_optimal(self) -> None:
+        """Raises `VerificationError` unless the labeling meets a bound that was rechecked."""
+        self.require_checked()
+        if self.value != self.upper_bound:
+            raise VerificationError(
+                f"the labeling is not proven optimal: it has value {self.value},"
+                f" and the checked bound is {self.upper_bound}"
+            )
+
+    def warning_unless_plain(self, remedy: str) -> str | None:
+        """For a caller who stated no problem. Fixing every label makes any labeling optimal."""
+        if self.problem.is_plain:
+            return None
+        return (
+            f"the bound holds only for the certificate's own problem, {self.problem};"
+            f" state the problem that you mean, or use {remedy}"
+        )
+
 
 def verify_labeling(
     instance: Instance, labeling: Mapping[Any, object], problem: Problem = PLAIN
@@ -81,14 +99,14 @@ def verify_results(
         raise VerificationError(_about_another_graph(instance, results))
     if problem is not None:
         if problem not in by_problem:
-            raise VerificationError(another_problem(next(iter(by_problem)), problem))
+            raise VerificationError(_another_problem(next(iter(by_problem)), problem))
         return _verify_alike(instance, by_problem[problem], problem)
     solved = [each for each, own in by_problem.items() if any(r.labeling for r in own)]
     first, *others = (_verify_alike(instance, by_problem[p], p) for p in solved or by_problem)
     return replace(first, message="; ".join(check.message for check in (first, *others)))
 
 
-def another_problem(stated: Problem, asked: Problem) -> str:
+def _another_problem(stated: Problem, asked: Problem) -> str:
     difference = "other fixed or allowed labels" if str(stated) == str(asked) else asked
     return f"the result is for another problem: it is for {stated}, and you ask about {difference}"
 

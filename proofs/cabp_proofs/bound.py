@@ -4,14 +4,15 @@ A bound is a function from a graph and a witness to a `Bound`, which refuses a f
 search for a good witness is kept apart, so it needs no trust and a checker can do without it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from cabp_core.errors import VerificationError
+from cabp_core.errors import CabpError, VerificationError
 from cabp_core.graph import Graph, Ints
 from cabp_core.settings import Host
 from cabp_core.verification import Evidence
@@ -51,6 +52,17 @@ def trivial_bound(graph: Graph, host: Host = Host.CYCLE) -> Bound:
 def require(holds: object, otherwise: str) -> None:
     if not holds:
         raise VerificationError(otherwise)
+
+
+@contextmanager
+def distrusting(what: str) -> Iterator[None]:
+    """JSON of the wrong shape trips up the code that reads it, and that is a failed check."""
+    try:
+        yield
+    except CabpError:
+        raise
+    except (TypeError, ValueError, LookupError, OverflowError, RecursionError):
+        raise VerificationError(f"{what} is malformed") from None
 
 
 def whole(number: object, least: int, most: int) -> int:

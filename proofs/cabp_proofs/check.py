@@ -1,33 +1,43 @@
 """Checking a certificate. No solver runs here, and the verdict quotes nothing from the file."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
+from cabp_core.problem import Problem
 from cabp_core.result import InconsistentResult, Result
 from cabp_core.verification import Evidence, Verification, verify_results
 from cabp_models.model import Model
-from cabp_proofs.bound import Bound, require
+from cabp_proofs.bound import Bound, distrusting, require
 from cabp_proofs.certificate import FORMAT, INDEX, PROBLEM_FORMAT, PROOF, problem_digest
 from cabp_proofs.cubes import Cover
-from cabp_proofs.drat import check_refutation
+from cabp_proofs.drat import Proof, Refutation
+from cabp_proofs.export import export_refutation
+from cabp_proofs.limits import limit_clauses, read_packed
+from cabp_proofs.questions import Question
 from cabp_proofs.sources import SOURCES
 
 
-def check_certificate(instance: Instance, folder: Path) -> Verification:
-    """Raises `VerificationError` if a claim fails, and `InputError` if this is no certificate."""
+def check_certificate(
+    instance: Instance, folder: Path, problem: Problem | None = None, export: Path | None = None
+) -> Verification:
+    """Raises `VerificationError` if a claim fails, and `InputError` if it cannot be checked.
+
+    The certificate must be for `problem`, if one is given.
+    """
     index, result = _read(folder / INDEX)
-    labeling = verify_results(instance, [result])
+    labeling = verify_results(instance, [result], problem)
     claimed = result.upper_bound
     if (witness := index["witness"]) is None:
         evidence, finding = Evidence.SOLVER, "is a solver's word only"
     else:
         try:
             model = Model.of(in_certificate_order(instance, index), labeling.problem)
-            bound, how = check_witness(model, result.bound_source, witness, folder)
+            bound, how = check_witness(model, result.bound_source, witness, folder, export)
             require(bound.value <= claimed, f"its witness proves only {bound.value}")
         except VerificationError as error:
             raise VerificationError(f"the upper bound {claimed} is not proven: {error}") from None
@@ -44,30 +54,65 @@ def check_certificate(instance: Instance, folder: Path) -> Verification:
     return replace(labeling, message=message, upper_bound=claimed, evidence=evidence)
 
 
-def check_witness(model: Model, name: str, witness: Any, folder: Path) -> tuple[Bound, str]:
-    """The bound that the witness really gives for this problem, and how that was established."""
+def check_witness(
+    model: Model, name: str, witness: Any, folder: Path, export: Path | None = None
+) -> tuple[Bound, str]:
+    """The bound that the witness really gives for this problem, and how that was established.
+
+    Its refutations are written to `export` first, so another checker can overrule ours.
+    """
     require(name in SOURCES, "it names no known argument")
     source = SOURCES[name]
     require(source.is_sound_for(model), f"the argument {name} does not hold for this problem")
-    try:
+    with distrusting("its witness"):
+        limit_clauses(model, source.least_clauses(model, witness))
         derived = source.derive(model, **witness)
-        if isinstance(derived, Cover):
-            derived.check_proofs(folder)
-            count = len(derived.cubes)
-            return derived.bound, f"the {count} cover every case, and dratify accepts each proof"
-    except (VerificationError, InputError):
-        raise
-    except (TypeError, ValueError, LookupError, OverflowError):
-        raise VerificationError("its witness is malformed") from None
     if isinstance(derived, Bound):
         given = f", given {source.theorem}" if source.theorem else ""
-        return derived, f"confirmed on the graph{given}"
-    check_refutation(derived.formula, folder / PROOF)
-    bound = Bound(derived.bound, derived.source, witness, host=derived.host)
-    return bound, "dratify accepts its DRAT proof"
+        exported = ", with no formula to export" if export else ""
+        return derived, f"confirmed on the graph{given}{exported}"
+    if isinstance(derived, Cover):
+        bound = derived.bound
+        how = f"the {len(derived.cubes)} cover every case, and dratify accepts each proof"
+    else:
+        bound = Bound(derived.bound, derived.source, witness, host=derived.host)
+        how = "dratify accepts its DRAT proof"
+    if export:
+        _export(model, derived, folder, export, f"no labeling has a value above {bound.value}")
+    for refutation in _refutations(model, derived, folder):
+        refutation.check()
+    return bound, how
+
+
+def _refutations(model: Model, derived: Question | Cover, folder: Path) -> Iterator[Refutation]:
+    each = derived.refutations(folder) if isinstance(derived, Cover) else [_whole(derived, folder)]
+    for refutation in each:
+        limit_clauses(model, refutation.formula.clauses)
+        yield refutation
+
+
+def _whole(question: Question, folder: Path) -> Refutation:
+    def read_proof() -> Proof:
+        packed = read_packed(folder / PROOF, f"its proof, {PROOF},")
+        return Proof.from_packed(packed, question.formula.variables)
+
+    return Refutation(question.formula, read_proof, question.part)
+
+
+def _export(model: Model, derived: Question | Cover, folder: Path, to: Path, claim: str) -> None:
+    refutations = _refutations(model, derived, folder)
+    if isinstance(derived, Question):
+        export_refutation(next(refutations), to / "refutation", f"if unsatisfiable, {claim}")
+        return
+    meaning = f"if cover.cnf and cube-1.cnf to cube-{len(derived.cubes)}.cnf are unsatisfiable"
+    for number, refutation in enumerate(refutations, 1):
+        export_refutation(refutation, to / f"cube-{number}", f"{meaning}, {claim}")
+    export_refutation(derived.refutation(), to / "cover", f"{meaning}, {claim}")
 
 
 def _read(path: Path) -> tuple[dict[str, Any], Result]:
+    if path.exists() and not path.is_file():  # a device or a pipe may never end
+        raise InputError(f"no certificate: {path} is not a file")
     try:
         index = json.loads(path.read_bytes())
     except OSError as error:

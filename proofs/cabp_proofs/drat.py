@@ -1,47 +1,86 @@
-"""Handing a formula and its compressed binary DRAT proof to a checker that we did not write."""
+"""Reading a DRAT proof, and handing it with its formula to a checker that we did not write."""
 
 import gc
-import gzip
-import io
-import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
-import psutil
+from numpy.typing import NDArray
 
-from cabp_core.errors import InputError, VerificationError
+from cabp_core.errors import InputError
+from cabp_core.graph import Ints
 from cabp_models.cnf.formula import Formula
 from cabp_proofs.bound import require
+from cabp_proofs.limits import limit_memory, unpacked
 
 _ADD, _DELETE = b"ad"
 _SEVEN_BITS = 0x7F
 _LONGEST_NUMBER = 5  # bytes
-_BYTES_TO_CHECK_A_CLAUSE = 300
+# Larger pieces of a proof spend less time in Python and more memory.
+_BYTES_IN_A_PIECE = 2**20
+# What dratify needs for each clause or step, and for each literal of a step.
+_BYTES_FOR_A_CLAUSE, _BYTES_FOR_A_LITERAL = 400, 40
 
 
-def check_refutation(formula: Formula, proof: Path) -> None:
-    """Raises `VerificationError` unless dratify accepts the proof."""
-    try:
-        binary = gzip.decompress(proof.read_bytes())
-    except FileNotFoundError:
-        raise VerificationError(f"its proof, {proof.name}, is missing") from None
-    except (OSError, EOFError, zlib.error):
-        raise VerificationError(f"its proof, {proof.name}, is cut short or damaged") from None
-    needed = _BYTES_TO_CHECK_A_CLAUSE * formula.clauses
-    if needed > psutil.virtual_memory().available:
-        raise InputError(
-            f"checking this certificate needs about {needed / 2**30:,.0f} GB of memory"
-        )
-    steps = as_text(binary, formula.variables)
-    require(_dratify_accepts(formula, steps), "dratify rejects its proof")
+@dataclass(frozen=True)
+class Proof:
+    literals: Ints
+    """Of one step after another, each ended by 0."""
+    deletes: NDArray[np.bool_]
+    """Whether each step deletes its clause, or else adds it."""
+
+    @classmethod
+    def from_packed(cls, packed: bytes, variables: int) -> Self:
+        return cls.from_binary(unpacked(packed, "its proof"), variables)
+
+    @classmethod
+    def from_binary(cls, binary: bytes, variables: int) -> Self:
+        """A step is the letter a or d, then literals as base-128 numbers 2v + sign, then 0."""
+        require(binary.endswith(b"\0"), "its proof is cut short")
+        pieces, start = [], 0
+        while start < len(binary):
+            end = binary.index(0, min(start + _BYTES_IN_A_PIECE, len(binary) - 1)) + 1
+            pieces.append(_whole_steps(np.frombuffer(binary[start:end], np.uint8), variables))
+            start = end
+        return cls(*map(np.concatenate, zip(*pieces, strict=True)))
+
+    def steps(self) -> Iterator[tuple[bool, Ints]]:
+        ends = np.flatnonzero(self.literals == 0).tolist()
+        for deletes, before, end in zip(self.deletes.tolist(), [-1, *ends], ends, strict=False):
+            yield deletes, self.literals[before + 1 : end]
+
+    def lines(self) -> Iterator[str]:
+        for deletes, clause in self.steps():
+            yield " ".join(map(str, [*["d"] * deletes, *clause.tolist(), "0\n"]))
 
 
-def as_text(binary: bytes, variables: int) -> str:
-    """A step is the letter a or d, then literals as base-128 numbers 2v + sign, then 0."""
-    data = np.frombuffer(binary, dtype=np.uint8)
-    require(len(data) and data[-1] == 0, "its proof is cut short")
+@dataclass(frozen=True)
+class Refutation:
+    """A formula, and what is said to prove it unsatisfiable."""
+
+    formula: Formula
+    read_proof: Callable[[], Proof]
+    part: Callable[[Ints], Formula] | None = None
+    """Given some variables, clauses on little more than those, which the formula implies."""
+
+    def check(self) -> None:
+        """Raises `VerificationError` unless dratify accepts the proof.
+
+        A proof that starts with the literal 1 says that the variables which it names are all that
+        it needs. If that is false, a true proof fails; a false one cannot pass.
+        """
+        formula, proof = self.formula, self.read_proof()
+        literals = proof.literals
+        if self.part and literals[0] == 1:
+            formula = self.part(np.abs(literals[literals != 0]))
+        clauses = formula.clauses + len(proof.deletes)
+        limit_memory(_BYTES_FOR_A_CLAUSE * clauses + _BYTES_FOR_A_LITERAL * len(literals))
+        require(_dratify_accepts(formula, proof), "dratify rejects its proof")
+
+
+def _whole_steps(data: NDArray[np.uint8], variables: int) -> tuple[Ints, NDArray[np.bool_]]:
     lasts = np.flatnonzero(data <= _SEVEN_BITS)
     lengths = np.diff(lasts, prepend=-1)
     require(lengths.max() <= _LONGEST_NUMBER, "its proof is not binary DRAT")
@@ -49,18 +88,15 @@ def as_text(binary: bytes, variables: int) -> str:
     for back in range(1, lengths.max()):
         longer = lengths > back
         numbers[longer] = numbers[longer] << 7 | data[lasts[longer] - back] & _SEVEN_BITS
-    require(numbers.max() >> 1 <= max(variables, _DELETE), "its proof has an unknown variable")
-    ends = np.flatnonzero(numbers == 0).tolist()
-    literals = np.where(numbers & 1, -(numbers >> 1), numbers >> 1)
-    text = io.StringIO()
-    for start, end in zip([0, *(end + 1 for end in ends)], ends, strict=False):
-        require(numbers[start] in (_ADD, _DELETE), "its proof is not binary DRAT")
-        text.write("d " if numbers[start] == _DELETE else "")
-        text.write(" ".join(map(str, literals[start + 1 : end + 1].tolist())) + "\n")
-    return text.getvalue()
+    is_letter = np.roll(numbers == 0, 1)
+    letters, numbers = numbers[is_letter], numbers[~is_letter]
+    in_steps = is_letter[0] and np.isin(letters, [_ADD, _DELETE]).all()
+    require(in_steps and 1 not in numbers, "its proof is not binary DRAT")
+    require(numbers.max() >> 1 <= variables, "its proof has an unknown variable")
+    return np.where(numbers & 1, -(numbers >> 1), numbers >> 1).astype(np.int32), letters == _DELETE
 
 
-def _dratify_accepts(formula: Formula, steps: str) -> bool:
+def _dratify_accepts(formula: Formula, proof: Proof) -> bool:
     try:
         import dratify
     except ImportError:
@@ -70,12 +106,13 @@ def _dratify_accepts(formula: Formula, steps: str) -> bool:
         ) from None
     with suppress(ImportError):
         import cdclkit  # noqa: F401 - registers the compiled checker
-    numbers = [*range(1, formula.variables + 1), *range(-formula.variables, 0)]
-    theirs = np.array([-1, *map(dratify.from_dimacs, numbers)], dtype=object)
-    cnf = dratify.CNF(formula.variables)
     with _without_garbage_collection():
+        numbers = [*range(1, formula.variables + 1), *range(-formula.variables, 0)]
+        theirs = np.array([-1, *map(dratify.from_dimacs, numbers)], dtype=object)
+        cnf = dratify.CNF(formula.variables)
         for batch in formula.batches():
             cnf.extend(theirs[batch].tolist())
+        steps = [("ad"[deletes], theirs[clause].tolist()) for deletes, clause in proof.steps()]
         # dratify 0.1.10 keeps a literal after its reason is deleted, and a RAT step can then refute
         # anything. Unit propagation alone stays sound, and our proofs need no more.
         return bool(dratify.check_proof(cnf, steps, check_rat=False).ok)

@@ -4,10 +4,12 @@ The prover and the checker both build them here, so a certificate need not hold 
 Changing a formula's clauses or numbering would make stored proofs fail: add a new name instead.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
+from cabp_core.graph import Ints
 from cabp_core.settings import Host, Symmetry
 from cabp_models.cnf.encodings import lower_to_cnf
 from cabp_models.cnf.formula import Formula
@@ -27,6 +29,8 @@ class Question:
     source: str
     parameters: Mapping[str, Any]
     host: Host
+    part: Callable[[Ints], Formula] | None = None
+    """What the formula says of some of its variables: see `Refutation`."""
 
 
 def colouring_question(model: Model, p: int, q: int, clique: Sequence[int]) -> Question:
@@ -61,9 +65,9 @@ def exact_question(
 
 def hall_question(model: Model, lemmas: Sequence[Sequence[int]], **parameters: Any) -> Question:
     """The other parameters are those of `hall_system`."""
-    formula = hall_formula(hall_system(model, **parameters), lemmas)
+    formula_on = partial(hall_formula, hall_system(model, **parameters), lemmas)
     witness = parameters | {"lemmas": lemmas}
-    return Question(formula, parameters["k"] - 1, "sat:hall", witness, model.host)
+    return Question(formula_on(), parameters["k"] - 1, "sat:hall", witness, model.host, formula_on)
 
 
 def hall_system(

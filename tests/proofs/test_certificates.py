@@ -2,7 +2,9 @@
 
 import gzip
 import json
+import random
 import shutil
+from functools import partial
 from pathlib import Path
 
 import dratify
@@ -21,9 +23,10 @@ from cabp_core.result import Result
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance
 from cabp_models.cnf.formula import Formula
+from cabp_proofs import drat
 from cabp_proofs.certificate import INDEX, PROOF, problem_digest
 from cabp_proofs.check import check_certificate
-from cabp_proofs.drat import as_text, check_refutation
+from cabp_proofs.drat import Proof, Refutation
 from cabp_proofs.limits import PROOF_LIMIT_VARIABLE
 
 SAMPLES = sorted(Path(__file__).parent.glob("certificates_format_*/*"))
@@ -224,17 +227,34 @@ def test_passing_the_size_limit_costs_the_proof_and_not_the_result(tmp_path, mon
 
 def test_binary_drat_is_read_as_its_specification_says():
     binary = b"d" + bytes([0x7F, 0x83, 0x80, 0x01, 0]) + b"a" + bytes([0x82, 0x02, 0]) + b"a\0"
-    assert as_text(binary, 9000) == "d -63 -8193 0\n129 0\n0\n"
+    assert "".join(Proof.from_binary(binary, 9000).lines()) == "d -63 -8193 0\n129 0\n0\n"
 
 
-def test_deleting_a_reason_does_not_refute_a_satisfiable_formula(tmp_path):
+def test_deleting_a_reason_does_not_refute_a_satisfiable_formula():
     """Why RAT steps are off: with them, dratify 0.1.10 accepts this proof."""
     cnf = dratify.parse_dimacs("p cnf 2 2\n1 0\n-1 2 0\n")
     assert dratify.check_proof(cnf, "d -1 2 0\n-2 0\n0\n", check_rat=True).ok
     formula = Formula(2, 2, lambda: [np.array([[1]]), np.array([[-1, 2]])])
-    (tmp_path / PROOF).write_bytes(gzip.compress(b"d\x03\x04\0" + b"a\x05\0" + b"a\0"))
+    proof = Proof.from_binary(b"d\x03\x04\0" + b"a\x05\0" + b"a\0", 2)
     with pytest.raises(VerificationError, match="rejects"):
-        check_refutation(formula, tmp_path / PROOF)
+        Refutation(formula, lambda: proof).check()
+
+
+def test_any_bytes_are_a_failed_check_of_a_satisfiable_formula(monkeypatch):
+    monkeypatch.setattr(drat, "_BYTES_IN_A_PIECE", 4)
+    formula, rng = Formula(3, 2, lambda: [np.array([[1, 2], [-1, 3]])]), random.Random(0)
+    pieces = [b"\0a"] * 4 + [
+        b"\0d",
+        b"\0",
+        b"\x80",
+        b"\xff",
+        b"d",
+        *(bytes([b]) for b in range(1, 9)),
+    ]
+    for _ in range(3000):
+        binary = b"a" + b"".join(rng.choices(pieces, k=rng.randrange(8))) + b"\0"
+        with pytest.raises(VerificationError):
+            Refutation(formula, partial(Proof.from_binary, binary, 3)).check()
 
 
 def test_a_proof_with_a_variable_beyond_its_formula_is_refused(copy, capsys):

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graph
-from cabp.cli.common import ExitCode
+from cabp.cli.common import ExitCode, notice
 from cabp.cli.problem_flags import (
     add_problem_arguments,
     problem_files,
@@ -32,6 +32,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also require that the upper bound was rechecked from a certificate's evidence",
     )
     parser.add_argument(
+        "--require-optimal",
+        action="store_true",
+        help="also require a checked bound that the labeling meets, for the problem that you"
+        " state or else the plain one",
+    )
+    parser.add_argument(
+        "--export",
+        type=Path,
+        metavar="DIR",
+        help="first write a certificate's refutations as DIMACS CNF and DRAT, for another checker",
+    )
+    parser.add_argument(
         "-o",
         "--output",
         type=Path,
@@ -41,20 +53,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from cabp.claims import verify_path
+    from cabp.claims import check_export, verify_path
     from cabp_instances.formats.label_table import write_label_table
 
     check_outputs([args.output], inputs=[args.graph, args.claim, *problem_files(args)])
+    check_export(args.claim, args.export)
     try:
         instance = load_graph(args)
     except InputError as error:  # the two files are easily swapped
         raise InputError(f"{error} (reading the first argument, GRAPH)") from None
-    problem = problem_from(args, instance) if states_a_problem(args) else None
-    verification = verify_path(instance, args.claim, problem)
+    demands_a_problem = states_a_problem(args) or args.require_optimal
+    problem = problem_from(args, instance) if demands_a_problem else None
+    verification = verify_path(instance, args.claim, problem, args.export)
     if args.k is not None and verification.value < args.k:
         raise VerificationError(f"the labeling has value {verification.value}, below k = {args.k}")
+    if args.require_optimal:
+        verification.require_optimal()
     if args.require_checked:
         verification.require_checked()
+        if problem is None and (warning := verification.warning_unless_plain("--require-optimal")):
+            notice(f"warning: {warning}")
     if args.output:
         write_label_table(args.output, verification.labeling)
     print(printable(verification.message))

@@ -23,6 +23,7 @@ def odd_cycle_bound(graph: Graph, root: int, steps: int) -> Bound:
 def _ends_of_walks(graph: Graph, root: int, steps: int) -> np.ndarray:
     tails, heads = np.concatenate([graph.edges, graph.edges[:, ::-1]]).T
     reached: np.ndarray = np.arange(graph.n) == whole(root, 0, graph.n - 1)
-    for _ in range(whole(steps, 1, graph.n)):
+    # A longer walk than this only goes to and fro, however many labels are spare.
+    for _ in range(min(whole(steps, 1, graph.n), 2 * graph.m + steps % 2)):
         reached = np.bincount(heads[reached[tails]], minlength=graph.n) > 0
     return reached

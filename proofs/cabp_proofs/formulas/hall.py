@@ -7,6 +7,7 @@ every labeling of the model satisfies it.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -68,30 +69,47 @@ def differences_of(
     return Differences(allowed, len(u), np.vstack(rows).astype(np.int32), turn)
 
 
-def hall_formula(system: Differences, lemmas: Sequence[Sequence[int]] = ()) -> Formula:
-    """A lemma is a label a, then w + 1 vertices: one of them is outside the w labels from a on."""
+def hall_formula(
+    system: Differences, lemmas: Sequence[Sequence[int]] = (), variables: Ints | None = None
+) -> Formula:
+    """A lemma is a label a, then w + 1 vertices: one of them is outside the w labels from a on.
+
+    Given `variables`, it makes do with those and a few more: a conclusion "label(v) ≥ l" is then
+    rounded down to the next variable that is kept. That says less, and is far quicker to check.
+    """
     n, everyone = system.n, np.arange(len(system.allowed))
     ladder = system.at_least(everyone[:, None], np.arange(n + 1))
-    steps = np.column_stack([ladder[:, :-1].ravel(), -ladder[:, 1:].ravel()])
+    lemma_clauses = list(_lemma_clauses(system, lemmas))
+    by_gap = {gap: system.rows[system.rows[:, 3] == gap] for gap in np.unique(system.rows[:, 3])}
+    kept = np.ones(ladder.shape, dtype=bool)
+    if variables is not None:
+        named = np.concatenate([variables, *(np.abs(each).ravel() for each in lemma_clauses)])
+        kept = np.isin(ladder, named)
+        kept[:, [0, n, *(n - gap for gap in by_gap if gap > 0)]] = True
+        kept[:, 1:n] |= np.diff(system.allowed)  # so the labels of a step are barred all or none
+    rounded = np.maximum.accumulate(ladder * kept, axis=1)
+    steps = np.column_stack([ladder[:, :n][kept[:, :n]], -ladder[:, 1:][kept[:, 1:]]])
     small = [
         np.concatenate([ladder[:, :1], -ladder[:, n:]]),  # every label is in 0..n-1
         system.switch(np.array(system.cube, dtype=np.int32))[:, None],
         steps,  # at least l + 1 is at least l
-        -steps[~system.allowed.ravel()],  # at least a barred label is above it
-        *_lemma_clauses(system, lemmas),
+        -steps[~system.allowed[kept[:, :n]]],  # at least a barred label is above it
+        *lemma_clauses,
     ]
 
     def batches() -> Iterator[Clauses]:
         yield from (clauses for clauses in small if len(clauses))
-        for gap in np.unique(system.rows[:, 3]).tolist():
-            rows, labels = system.rows[system.rows[:, 3] == gap], _labels_that_matter(n, gap)
+        for gap, rows in by_gap.items():
+            labels = _labels_that_matter(n, gap)
             for first in range(0, len(rows) if len(labels) else 0, _ROWS_IN_A_BATCH):
                 j, u, v, _ = rows[first : first + _ROWS_IN_A_BATCH].T[:, :, None]
-                literals = -system.switch(j), -ladder[u, labels], ladder[v, labels + gap]
-                yield np.stack(np.broadcast_arrays(*literals), axis=-1).reshape(-1, 3)
+                literals = -system.switch(j), -ladder[u, labels], rounded[v, labels + gap]
+                yield np.stack(np.broadcast_arrays(*literals), axis=-1)[kept[u, labels]]
 
-    gaps, counts = np.unique(system.rows[:, 3], return_counts=True)
-    large = sum(len(_labels_that_matter(n, g)) * c for g, c in zip(gaps, counts, strict=True))
+    large = sum(
+        kept[:, _labels_that_matter(n, gap)].sum(axis=1)[rows[:, 1]].sum()
+        for gap, rows in by_gap.items()
+    )
     return Formula(ladder.size + system.switches, sum(map(len, small)) + int(large), batches)
 
 
@@ -105,8 +123,8 @@ def _lemma_clauses(system: Differences, lemmas: Sequence[Sequence[int]]) -> Iter
     for lemma in lemmas:
         by_width[whole(len(lemma) - 2, 1, system.n)].append(lemma)
     for width, group in by_width.items():
-        table = np.array(group)
-        require(table.dtype.kind == "i" and table.ndim == 2, "a lemma is not a list of numbers")
+        require(set(map(type, chain(*group))) == {int}, "a lemma is not a list of numbers")
+        table = np.array(group, dtype=np.int32)
         first, vertices = table[:, :1], np.sort(table[:, 1:])
         require(first.min() >= 0 and first.max() <= system.n - width, "a lemma has unknown labels")
         known = vertices.min() >= 0 and vertices.max() < len(system.allowed)

@@ -1,10 +1,13 @@
 """Refutations in cubes: they resume, run on Dask, and are checked for their cover."""
 
+import gzip
 import itertools
 import random
 import shutil
+import tempfile
 import time
 from functools import partial
+from unittest.mock import patch
 
 import networkx as nx
 import pytest
@@ -12,6 +15,8 @@ import pytest
 import support
 from cabp_backends.hall import solver
 from cabp_backends.hall.cubes import tasks, work
+from cabp_backends.hall.cubes.tree import CubeTree
+from cabp_backends.hall.symmetry import symmetry_parameters
 from cabp_backends.job import Job, Standing
 from cabp_core.errors import VerificationError
 from cabp_core.settings import Settings
@@ -32,6 +37,7 @@ class Board:
     def __init__(self, model, folder, value=0, upper_bound=None, dies_at=None):
         self.model, self.folder, self.dies_at = model, folder, dies_at
         self.value, self.upper_bound = value, upper_bound or model.widest
+        self.shares = []
 
     def labeling(self, labels, source=""):
         self.value = max(self.value, self.model.value_of(labels))
@@ -39,13 +45,18 @@ class Board:
     def bound(self, bound):
         self.last, self.upper_bound = bound, bound.value
 
+    def cases_refuted(self, share):
+        self.shares.append(share)
+
     def standing(self):
         if self.dies_at and len(finished(self.folder)) >= self.dies_at:
             raise Killed
         return Standing(self.value, None, self.upper_bound)
 
     def run(self, task=tasks.refute_cubes):
-        task(Job(self.model, Settings(), time.monotonic() + 600), self, certificate=self.folder)
+        job = Job(self.model, Settings(), time.monotonic() + 600)
+        with tempfile.TemporaryDirectory() as scratch, patch("tempfile.tempdir", scratch):
+            task(job, self, certificate=self.folder)
         return self
 
 
@@ -53,11 +64,15 @@ def finished(folder):
     return {path: path.stat().st_ino for path in folder.rglob(f"*{LEMMAS}")}
 
 
+def proof_beside(lemmas):
+    return lemmas.with_name(lemmas.name.replace(LEMMAS, PROOF))
+
+
 @pytest.fixture(scope="module", autouse=True)
 def _small_cubes():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(work, "CONFLICTS", 60)
-        patch.setattr(solver, "_RESTART_UNIT", 3)
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        monkeypatch.setattr(work, "CONFLICTS", 60)
+        monkeypatch.setattr(solver, "_RESTART_UNIT", 3)
         yield
 
 
@@ -103,7 +118,42 @@ def test_a_killed_run_resumes_without_redoing_a_cube(whole, task, tmp_path):
     after = finished(tmp_path)
     assert 0 < len(before) < len(after) == cubes
     assert before.items() <= after.items()
+    assert 0 < resumed.shares[0] < resumed.shares[-1] == 1
     assert check_witness(MODEL, "cubes", resumed.last.witness, tmp_path)[0].value == whole.value
+
+
+@pytest.mark.parametrize("how", ["empty", "bare", "foreign"])
+@pytest.mark.parametrize("splits", [None, "[1, 2]", str([*range(1, 71)]), "[" * 9999], ids=range(4))
+def test_planted_cubes_do_not_refute_a_value_that_can_be_reached(whole, tmp_path, how, splits):
+    tree = CubeTree(tmp_path, MODEL.at(whole.value), symmetry_parameters(MODEL))
+    foreign = min(finished(whole.folder))
+    lemmas, proof = {
+        "empty": (b"", b""),
+        "bare": (gzip.compress(b"[]"), gzip.compress(b"a\0")),
+        "foreign": (foreign.read_bytes(), proof_beside(foreign).read_bytes()),
+    }[how]
+    tree.folder.mkdir(parents=True)
+    if splits:
+        tree.path((), ".split.json").write_text(splits)
+    for cube in tree.open_cubes():
+        tree.path(cube, LEMMAS).write_bytes(lemmas)
+        tree.path(cube, PROOF).write_bytes(proof)
+    board = Board(MODEL, tmp_path, whole.value - 1, whole.value).run()
+    assert board.value == board.upper_bound == whole.value
+
+
+def test_only_the_damaged_cubes_are_redone(whole, tmp_path):
+    folder = shutil.copytree(whole.folder, tmp_path / "copy")
+    before = finished(folder)
+    cut, emptied, swapped, lost, other = sorted(folder.glob(f"*/{whole.value + 1}-*/*{LEMMAS}"))[:5]
+    proof_beside(cut).write_bytes(proof_beside(cut).read_bytes()[:-9])
+    emptied.write_bytes(b"")
+    proof_beside(swapped).write_bytes(proof_beside(other).read_bytes())
+    proof_beside(lost).unlink()
+    resumed = Board(MODEL, folder, whole.value).run()
+    redone = {path for path, inode in finished(folder).items() if before[path] != inode}
+    assert redone == {cut, emptied, swapped, lost}
+    assert check_witness(MODEL, "cubes", resumed.last.witness, folder)[0].value == whole.value
 
 
 def test_the_cubes_of_another_graph_are_not_resumed(whole, tmp_path):

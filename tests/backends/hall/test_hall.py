@@ -39,6 +39,10 @@ def decided(model, k, folder, **turn):
     return None
 
 
+def clauses_of(formula):
+    return [clause for batch in formula.batches() for clause in batch.tolist()]
+
+
 def test_the_search_is_exact_on_every_kind_of_problem(tmp_path):
     for case in CASES:
         assert case.value_of(decided(case.model, case.optimum, tmp_path)) == case.optimum
@@ -90,7 +94,7 @@ def test_with_all_its_lemmas_the_formula_has_exactly_the_labelings():
             for vertices in itertools.combinations(range(model.placed), width + 1)
         ]
         formula = hall_formula(system, lemmas)
-        clauses = [clause for batch in formula.batches() for clause in batch.tolist()]
+        clauses = clauses_of(formula)
         assert len(clauses) == formula.clauses
         with Cadical195(bootstrap_with=clauses) as sat:
             for labels in map(np.array, itertools.product(range(n), repeat=model.placed)):
@@ -98,6 +102,17 @@ def test_with_all_its_lemmas_the_formula_has_exactly_the_labelings():
                 good = case.solutions.get(tuple(labels + 1), 0) >= case.optimum
                 expected = good and system.allowed[everyone, labels].all()
                 assert sat.solve(np.concatenate(exactly).tolist()) == expected
+
+
+def test_any_part_of_the_formula_follows_from_the_whole():
+    rng = np.random.default_rng(0)
+    for case in CASES:
+        system = differences_of(case.model.at(case.optimum), [(0, 1)] * int(rng.integers(2)))
+        whole = hall_formula(system, lemmas := [[1, 0, 1]])
+        part = hall_formula(system, lemmas, rng.integers(1, whole.variables, size=8))
+        assert len(clauses_of(part)) == part.clauses <= whole.clauses
+        with Cadical195(bootstrap_with=clauses_of(whole)) as sat:
+            assert not any(sat.solve([-each for each in clause]) for clause in clauses_of(part))
 
 
 def test_exactly_the_automorphisms_are_accepted_and_together_they_keep_the_optimum():

@@ -2,7 +2,7 @@
 
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -25,14 +25,13 @@ def refute_cubes(job: Job, report: Reporter, *, certificate: Path | None) -> Non
     """Any number of these share the cubes, by locks that die with their holder."""
     from filelock import FileLock, Timeout
 
-    certify = certificate is not None
-    for tree, cubes, finish in _Progress(job, report, certificate):
+    progress = _Progress(job, report, certificate)
+    for tree, cubes in progress:
         make_folder(tree.folder)
         for cube in cubes:
             with suppress(Timeout), FileLock(tree.path(cube, ".lock"), timeout=0):
                 if cube in tree.open_cubes():
-                    seed = job.settings.seed
-                    finish(cube, work.work_on(tree.system, cube, certify, seed, work.CONFLICTS))
+                    progress.finish(cube, work.work_on(progress.work_for(cube)))
                 break
         else:
             time.sleep(_SECONDS_BETWEEN_LOOKS)
@@ -42,27 +41,22 @@ def refute_cubes_on_dask(
     job: Job, report: Reporter, *, certificate: Path | None, scheduler: str
 ) -> None:
     """Only this task writes files, so the cluster's workers need no shared disk."""
-    certify, running = certificate is not None, dict[tuple[int, Cube], Any]()
+    progress, running = _Progress(job, report, certificate), dict[tuple[int, Cube], Any]()
     try:
         client = connect(scheduler)
     except InputError as error:  # the run can go on without it
         raise SolverError(str(error)) from None
     with client:
-        for tree, cubes, finish in _Progress(job, report, certificate):
+        for tree, cubes in progress:
             running = {key: future for key, future in running.items() if key[0] == tree.k}
             room = _CUBES_A_THREAD * sum(client.nthreads().values()) - len(running)
             for cube in [cube for cube in cubes if (tree.k, cube) not in running][: max(0, room)]:
-                arguments = tree.system, list(cube), certify, job.settings.seed, work.CONFLICTS
-                running[tree.k, cube] = client.submit(_work_on, *arguments, pure=False)
+                task = progress.work_for(cube)
+                running[tree.k, cube] = client.submit(work.work_on, task, pure=False)
             done = [key for key, future in running.items() if future.done()]
             for key in done:
-                finish(key[1], running.pop(key).result())
+                progress.finish(key[1], running.pop(key).result())
             time.sleep(0 if done else _SECONDS_BETWEEN_LOOKS)
-
-
-def _work_on(system: Any, cube: list[int], certify: bool, seed: int, conflicts: int) -> Any:
-    """Dask may take a tuple among the arguments for a task or a key."""
-    return work.work_on(system, tuple(cube), certify, seed, conflicts)
 
 
 def has_cubes(certificate: Path | None) -> bool:
@@ -75,20 +69,32 @@ class _Progress:
     def __init__(self, job: Job, report: Reporter, certificate: Path | None) -> None:
         self._model, self._report, self._certify = job.model, report, certificate is not None
         self._home = certificate or Path(tempfile.gettempdir())  # the run's own
+        self._seed = job.settings.seed
         self._symmetry = symmetry_parameters(job.model)
         self._lowest, self._highest = job.model.lowest_k, job.model.highest_k
 
-    def __iter__(
-        self,
-    ) -> Iterator[tuple[CubeTree, list[Cube], Callable[[Cube, work.Outcome], None]]]:
+    def __iter__(self) -> Iterator[tuple[CubeTree, list[Cube]]]:
         while still_open := self._still_open():
             self._tree = tree = self._choose(still_open)
             while tree.k in self._still_open():
-                if cubes := tree.open_cubes():
-                    yield tree, cubes, self._finish
+                cubes = tree.open_cubes()
+                self._report.cases_refuted(tree.share_refuted)
+                if cubes:
+                    yield tree, cubes
                 else:
                     self._highest = tree.k - 1
                     self._report.bound(tree.bound(certify=self._certify))
+
+    def work_for(self, cube: Cube) -> work.Work:
+        system, saved = self._tree.system, self._tree.saved(cube)
+        return work.Work(system, cube, saved, self._certify, self._seed, work.CONFLICTS)
+
+    def finish(self, cube: Cube, outcome: work.Outcome) -> None:
+        if isinstance(outcome, work.Refuted | work.Split):
+            self._tree.save(cube, outcome)
+        else:
+            self._lowest = max(self._lowest, self._tree.k + 1)
+            self._report.labeling(outcome, SOURCE)
 
     def _still_open(self) -> range:
         standing = self._report.standing()
@@ -105,10 +111,3 @@ class _Progress:
 
     def _tree_at(self, k: int) -> CubeTree:
         return CubeTree(self._home, self._model.at(k), self._symmetry)
-
-    def _finish(self, cube: Cube, outcome: work.Outcome) -> None:
-        if isinstance(outcome, work.Refuted | work.Split):
-            self._tree.save(cube, outcome)
-        else:
-            self._lowest = max(self._lowest, self._tree.k + 1)
-            self._report.labeling(outcome, SOURCE)

@@ -1,26 +1,29 @@
 """The cubes of one k, as files that several processes, and later runs, can go on from."""
 
 import json
+import tempfile
 from collections.abc import Mapping
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from cabp_backends.hall.attempt import turns_for
-from cabp_backends.hall.cubes.work import Refuted, Split
+from cabp_backends.hall.cubes.work import SWITCHES_IN_A_SPLIT, Refuted, Split
+from cabp_core.errors import CabpError
 from cabp_core.output import make_folder, replacing, write_text
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
-from cabp_proofs.cubes import LEMMAS, PROOF, Cube, cover_of, folder_of, name_of
+from cabp_proofs.cubes import LEMMAS, PROOF, Cube, CubeFiles, cover_of, folder_of, name_of
 from cabp_proofs.questions import hall_system
 
 _SPLIT = ".split.json"
 
 
 class CubeTree:
-    """A cube is refuted once it has lemmas, split once it has a split, and otherwise open.
+    """A cube is refuted once this run has said so, split once it has a split, and otherwise open.
 
-    Each file appears whole or not at all, and the proof comes before the lemmas.
+    The run says so by a mark in its own scratch folder. Nothing in `home` is taken on trust: any
+    split is sound, and a cube whose refutation was saved there stays open until that is checked.
     """
 
     def __init__(self, home: Path, model: Model, symmetry: Mapping[str, Any]) -> None:
@@ -28,31 +31,49 @@ class CubeTree:
         self._parameters = {"k": model.k, **symmetry, "turn": turns_for(model)[0]}
         self.system = hall_system(model, **self._parameters)
         self.folder = home / folder_of(self.system, model.k)
-        self._open: list[Cube] = [()]
+        self._marks = Path(tempfile.gettempdir(), "refuted", self.folder.name)
+        self._open: dict[Cube, str] = {(): name_of(())}
         self._refuted: list[Cube] = []
+        self.share_refuted = 0.0
+        """Of all settings of the switches, with the saved cubes that are still to be checked."""
 
     def open_cubes(self) -> list[Cube]:
-        """The deepest first, so that parts are finished and not only split."""
-        waiting, self._open = self._open, []
+        """The deepest first, so that parts are finished and not only split.
+
+        Saved ones come last, or runs that are too short to check them all would get no further.
+        """
+        marks, files = _names_in(self._marks), _names_in(self.folder)
+        waiting, self._open = list(self._open.items()), {}
         while waiting:
-            cube = waiting.pop()
-            if self.path(cube, LEMMAS).exists() and self.path(cube, PROOF).exists():
+            cube, name = waiting.pop()
+            if name in marks:
                 self._refuted.append(cube)
-            elif switches := self._split_of(cube):
-                waiting += (cube + signs for signs in product(*((j, -j) for j in switches)))
+            elif name + _SPLIT in files and (switches := self._split_of(cube)):
+                parts = (cube + signs for signs in product(*((j, -j) for j in switches)))
+                waiting += ((part, name_of(part)) for part in parts)
             else:
-                self._open.append(cube)
-        self._open.sort(key=lambda cube: (-len(cube), cube))
-        return list(self._open)
+                self._open[cube] = name
+        unsolved = {cube for cube, name in self._open.items() if name + LEMMAS not in files}
+        self.share_refuted = 1 - sum(0.5 ** len(cube) for cube in unsolved)
+        return sorted(self._open, key=lambda cube: (cube not in unsolved, -len(cube), cube))
+
+    def saved(self, cube: Cube) -> CubeFiles | None:
+        try:
+            return CubeFiles.read(self.folder, cube)
+        except CabpError:
+            return None
 
     def save(self, cube: Cube, outcome: Refuted | Split) -> None:
         make_folder(self.folder)
         if isinstance(outcome, Split):
             write_text(self.path(cube, _SPLIT), json.dumps(outcome.switches))
             return
-        for suffix, contents in (PROOF, outcome.proof), (LEMMAS, outcome.lemmas):
-            with replacing(self.path(cube, suffix)) as draft:
-                draft.write_bytes(contents)
+        if files := outcome.files:
+            for suffix, contents in (PROOF, files.proof), (LEMMAS, files.lemmas):
+                with replacing(self.path(cube, suffix)) as draft:
+                    draft.write_bytes(contents)
+        make_folder(self._marks)
+        write_text(self._marks / name_of(cube), "")
 
     def bound(self, *, certify: bool) -> Bound:
         """Once no cube is open."""
@@ -67,6 +88,11 @@ class CubeTree:
         try:
             switches = json.loads(self.path(cube, _SPLIT).read_bytes())
             unset = set(range(1, self.system.switches + 1)).difference(map(abs, cube))
-            return [j for j in dict.fromkeys(switches) if type(j) is int and j in unset]
-        except (OSError, ValueError, TypeError):
+            known = [j for j in dict.fromkeys(switches) if type(j) is int and j in unset]
+        except (OSError, ValueError, TypeError, RecursionError):
             return []
+        return known[:SWITCHES_IN_A_SPLIT]
+
+
+def _names_in(folder: Path) -> set[str]:
+    return {path.name for path in folder.iterdir()} if folder.is_dir() else set()

@@ -2,11 +2,13 @@
 
 import gzip
 import json
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from cabp_backends.job import SolverError
+from cabp_core.errors import CabpError
 from cabp_core.labeling import Labels
-from cabp_proofs.cubes import Cube
+from cabp_proofs.cubes import Cube, CubeFiles
 from cabp_proofs.formulas.hall import Differences
 
 # Conflicts before a cube is split. More wastes less on splitting, and loses more to a kill.
@@ -14,16 +16,14 @@ CONFLICTS = 40_000
 # The first cubes are split sooner, so that every core has one.
 _SHALLOW, _SHALLOW_SHARE = 4, 1 / 20
 # A split throws away what was learnt, so it makes four cubes and not two.
-_SWITCHES_IN_A_SPLIT = 2
+SWITCHES_IN_A_SPLIT = 2
 _MOST_LOGGED_BYTES = 2**31
 
 
 @dataclass(frozen=True)
 class Refuted:
-    """The contents of its two files, which are empty if no certificate is wanted."""
-
-    lemmas: bytes
-    proof: bytes
+    files: CubeFiles | None = None
+    """None if no certificate is wanted, or if those that were saved are good."""
 
 
 @dataclass(frozen=True)
@@ -34,19 +34,40 @@ class Split:
 Outcome = Refuted | Split | Labels
 
 
-def work_on(system: Differences, cube: Cube, certify: bool, seed: int, conflicts: int) -> Outcome:
+@dataclass(frozen=True)
+class Work:
+    system: Differences
+    cube: Cube
+    saved: CubeFiles | None
+    """From an earlier run, or a damaged disk, or a stranger."""
+    certify: bool
+    seed: int
+    conflicts: int
+
+
+def work_on(work: Work) -> Outcome:
+    """A saved refutation counts only once it is checked. If it cannot be, it is made again."""
+    if work.saved:
+        with suppress(CabpError):
+            work.saved.refutation(work.system, work.cube).check()
+            return Refuted()
+    return _search(work)
+
+
+def _search(work: Work) -> Outcome:
     from cabp_backends.hall.solver import HallSolver
 
-    solver = HallSolver(replace(system, cube=cube), seed, _MOST_LOGGED_BYTES if certify else 0)
-    budget = conflicts * (_SHALLOW_SHARE if len(cube) < _SHALLOW else 1)
+    system = replace(work.system, cube=work.cube)
+    solver = HallSolver(system, work.seed, _MOST_LOGGED_BYTES if work.certify else 0)
+    budget = work.conflicts * (_SHALLOW_SHARE if len(work.cube) < _SHALLOW else 1)
     while (satisfiable := solver.advance()) is None:
         if solver.conflicts >= budget and (switches := solver.busiest_open_switches()):
-            return Split(switches[:_SWITCHES_IN_A_SPLIT])
+            return Split(switches[:SWITCHES_IN_A_SPLIT])
     if satisfiable:
         return solver.labels()
-    if not certify:
-        return Refuted(b"", b"")
+    if not work.certify:
+        return Refuted()
     if not solver.trace.is_whole:
         raise SolverError("the proof of a cube is too large to keep")
     lemmas, drat = solver.trace.refutation()
-    return Refuted(gzip.compress(json.dumps(lemmas).encode(), 1), gzip.compress(drat, 1))
+    return Refuted(CubeFiles(gzip.compress(json.dumps(lemmas).encode(), 1), gzip.compress(drat, 1)))
