@@ -11,9 +11,10 @@ from cabp_core.graph import Instance
 from cabp_core.output import replacing
 from cabp_core.settings import Host
 from cabp_models.cnf.dimacs import write_dimacs
-from cabp_models.cnf.encodings import lower_to_cnf
+from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
+from cabp_models.cumulative import CUMULATIVE, cumulative_size, lower_to_cumulative
 from cabp_models.integer import lower_to_integer
-from cabp_models.linear import LinearModel, linear_size, lower_to_linear
+from cabp_models.linear import Programme, linear_size, lower_to_linear
 from cabp_models.linear_files import write_lp, write_mps
 from cabp_models.minizinc import minizinc_text
 from cabp_models.model import Model
@@ -29,32 +30,44 @@ _BYTES_PER_NONZERO = 32
 def export(
     model: Model, format: str, path: Path, instance: Instance, encoding: str = "ladder"
 ) -> None:
-    """Write the question "is there a labeling of value k or more?". `encoding` is for CNF."""
+    """Write the question "is there a labeling of value k or more?".
+
+    `encoding` is a variant of `sat` for CNF, and may be "cumulative" for LP and MPS.
+    """
     if format not in EXPORT_FORMATS:
         raise unknown_name("export format", format, EXPORT_FORMATS)
     if model.lowest_k != model.highest_k or model.k < 1:
         raise InputError("an export needs one fixed k, of at least 1")
+    if encoding == CUMULATIVE and format not in ("lp", "mps"):
+        raise InputError(
+            f"the cumulative model is a linear one: export it as lp or mps, not {format}"
+        )
+    if format in ("lp", "mps") and encoding not in (CUMULATIVE, *ENCODINGS):
+        raise unknown_name("linear model", encoding, (CUMULATIVE, "window"))
     comments = _comments(model, instance, _numbering(format, model, encoding))
     with replacing(path) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
         match format:
             case "cnf":
                 write_dimacs(lower_to_cnf(model, encoding), file, comments)
             case "lp":
-                write_lp(_linear_that_fits(model), file, comments)
+                write_lp(*_linear_that_fits(model, encoding), file, comments)
             case "mps":
-                write_mps(_linear_that_fits(model), file, comments)
+                write_mps(*_linear_that_fits(model, encoding), file, comments)
             case "mzn":
                 file.write(minizinc_text(lower_to_integer(model), comments))
 
 
-def _linear_that_fits(model: Model) -> LinearModel:
-    nonzeros = linear_size(model).nonzeros
+def _linear_that_fits(model: Model, encoding: str) -> tuple[Programme, str]:
+    """And the letter of its variables."""
+    nonzeros = (cumulative_size if encoding == CUMULATIVE else linear_size)(model).nonzeros
     if (needed := nonzeros * _BYTES_PER_NONZERO) > psutil.virtual_memory().available:
         raise InputError(
             f"the linear model has {nonzeros:,} nonzeros and needs {needed / 2**30:,.1f} GB of"
             " memory, which is more than is free; cnf and mzn are far smaller"
         )
-    return lower_to_linear(model)
+    if encoding == CUMULATIVE:
+        return lower_to_cumulative(model), "z"
+    return lower_to_linear(model).programme(), "x"
 
 
 def _numbering(format: str, model: Model, encoding: str) -> str:
@@ -75,6 +88,11 @@ def _numbering(format: str, model: Model, encoding: str) -> str:
             )
         case "mzn":
             return "label[v] is the label of vertex number v."
+        case _ if encoding == CUMULATIVE:
+            return (
+                "z_v_l is 1 when vertex number v has label l or a lower one, so its label is the"
+                " lowest such l. The last rows give each clique one vertex in a run of k labels."
+            )
         case _:
             return (
                 f"x_v_l is 1 when vertex number v has label l. {assignment} Then each edge has"

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 
+from cabp_core.graph import Ints
 from cabp_core.labeling import Labels
 from cabp_models.model import Model
 
@@ -24,7 +25,7 @@ class Programme:
     """What a MIP solver is handed: find whole numbers x with `matrix @ x` ≤ `limits`.
 
     The first `equalities` rows must meet their limits exactly.
-    Column v·n + l − 1 says that vertex v has label l.
+    Of vertex v's columns, from v·n on, the first that is 1 is that of its label.
     """
 
     n: int
@@ -37,6 +38,8 @@ class Programme:
     maximises: bool
     """Whether the last column is k, and is to be maximised. If not, there is no objective."""
     start: Floats | None
+    ends: Ints | None = None
+    """If a vertex's n columns stand for blocks of labels, the last label of each."""
 
     @property
     def floors(self) -> Floats:
@@ -44,7 +47,14 @@ class Programme:
         return np.where(np.arange(len(self.limits)) < self.equalities, self.limits, -np.inf)
 
     def labels_of(self, values: ArrayLike) -> Labels:
-        return _labels_of(np.asarray(values)[: self.vertices * self.n], self.n)
+        places = _labels_of(np.rint(np.asarray(values)[: self.vertices * self.n]), self.n)
+        if self.ends is None:
+            return places
+        order = np.argsort(places, kind="stable")
+        blocks, labels = places[order] - 1, np.empty_like(places)
+        ahead = np.arange(len(blocks)) - np.searchsorted(blocks, blocks)
+        labels[order] = self.ends[blocks] - ahead
+        return labels
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,7 +28,9 @@ def output_of(name, *arguments):
 
 
 def in_vertex_order(pairs):
-    return [label for _, label in sorted((int(v), int(label)) for v, label in pairs)]
+    """The lowest label at which each vertex has a 1."""
+    lowest = dict(sorted(((int(v), int(label)) for v, label in pairs), reverse=True))
+    return [lowest[v] for v in sorted(lowest)]
 
 
 def cadical(path):
@@ -52,7 +54,7 @@ def glpsol(path):
     output_of("glpsol", "--lp" if path.suffix == ".lp" else "--freemps", path, "-o", report)
     if "INTEGER EMPTY" in (text := report.read_text()):
         return None
-    return in_vertex_order(re.findall(r"x_(\d+)_(\d+) +\* +1 ", text))
+    return in_vertex_order(re.findall(r"[xz]_(\d+)_(\d+) +\*? +1 ", text))
 
 
 def gurobi(path):
@@ -114,6 +116,16 @@ def test_a_file_records_its_k_and_its_graph(suffix, tmp_path):
     assert {"k 3", f"graph_sha256 {INSTANCE.sha256}"} <= {*comments}
 
 
+@pytest.mark.parametrize(("suffix", "reader"), READERS[2:])
+def test_the_cumulative_model_can_be_exported(suffix, reader, tmp_path):
+    path = tmp_path / f"model.{suffix}"
+    export(MODEL.at(OPTIMUM), suffix, path, INSTANCE, "cumulative")
+    assert value_of(GRAPH, reader(path)) == OPTIMUM
+    for k in (OPTIMUM + 1, GRAPH.n):
+        export(MODEL.at(k), suffix, path, INSTANCE, "cumulative")
+        assert reader(path) is None
+
+
 def test_another_encoding_can_be_exported(tmp_path):
     export(MODEL.at(OPTIMUM), "cnf", path := tmp_path / "model.cnf", INSTANCE, "pairwise")
     assert "pairwise" in path.read_text()
@@ -128,6 +140,8 @@ HUGE = support.instance_of(nx.cycle_graph(50_000))
     [
         (MODEL.at(2), "xml", INSTANCE, "ladder", "unknown export format"),
         (MODEL.at(2), "cnf", INSTANCE, "stairs", "unknown encoding"),
+        (MODEL.at(2), "mzn", INSTANCE, "cumulative", "lp or mps"),
+        (MODEL.at(2), "lp", INSTANCE, "cumulativ", "did you mean"),
         (MODEL, "lp", INSTANCE, "ladder", "one fixed k"),
         (Model.maximising(HUGE.graph).at(9000), "mps", HUGE, "ladder", "more than is free"),
     ],

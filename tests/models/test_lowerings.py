@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import support
+from cabp_core.graph import Graph
 from cabp_core.labeling import value_of
 from cabp_core.settings import Symmetry
 from cabp_models.compact import compact_size, lower_to_compact
+from cabp_models.cumulative import cumulative_size, lower_to_blocks, lower_to_cumulative
 from cabp_models.integer import lower_to_integer
 from cabp_models.linear import linear_size, lower_to_linear
 from cabp_models.model import Model
@@ -82,6 +84,45 @@ def test_the_compact_model_is_the_definition(case):
                 holds = (programme.matrix @ x <= programme.limits)[-2 * edges :]
                 fits.append(holds.reshape(2, edges).all(axis=0))
             assert not np.any(fits, axis=0).all()
+
+
+def holds(programme, x):
+    sums = programme.matrix @ x
+    inside = ((programme.lower <= x) & (x <= programme.upper)).all()
+    return inside and ((programme.floors <= sums) & (sums <= programme.limits)).all()
+
+
+@pytest.mark.parametrize("case", CASES[:24])
+def test_the_cumulative_model_is_the_definition(case):
+    model = replace(case.model, symmetry=Symmetry.NONE)
+    every = itertools.product(range(1, model.n + 1), repeat=model.placed)
+    tried = [*list(case.solutions)[::53], *itertools.islice(every, 0, 20_000, 211)]
+    for k in range(1, model.n + 2):
+        programme, size = lower_to_cumulative(model.at(k)), cumulative_size(model.at(k))
+        assert size[:2] == programme.matrix.shape[::-1]
+        assert size.nonzeros >= programme.matrix.nnz
+        for labels in tried:
+            z = (np.array(labels)[:, None] <= np.arange(1, model.n + 1)).ravel()
+            assert holds(programme, z) == (case.solutions.get(labels, 0) >= k)
+            assert tuple(programme.labels_of(z * 1.0000001)) == labels
+
+
+@pytest.mark.parametrize("case", [case for case in CASES[:48] if not case.allow])
+def test_every_solution_over_blocks_is_a_labeling_of_value_k(case):
+    model = case.model
+    for k, blocks in itertools.product(range(1, 4), range(2, min(4, model.n - 1) + 1)):
+        programme = lower_to_blocks(model.at(k), blocks)
+        for places in list(itertools.product(range(blocks), repeat=model.placed))[::7]:
+            if holds(programme, z := (np.array(places)[:, None] <= np.arange(blocks)).ravel()):
+                assert case.value_of(programme.labels_of(z)) >= k
+
+
+def test_blocks_hold_a_labeling_where_k_leaves_room():
+    ring = Model.maximising(support.AWKWARD_GRAPHS["even-cycle"]).at(3)
+    programme = lower_to_blocks(Model.maximising(Graph.from_edges(8, [(0, 1)])).at(3), 4)
+    z = (np.array([0, 2, 0, 1, 1, 2, 3, 3])[:, None] <= np.arange(4)).ravel()
+    assert holds(programme, z)
+    assert not holds(lower_to_blocks(ring, 4), z)
 
 
 def test_the_linear_model_accepts_only_permutations():

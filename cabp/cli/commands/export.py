@@ -16,7 +16,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-k", type=int, required=True, help="ask for a labeling of value K or more")
     add("--format", metavar="F", help="cnf, lp, mps or mzn (default: the suffix of FILE)")
-    add("--encoding", default="ladder", metavar="E", help="for cnf: a variant of sat")
+    add(
+        "--encoding",
+        "--variant",
+        default="ladder",
+        metavar="E",
+        help="for cnf, a variant of sat; for lp and mps, window (default) or cumulative",
+    )
     add_symmetry_argument(add)
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="- is standard output")
     add_problem_arguments(parser)

@@ -1,0 +1,131 @@
+"""The cumulative linear lowering, for a fixed k: z[v, l] says that v's label is l or less.
+
+"v is in this run of labels" is then a difference of two variables, however long the run is, and
+one row keeps a whole clique to one vertex in a run.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, kron, vstack
+
+from cabp_core.graph import Graph, Ints
+from cabp_core.labeling import Labels
+from cabp_core.settings import Host
+from cabp_models.linear import LinearSize, Programme
+from cabp_models.model import Model
+
+CUMULATIVE = "cumulative"
+
+# Covering more edges with cliques only to count them would hold up the supervisor.
+_MOST_EDGES_TO_COUNT = 10_000
+# Finer blocks lose less of k and solve more slowly, as do more nonzeros.
+_BLOCKS_IN_A_RUN, _NONZEROS_FOR_BLOCKS = 8, 300_000
+_FEWEST_LABELS_FOR_BLOCKS = 50
+
+
+def cumulative_size(model: Model) -> LinearSize:
+    """That of `lower_to_cumulative(model)`, unbuilt. Its nonzeros may be fewer."""
+    n, placed, graph = model.n, model.placed, model.graph
+    cliques = covering_cliques(graph) if graph.m <= _MOST_EDGES_TO_COUNT else None
+    count, members = (len(cliques), sum(map(len, cliques))) if cliques else (graph.m, 2 * graph.m)
+    barred = sum(n - len(labels) for labels in model.label_sets().values())
+    rows = n + placed * (n - 1) + barred + count * model.runs
+    return LinearSize(placed * n, rows, 2 * (2 * placed * n + barred + members * model.runs))
+
+
+def blocks_to_try(model: Model) -> int | None:
+    """So many that k - 1 labels are a whole number of them, which wastes least."""
+    if model.side_constraints or model.n < _FEWEST_LABELS_FOR_BLOCKS:
+        return None
+    n, reach = model.n, max(1, model.k - 1)
+    most = min(n // 2, _NONZEROS_FOR_BLOCKS * n // cumulative_size(model).nonzeros)
+    blocks = min(_BLOCKS_IN_A_RUN, most * reach // n) * n // reach or most
+    return blocks if blocks > 3 else None
+
+
+def lower_to_cumulative(model: Model, hint: Labels | None = None) -> Programme:
+    """The rows of VERTICES, LABELS, the restrictions and CYCLIC-k, in that order."""
+    return _programme(model, np.arange(1, model.n + 1, dtype=np.int32), model.allowed(), hint)
+
+
+def lower_to_blocks(model: Model, blocks: int) -> Programme:
+    """The same over blocks of labels, in each of which the vertices may take any order.
+
+    It is smaller and asks for more, so its solutions count and its infeasibility proves nothing.
+    It heeds no restrictions.
+    """
+    ends = (np.arange(1, blocks + 1) * model.n // blocks).astype(np.int32)
+    return _programme(model, ends, np.ones((model.placed, blocks), dtype=bool), None)
+
+
+def _programme(model: Model, ends: Ints, allowed: np.ndarray, hint: Labels | None) -> Programme:
+    """A column for each vertex and each of `ends`: the last labels of the blocks."""
+    placed, width = allowed.shape
+    steps: Any = (eye_array(width) - eye_array(width, k=-1)).tocsr()
+    holds: Any = kron(eye_array(placed), steps, "csr")  # a row for "v is in this block"
+    everyone, is_later = np.ones((1, placed)), np.tile(np.arange(width) > 0, placed)
+    cliques = covering_cliques(model.graph)
+    sizes = np.array([len(clique) for clique in cliques])
+    members = csr_array(
+        (np.ones(sizes.sum()), np.concatenate(cliques), np.append(0, sizes.cumsum())),
+        shape=(len(cliques), placed),
+    )
+    runs, wraps = _runs(model, ends)
+    parts: list[tuple[Any, Any]] = [
+        (kron(everyone, steps), np.diff(ends, prepend=0))
+        if model.spare
+        else (kron(everyone, eye_array(width)), ends),
+        (-holds[is_later], 0),
+        (holds[~allowed.ravel()], 0),
+        (kron(members, runs), 1 - np.outer(sizes, wraps).ravel()),
+    ]
+    matrix = csr_array(vstack([csr_array(rows) for rows, _ in parts], format="csr"))
+    matrix.eliminate_zeros()
+    matrix.sort_indices()
+    return Programme(
+        n=width,
+        vertices=placed,
+        matrix=matrix,
+        limits=np.concatenate(
+            [np.broadcast_to(limit, rows.shape[0]) for rows, limit in parts], dtype=np.float64
+        ),
+        equalities=0 if model.spare else width,
+        lower=np.tile(ends == model.n, placed).astype(np.float64),
+        upper=np.ones(placed * width),
+        maximises=False,
+        start=None if hint is None else (hint[:placed, None] <= ends).ravel().astype(np.float64),
+        ends=None if width == model.n else ends,
+    )
+
+
+def _runs(model: Model, ends: Ints) -> tuple[Any, np.ndarray]:
+    """A row for the blocks that k labels reach from each block's end, and whether they wrap.
+
+    A vertex is in the blocks a..b exactly if z[b] - z[a - 1] is 1, or 0 if they wrap round.
+    """
+    n, width, k = model.n, len(ends), min(model.k, model.n)
+    firsts = np.arange(np.searchsorted(ends, model.runs) + 1)
+    reach = ends[firsts] + k - 1
+    wraps = (reach > n) & (model.host is Host.CYCLE)
+    lasts = np.searchsorted(ends, np.minimum(reach - n * wraps, n))
+    return (eye_array(width).tocsr()[lasts] - eye_array(width, k=-1).tocsr()[firsts]), wraps
+
+
+@lru_cache(maxsize=1)
+def covering_cliques(graph: Graph) -> list[list[int]]:
+    """Maximal cliques that hold every edge, each grown to take as many new edges as it can."""
+    neighbours = [set(each) for each in graph.neighbour_lists]
+    uncovered, cliques = [set(each) for each in neighbours], []
+    for u, v in graph.edges.tolist():
+        if v in uncovered[u]:
+            clique, candidates = {u, v}, neighbours[u] & neighbours[v]
+            while candidates:
+                w = max(candidates, key=lambda w: (len(uncovered[w] & clique), -w))
+                clique.add(w)
+                candidates &= neighbours[w]
+            for w in clique:
+                uncovered[w] -= clique
+            cliques.append(sorted(clique))
+    return cliques
