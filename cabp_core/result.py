@@ -97,7 +97,7 @@ class Result:
     solver_parameters: Mapping[str, OptionValue] = field(
         default_factory=dict, repr=False, kw_only=True
     )
-    """Those that the solver took from its own configuration files. Secrets are left out."""
+    """Those that the solver took from its own configuration files. Secrets are masked."""
     causes: tuple[Cause, ...] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:

@@ -46,6 +46,7 @@ class Heard:
     labelings: list = field(default_factory=list)
     values: list = field(default_factory=list)
     bounds: list = field(default_factory=list)
+    variant: str = ""
 
     def labeling(self, labels, source=""):
         self.labelings.append(np.array(labels))
@@ -56,6 +57,9 @@ class Heard:
 
     def infeasible(self):
         self.bounds.append(self.model.lowest_k - 1)
+
+    def setup(self, variant="", parameters=None):
+        self.variant = variant or self.variant
 
     @property
     def value(self):

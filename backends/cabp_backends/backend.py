@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from cabp_backends.job import Job, Reporter
 from cabp_backends.plug_ins import cannot_know, run_on_a_cycle
-from cabp_backends.search_over_k import search_over_k
+from cabp_backends.search.processes import search_in_processes
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_backends.supervisor.worker import Task
 from cabp_core.errors import InputError, unknown_name
@@ -191,7 +191,7 @@ class DecisionBackend(Backend):
         return 0.0
 
     def drive(self, run: Run) -> Ending:
-        return search_over_k(
+        return search_in_processes(
             run, self._in_known_terms(self._answer, run.model), self.megabytes_needed
         )
 

@@ -14,9 +14,6 @@ from cabp_core.settings import OptionValue, Settings
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
 
-# A solver's own limit ends this much early, so that one which cannot stream hands its answer over.
-_HANDOVER_SECONDS = 0.25
-
 
 @dataclass(frozen=True)
 class Job:
@@ -29,10 +26,14 @@ class Job:
     """On the `time.monotonic` clock."""
     hint: Labels | None = None
     """A labeling to start from. It meets the model's restrictions, but perhaps not its k."""
+    attempt: int = 0
+    """How often this k has been tried before. The seed differs each time."""
+    HANDOVER_SECONDS: ClassVar[float] = 0.25
+    """A solver's own limit ends this much early, so that one which cannot stream hands over."""
 
     def seconds_left(self) -> float:
         """The time limit to give a solver now. Always positive."""
-        return max(0.01, self.deadline - time.monotonic() - _HANDOVER_SECONDS)
+        return max(0.01, self.deadline - time.monotonic() - self.HANDOVER_SECONDS)
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,12 @@ class Standing:
     labels: Labels | None
     upper_bound: int
     """While `auto` works toward a certificate, the lowest that has evidence."""
+
+    def undecided(self, model: Model) -> range:
+        """The k of this model that are neither reached nor refuted."""
+        reached = self.value > 0 or self.labels is not None
+        lowest = max(model.lowest_k, self.value + reached)
+        return range(lowest, min(model.highest_k, self.upper_bound) + 1)
 
 
 class Reporter(Protocol):

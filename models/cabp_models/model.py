@@ -109,6 +109,10 @@ class Model:
         return self.lowest_k
 
     @property
+    def range_of_k(self) -> range:
+        return range(self.lowest_k, self.highest_k + 1)
+
+    @property
     def widest(self) -> int:
         """No two labels are further apart."""
         return self.host.widest(self.n)

@@ -1,8 +1,9 @@
 """The tasks that bound the optimum with a SAT solver. Each runs in a child process."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from threading import Event
 from typing import TypeVar
 
 from cabp_backends.auto.witnesses.relaxations import simplest_ratio
@@ -10,8 +11,12 @@ from cabp_backends.graphs.cliques import pinned_clique
 from cabp_backends.hall.attempt import SOURCE as HALL
 from cabp_backends.hall.attempt import HallAttempt
 from cabp_backends.hall.symmetry import symmetry_parameters
-from cabp_backends.job import Job, Reporter
+from cabp_backends.job import Job, Reporter, Standing
+from cabp_backends.search.calls import search_by_calls
+from cabp_backends.search.findings import Findings
+from cabp_backends.search.policies.both_ends import both_ends
 from cabp_backends.solvers.sat.attempt import Attempt
+from cabp_core.labeling import Labels
 from cabp_core.settings import Host, OptionValue
 from cabp_models.cnf.formula import decode
 from cabp_proofs.questions import colouring_question, exact_question
@@ -59,8 +64,7 @@ def decide_with_hall_lemmas(job: Job, report: Reporter, *, certify: bool) -> Non
     def attempt(k: int) -> HallAttempt:
         return HallAttempt(job.model.at(k), symmetry, certify=certify, seed=job.settings.seed)
 
-    for solved in _close_the_gap(job, report, attempt):
-        report.labeling(solved.labels(), HALL)
+    _work_on_both_ends(job, report, HALL, attempt, HallAttempt.labels)
 
 
 def decide_windows(job: Job, report: Reporter, *, certify: bool) -> None:
@@ -71,31 +75,39 @@ def decide_windows(job: Job, report: Reporter, *, certify: bool) -> None:
         question = exact_question("window", model, k, model.symmetry, anchors)
         return Attempt(question, certify=certify, options=_FOR_REFUTING, seed=job.settings.seed)
 
-    for solved in _close_the_gap(job, report, attempt):
-        report.labeling(decode(model.n, solved.assignment()), "sat:window")
+    _work_on_both_ends(
+        job, report, "sat:window", attempt, lambda a: decode(model.n, a.assignment())
+    )
 
 
-def _close_the_gap(
-    job: Job, report: Reporter, attempt_at: Callable[[int], _AnyAttempt]
-) -> Iterator[_AnyAttempt]:
-    """Work on both ends of the gap. Yields the attempts that have found a labeling."""
+def _work_on_both_ends(
+    job: Job,
+    report: Reporter,
+    source: str,
+    attempt_at: Callable[[int], _AnyAttempt],
+    labels_in: Callable[[_AnyAttempt], Labels],
+) -> None:
+    """Each probe is one more step of the attempt at its k."""
     attempts: dict[int, _AnyAttempt] = {}
-    lowest, highest = job.model.lowest_k, job.model.highest_k
-    while True:
-        standing = report.standing()
-        lowest, highest = max(lowest, standing.value + 1), min(highest, standing.upper_bound)
-        if lowest > highest:
-            return
-        # The far end of a wide gap is rarely refuted first.
-        shares = {lowest: 1 / (1 + highest - lowest) ** 3, highest: 1.0}
-        attempts = {k: attempt for k, attempt in attempts.items() if k in shares}
-        k = min(shares, key=lambda k: (1 + getattr(attempts.get(k), "seconds", 0)) / shares[k])
+    own = Findings(job.model, None)  # the run's standing follows a report only a moment later
+
+    def standing() -> Standing:
+        theirs, ours = report.standing(), own.standing()
+        bound = min(theirs.upper_bound, ours.upper_bound)
+        return Standing(max(theirs.value, ours.value), None, bound)
+
+    def step(probe: Job, _: Event) -> None:
+        k, gap = probe.model.k, standing().undecided(job.model)
+        for stale in attempts.keys() - {k, gap.start, gap.stop - 1}:
+            del attempts[stale]
         if k not in attempts:
             attempts[k] = attempt_at(k)
         match attempts[k].step():
             case True:
-                lowest = k + 1
-                yield attempts.pop(k)
+                report.labeling(labels := labels_in(attempts[k]), source)
+                own.labeling(labels)
             case False:
-                highest = k - 1
-                report.bound(attempts.pop(k).refutation())
+                report.bound(attempts[k].refutation())
+                own.refuted(k)
+
+    search_by_calls(job, standing, step, policy=both_ends)

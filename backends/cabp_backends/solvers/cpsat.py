@@ -2,12 +2,18 @@
 
 import json
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from functools import partial
+from threading import Event
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cabp_backends.backend import OptimizingBackend, Package
 from cabp_backends.job import Job, Reporter, SolverError
+from cabp_backends.search.calls import search_by_calls
+from cabp_backends.search.findings import Findings
 from cabp_backends.solvers.common import (
     OptionLimit,
     SoundOptions,
@@ -15,10 +21,8 @@ from cabp_backends.solvers.common import (
     setting_option,
     unnamed_limit,
 )
-from cabp_backends.solvers.stepping import Step, close_gap
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.features import DISTINCT_LABELS
-from cabp_core.labeling import Labels
 from cabp_core.settings import OptionValue
 from cabp_models.integer import Term, lower_to_integer
 
@@ -43,6 +47,7 @@ _IN_PORTFOLIO: dict[str, OptionValue] = {"extra_subsolvers": "quick_restart_no_l
 # OR-Tools 9.15 is reported to answer INFEASIBLE wrongly with presolve on (or-tools#5274), and with
 # presolve off from ten workers on (or-tools#5295). These settings keep clear of both.
 _MOST_WORKERS = 8
+_SECONDS_BETWEEN_LOOKS = 0.02
 # These would mean nothing to steps at a fixed k, so with them the solver maximises.
 _OF_THE_OBJECTIVE = {"absolute_gap_limit", "relative_gap_limit", "stop_after_first_solution"}
 
@@ -62,27 +67,29 @@ class CpSat(SoundOptions, OptimizingBackend):
     def solve(self, job: Job, report: Reporter) -> None:
         maximises = self.variant != "stepping" or job.settings.options.keys() & _OF_THE_OBJECTIVE
         if not maximises and job.model.lowest_k < job.model.highest_k:
-            close_gap(job, report, self._decide)
+            findings, lanes = Findings(job.model, report), job.settings.threads
+            alone = replace(job, settings=replace(job.settings, threads=1))
+            search_by_calls(alone, findings.standing, partial(self._decide, findings), lanes=lanes)
         else:
             self._solve_once(job, report)
 
-    def _decide(self, step: Step) -> Labels | bool | None:
+    def _decide(self, findings: Findings, job: Job, needless: Event) -> None:
         from ortools.sat.python import cp_model
 
         solver = cp_model.CpSolver()
-        step.stop = solver.stop_search
-        words, labels = self._prepare(solver, step.job)
-        own_limit = solver.parameters.max_number_of_conflicts
-        solver.parameters.max_number_of_conflicts = int(min(own_limit, step.conflicts))
-        match status := solver.solve(words.model):
+        words, labels = self._prepare(solver, job)
+        with ThreadPoolExecutor(1) as pool:
+            solving = pool.submit(solver.solve, words.model)
+            while not wait([solving], _SECONDS_BETWEEN_LOOKS).done:
+                if needless.is_set():  # again and again: before the search begins, it has no effect
+                    solver.stop_search()
+        match status := solving.result():
             case cp_model.OPTIMAL | cp_model.FEASIBLE:
-                return np.array([solver.value(label) for label in labels], dtype=np.int32)
+                findings.labeling(np.array([solver.value(label) for label in labels], np.int32))
             case cp_model.INFEASIBLE:
-                return False
-            case cp_model.UNKNOWN if step.stopped or solver.num_conflicts >= step.conflicts:
-                return None
+                findings.refuted(job.model.k)
             case _:
-                raise _failure(status, solver, words, step.job)
+                raise _failure(status, solver, words, job)
 
     def _prepare(self, solver: "CpSolver", job: Job) -> tuple["_Words", list[Term]]:
         disjunctive, threads = self.variant != "alldifferent", job.settings.threads

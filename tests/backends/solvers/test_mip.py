@@ -10,10 +10,11 @@ import pytest
 import support
 from adapters import Heard, ask, installed
 from cabp_backends.job import Job, OutOfMemory, OutOfTime
+from cabp_backends.search.calls import search_by_calls
+from cabp_backends.solve import solve
 from cabp_backends.solvers.common import OptionLimit
 from cabp_backends.solvers.mip import backend as mip
 from cabp_backends.solvers.mip.findings import Findings
-from cabp_backends.solvers.mip.stepping import step_through_k
 from cabp_core.settings import Settings
 from cabp_models.compact import lower_to_compact
 from cabp_models.model import Model
@@ -69,21 +70,46 @@ def test_what_holds_only_within_tolerances_is_not_passed_on():
     assert (heard.values, heard.bounds) == ([5], [])
 
 
-@pytest.mark.parametrize(("hard", "largest", "ending"), [({4}, 6, None), ((), 3, OutOfMemory)])
-def test_stepping_passes_a_hard_k_and_stops_at_one_too_large(hard, largest, ending):
+@pytest.mark.parametrize(("largest", "ending"), [(6, None), (3, OutOfMemory)])
+def test_calls_pass_a_hard_k_and_stop_at_one_too_large(largest, ending):
     findings, asked = Findings(PATH, None), []
-    job = Job(PATH, Settings(), time.monotonic() + 1e6)
 
-    def decide(step):
-        asked.append(k := step.model.k)
-        if k in hard:
+    def decide(probe, _):
+        asked.append(k := probe.model.k)
+        if k == 4 and not probe.attempt:
+            time.sleep(probe.seconds_left())
             raise OutOfTime
         if k > 5:
-            findings.bound(k - 1)
+            findings.refuted(k)
         else:
-            findings.value, findings.labels = k, GOOD
+            findings.labeling(np.array(support.labeling_of_value(PATH.graph, k)))
 
+    job = Job(PATH, Settings(), time.monotonic() + 1e6)
     with pytest.raises(ending) if ending else nullcontext():
-        step_through_k(job, findings, decide, lambda model: model.k <= largest)
-    assert (findings.value, findings.upper_bound) == ((3, 6) if ending else (5, 5))
-    assert {*hard} <= {*asked} <= {*range(largest + 1)}
+        search_by_calls(job, findings.standing, decide, fits=lambda k: k <= largest)
+    assert findings.undecided == (range(4, 7) if ending else range(0))
+    assert max(asked) == largest
+
+
+@pytest.mark.parametrize("name", ["highs", "scip"])
+def test_blocks_without_a_solution_refute_nothing(name, monkeypatch):
+    monkeypatch.setattr(mip, "blocks_to_try", lambda _: 4)
+    assert ask(installed(name), PATH.at(5)).value == 5
+
+
+@pytest.mark.parametrize(
+    ("name", "n", "variant"),
+    [("gurobi", 9, "cumulative"), ("gurobi", 35, "compact"), ("cplex-mip", 25, "compact")],
+)
+def test_the_default_variant_is_the_first_that_the_licence_takes(name, n, variant):
+    backend = installed(name)
+    result = solve(support.instance_of(nx.cycle_graph(n)), name, Settings(60, k_range=(2, 2)))
+    assert result.value >= 2
+    assert result.variant == (variant if backend.limitation() else "cumulative")
+    assert not backend.licence_refuses(Model.maximising(support.from_networkx(nx.cycle_graph(n))))
+
+
+def test_the_default_variant_fits_the_memory():
+    graph = support.from_networkx(nx.gnm_random_graph(150, 1500, seed=0))
+    settings = Settings(60, memory_limit_mb=250, k_range=(1, 1))
+    assert solve(support.instance_of(graph), "highs", settings).variant == "compact"

@@ -92,7 +92,7 @@ def test_a_mistyped_engine_is_refused_before_the_run():
 
 @each_engine
 def test_the_seed_decides_the_answer(engine):
-    model = Model(support.from_networkx(nx.gnm_random_graph(30, 60, seed=0)), 8, 8)
+    model = Model(support.from_networkx(nx.gnm_random_graph(40, 160, seed=0)), 7, 7)
     answers = [
         tuple(decide(model, seed=seed, options={"engine": engine}))
         for seed in (2_000_000_000, 2_000_000_000, 0, 1, 2)
@@ -132,3 +132,13 @@ def test_the_memory_estimate_follows_the_formula():
 def test_a_hopeless_graph_is_judged_without_lowering_it(monkeypatch):
     monkeypatch.delattr(backend, "lower_to_cnf")
     assert Sat().megabytes_needed(Model(Graph.from_edges(100_000, [(0, 1)]), 1, 1)) > 10**6
+
+
+def test_the_papers_engine_has_none_of_our_tuning():
+    job = Job(PETERSEN.at(2), Settings(options=Sat.paper_options), math.inf)
+    engine, options = backend._engine_and_options(job)
+    assert (engine, sorted(options)) == (
+        "cadical300",
+        ["elimeffort", "stabilizeonly", "subsumeeffort"],
+    )
+    assert value_of(PETERSEN.graph, Sat().decide(job)) >= 2

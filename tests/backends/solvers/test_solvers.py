@@ -23,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:included file", "ignore:model in
 MIP_SOLVERS = [
     f"{name}:{variant}"
     for name in ("gurobi", "cplex-mip", "highs", "scip")
-    for variant in ("compact", "window")
+    for variant in ("cumulative", "compact", "window")
 ]
 CP_SOLVERS = ["cpsat", "cplex-cp", "minizinc"]
 
@@ -35,7 +35,7 @@ def ask_about_the_cube(name, option, heard=None):
     backend = installed(name)
     model = (
         CUBE.at(CUBE_OPTIMUM)
-        if isinstance(backend, mip.MipBackend) and backend.variant == mip.WINDOW
+        if isinstance(backend, mip.MipBackend) and backend.variant != mip.COMPACT
         else CUBE
     )
     return ask(backend, model, heard=heard, options=dict([parse_option(option)]))
@@ -72,25 +72,25 @@ def test_a_native_option_keeps_the_answer(name, option):
         ("cpsat", "stop_after_first_solution=true", OptionLimit),
         ("cpsat", "stop_after_presolve=true", OptionLimit),  # its bound is then 0
         ("gurobi:window", "BestBdStop=-1", OptionLimit),
-        ("gurobi", "BestObjStop=2", OptionLimit),
-        ("gurobi", "SolutionLimit=1", OptionLimit),
-        ("cplex-mip", "mip.limits.solutions=1", OptionLimit),
+        ("gurobi:compact", "BestObjStop=2", OptionLimit),
+        ("gurobi:compact", "SolutionLimit=1", OptionLimit),
+        ("cplex-mip:compact", "mip.limits.solutions=1", OptionLimit),
         ("highs:compact", "mip_max_improving_sols=1", OptionLimit),
         ("highs:compact", "objective_target=1", OptionLimit),
         ("highs:compact", "time_limit=0", OutOfTime),
         ("scip:compact", "limits/solutions=1", OptionLimit),
         ("scip:compact", "limits/time=0", OutOfTime),
-        ("gurobi", "TimeLimit=0", OutOfTime),
-        ("gurobi", "SoftMemLimit=0.0001", OutOfMemory),
-        ("cplex-mip", "dettimelimit=0", OptionLimit),
-        ("cplex-mip", "timelimit=0", OutOfTime),  # its status has the word "infeasible"
+        ("gurobi:compact", "TimeLimit=0", OutOfTime),
+        ("gurobi:compact", "SoftMemLimit=0.0001", OutOfMemory),
+        ("cplex-mip:compact", "dettimelimit=0", OptionLimit),
+        ("cplex-mip:compact", "timelimit=0", OutOfTime),  # its status has the word "infeasible"
         ("cplex-mip:window", "simplex.limits.iterations=0", SolverError),
         ("cplex-cp", "SolutionLimit=1", OptionLimit),
-        ("highs", "mip_max_nodes=0", OptionLimit),
+        ("highs:window", "mip_max_nodes=0", OptionLimit),
         ("highs", "time_limit=0", OutOfTime),
-        ("scip", "limits/nodes=0", OptionLimit),
+        ("scip:window", "limits/nodes=0", OptionLimit),
         ("scip", "limits/time=0", OutOfTime),
-        ("scip", "limits/memory=1", OutOfMemory),
+        ("scip:window", "limits/memory=1", OutOfMemory),
         ("minizinc", "fail=5", OptionLimit),
     ],
 )
@@ -203,9 +203,10 @@ def test_its_own_time_limit_stops_a_solver(name):
 
 @pytest.mark.parametrize("name", MIP_SOLVERS)
 def test_no_time_left_is_not_infeasibility(name):
-    model = Model.maximising(support.from_networkx(nx.gnm_random_graph(26, 36, seed=1))).at(8)
+    n, m, k = (16, 22, 5) if name == "cplex-mip:cumulative" else (26, 36, 8)  # for the licence
+    model = Model.maximising(support.from_networkx(nx.gnm_random_graph(n, m, seed=1))).at(k)
     with suppress(OutOfTime):
-        assert ask(installed(name), model, time_limit=0.001).value >= 8
+        assert ask(installed(name), model, time_limit=0.001).value >= k
 
 
 @pytest.mark.parametrize("name", [*MIP_SOLVERS, *CP_SOLVERS])
@@ -274,3 +275,19 @@ def test_minizinc_without_its_program_says_what_to_install(monkeypatch):
     backend = installed("minizinc")
     monkeypatch.setattr(sys.modules["minizinc"], "default_driver", None)
     assert "apt install minizinc" in backend.missing()
+
+
+def test_stepping_on_many_threads_passes_a_k_that_it_cannot_decide():
+    heard = Heard(Model.maximising(HARD_GRAPH))
+
+    class Enough(Exception):
+        pass
+
+    def objective_bound(bound):
+        if bound <= 30:  # the k between the value and this are out of reach
+            raise Enough
+
+    heard.objective_bound = objective_bound
+    with pytest.raises(Enough):
+        ask(installed("cpsat"), heard.model, heard=heard, threads=3, time_limit=40)
+    assert heard.value >= 10

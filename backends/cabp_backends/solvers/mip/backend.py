@@ -1,10 +1,11 @@
-"""What the MIP solvers share: the two variants, their memory, and the questions to a licence."""
+"""What the MIP solvers share: the variants, their memory, and the questions to a licence."""
 
+import copy
+import time
 from abc import abstractmethod
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
-from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from cabp_backends.backend import OptimizingBackend
 from cabp_backends.job import (
@@ -16,10 +17,10 @@ from cabp_backends.job import (
     SolverError,
     SolverStopped,
 )
-from cabp_backends.search_over_k import search_over_k
+from cabp_backends.search.calls import search_by_calls
+from cabp_backends.search.processes import search_in_processes
 from cabp_backends.solvers.common import OptionLimit, SoundOptions
 from cabp_backends.solvers.mip.findings import Findings
-from cabp_backends.solvers.mip.stepping import step_through_k
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
 from cabp_core.features import DISTINCT_LABELS
@@ -27,10 +28,18 @@ from cabp_core.graph import Graph
 from cabp_core.result import StopReason
 from cabp_core.settings import Symmetry
 from cabp_models.compact import compact_size, lower_to_assignment, lower_to_compact
+from cabp_models.cumulative import (
+    CUMULATIVE,
+    blocks_to_try,
+    cumulative_size,
+    lower_to_blocks,
+    lower_to_cumulative,
+)
 from cabp_models.linear import LinearSize, Programme, linear_size, lower_to_linear
 from cabp_models.model import Model
 
 COMPACT, WINDOW = "compact", "window"
+_SIZES = {CUMULATIVE: cumulative_size, COMPACT: compact_size, WINDOW: linear_size}
 
 # k is a whole number, so a gap below 1 is none. A relative gap would grow past 1 with k.
 ABSOLUTE_GAP = 0.5
@@ -40,6 +49,8 @@ ABSOLUTE_GAP = 0.5
 _LARGEST_TRIAL = 5000
 # From this many labels on, solvers search the compact model for long without any solution.
 _LABELS_FOR_A_FIRST_SOLVE = 50
+# A solver's first heuristics solve the model over blocks within this time, or nothing soon will.
+_SECONDS_FOR_BLOCKS = 1.5
 
 # The 5-cycle, which the labels 1, 3, 5, 2, 4 solve.
 _SOLVABLE = Model(Graph.from_edges(5, [(v, (v + 1) % 5) for v in range(5)]), 1, 2, Symmetry.NONE)
@@ -49,7 +60,8 @@ Seat = Any
 
 
 class MipBackend(SoundOptions, OptimizingBackend):
-    variants: ClassVar[tuple[str, ...]] = (COMPACT, WINDOW)
+    variants: ClassVar[tuple[str, ...]] = (CUMULATIVE, COMPACT, WINDOW)
+    """The best first. Unless one is named, a run takes the first that licence and memory allow."""
     paper_variant = WINDOW
     preloads: tuple[str, ...] = (__name__,)
     paradigm = "MIP"
@@ -58,13 +70,17 @@ class MipBackend(SoundOptions, OptimizingBackend):
     free_size: ClassVar[int | None] = None
     """How many variables, and how many constraints, a free licence allows. Used only in advice."""
     counts_seats: ClassVar[bool] = False
-    """Whether a licence may limit how many processes use it. A run then has only one."""
+    """Whether a licence may limit how many processes use it."""
 
     # Fitted to resident memory early in the search. Higher figures refuse models that would have
     # fitted; lower ones start solvers that the supervisor must then kill.
     process_megabytes: ClassVar[int] = 100
     bytes_per_row_or_variable: ClassVar[int] = 700
     bytes_per_nonzero: ClassVar[int]
+
+    def __init__(self, variant: str | None = None) -> None:
+        super().__init__(variant)
+        self._candidates = self.variants if variant is None else (self.variant,)
 
     @abstractmethod
     def optimise(self, seat: Seat, programme: Programme, job: Job, findings: Findings) -> bool:
@@ -92,35 +108,42 @@ class MipBackend(SoundOptions, OptimizingBackend):
     def licence_refuses(self, model: Model) -> bool:
         try:
             with self.seat() as seat:
-                self._ask_licence(seat, model.at(model.lowest_k))
+                self._licensed(seat, model)
         except SolverStopped as refusal:
             return isinstance(refusal, LicenseLimit)
         return False
 
     def drive(self, run: Run) -> Ending:
-        if self.variant == WINDOW and not self.counts_seats:
-            return search_over_k(run, self.solve, self.megabytes_needed)
-        job, cap = run.job(), run.memory_cap_mb
         run.check()
-        if (needed := self.megabytes_needed(job.model.at(job.model.lowest_k))) > cap:
+        job, cap = run.job(), run.memory_cap_mb
+        first = job.model.at(job.model.lowest_k)
+        needs = {each: self._among(each).megabytes_needed(first) for each in self._candidates}
+        if not (fitting := [variant for variant, needed in needs.items() if needed <= cap]):
+            needed = min(needs.values())
             why = f"the model needs about {needed:,.0f} MB, and the memory limit is {cap:,} MB"
             return Ending(StopReason.MEMORY_LIMIT, why)
+        solver = self._among(*fitting)
+        run.variant = solver.variant
+        # A licensed solver has one process: it takes one seat, and makes good use of threads.
+        if solver.variant != COMPACT and self.free_size is None:
+            return search_in_processes(run, solver.solve, solver.megabytes_needed)
         job = replace(job, settings=replace(job.settings, memory_limit_mb=cap))
-        return run.wait_for(run.start(self.solve, job))
+        return run.wait_for(run.start(solver.solve, job))
 
     def solve(self, job: Job, report: Reporter) -> None:
         findings = Findings(job.model, report, holds_seat=self.counts_seats)
         try:
             with self.seat() as seat:
-                self._ask_licence(seat, job.model.at(job.model.lowest_k))
+                solver = self._licensed(seat, job.model)
+                report.setup(solver.variant)
                 if job.settings.options:
-                    self._try_options(seat, job)
-                self._search(seat, job, findings)
+                    solver._try_options(seat, job)
+                solver._search(seat, job, findings)
         finally:
             findings.flush()
 
     def size(self, model: Model) -> LinearSize:
-        return compact_size(model) if self.variant == COMPACT else linear_size(model)
+        return _SIZES[self.variant](model)
 
     def megabytes_needed(self, model: Model) -> float:
         size = self.size(model)
@@ -134,33 +157,57 @@ class MipBackend(SoundOptions, OptimizingBackend):
             f" {self.title} licence: install a full one (free for academics), or use highs or scip"
         )
 
-    def _ask_licence(self, seat: Seat, model: Model) -> None:
-        variables, rows, _ = self.size(model)
-        if not self.licence_allows(seat, min(variables, _LARGEST_TRIAL), min(rows, _LARGEST_TRIAL)):
-            raise self.too_large(model)
+    def _among(self, *variants: str) -> Self:
+        solver = copy.copy(self)
+        solver.variant, solver._candidates = variants[0], variants
+        return solver
+
+    def _licensed(self, seat: Seat, model: Model) -> Self:
+        """With the first variant that the licence takes."""
+        first, solvers = model.at(model.lowest_k), [*map(self._among, self._candidates)]
+        for solver in solvers:
+            variables, rows, _ = solver.size(first)
+            if self.licence_allows(seat, min(variables, _LARGEST_TRIAL), min(rows, _LARGEST_TRIAL)):
+                return solver
+        raise min(solvers, key=lambda solver: max(solver.size(first)[:2])).too_large(first)
 
     def _search(self, seat: Seat, job: Job, findings: Findings) -> None:
         model, hint, cap = job.model, job.hint, job.settings.memory_limit_mb
-        if self.variant == WINDOW:
-            decide = partial(self._decide, seat, findings)
-            step_through_k(
-                job, findings, decide, lambda at: not cap or self.megabytes_needed(at) <= cap
+        if self.variant != COMPACT:
+            search_by_calls(
+                job,
+                findings.standing,
+                lambda probe, _: self._decide(seat, probe, findings),
+                fits=lambda k: not cap or self.megabytes_needed(model.at(k)) <= cap,
             )
             return
         if hint is None and model.lowest_k == 1 and model.n >= _LABELS_FOR_A_FIRST_SOLVE:
             self.optimise(seat, lower_to_assignment(model), job, findings)
-            hint = findings.labels
+            hint = findings.standing().labels
         if not findings.undecided:
             return
         if not self.optimise(seat, lower_to_compact(model, hint), job, findings):
-            findings.bound(model.lowest_k - 1)
+            findings.refuted(model.lowest_k)
         if findings.undecided:
             raise self._unfinished(job)
 
-    def _decide(self, seat: Seat, findings: Findings, job: Job) -> None:
-        if not self.optimise(seat, lower_to_linear(job.model).programme(job.hint), job, findings):
-            findings.bound(job.model.k - 1)
-        if job.model.k in findings.undecided:
+    def _decide(self, seat: Seat, job: Job, findings: Findings) -> None:
+        model = job.model
+        if self.variant == CUMULATIVE and (blocks := blocks_to_try(model)):
+            soon = min(job.deadline, time.monotonic() + _SECONDS_FOR_BLOCKS)
+            with suppress(OutOfTime):  # and if it has no solution, that proves nothing
+                self.optimise(
+                    seat, lower_to_blocks(model, blocks), replace(job, deadline=soon), findings
+                )
+            if model.k not in findings.undecided:
+                return
+        if self.variant == CUMULATIVE:
+            programme = lower_to_cumulative(model, job.hint)
+        else:
+            programme = lower_to_linear(model).programme(job.hint)
+        if not self.optimise(seat, programme, job, findings):
+            findings.refuted(model.k)
+        if model.k in findings.undecided:
             raise self._unfinished(job)
 
     def _unfinished(self, job: Job) -> OptionLimit | SolverError:
@@ -174,7 +221,7 @@ class MipBackend(SoundOptions, OptimizingBackend):
         findings = Findings(model, None)
         with suppress(OptionLimit, OutOfTime, OutOfMemory):
             self._search(seat, replace(job, model=model, hint=None), findings)
-        if findings.upper_bound < 2:
+        if findings.standing().upper_bound < 2:
             raise InputError(
                 f"with these options {self.title} calls a model infeasible that has a solution"
             )

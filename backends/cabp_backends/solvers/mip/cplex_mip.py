@@ -143,6 +143,8 @@ def _load(mip: Any, programme: Programme) -> list[Any]:
     x: list[Any] = mip.binary_var_list(binaries)
     for column in np.flatnonzero(programme.upper[:binaries] == 0):
         x[column].ub = 0
+    for column in np.flatnonzero(programme.lower[:binaries]):
+        x[column].lb = 1
     if lower := programme.lower[binaries:].tolist():
         x += mip.integer_var_list(len(lower), lower, programme.upper[binaries:].tolist())
     for rows, sense in (

@@ -7,7 +7,7 @@ import numpy as np
 from cabp_backends.backend import Package
 from cabp_backends.job import Job, OutOfMemory, OutOfTime, SolverError
 from cabp_backends.solvers.common import OptionLimit, bad_option
-from cabp_backends.solvers.mip.backend import ABSOLUTE_GAP, COMPACT, WINDOW, MipBackend, Seat
+from cabp_backends.solvers.mip.backend import ABSOLUTE_GAP, MipBackend, Seat
 from cabp_backends.solvers.mip.findings import Findings
 from cabp_core.settings import OptionValue
 from cabp_models.linear import Programme
@@ -20,7 +20,6 @@ class Highs(MipBackend):
     name = "highs"
     summary = "HiGHS on a linear model"
     packages = (Package("highspy", "highspy"),)
-    variants = (WINDOW, COMPACT)
     preloads = (__name__, "highspy")
     title = "HiGHS"
     unsound_options = "objectivebound|solverelaxation|tolerance|matrixvalue|infinite|user.*scale"
@@ -71,7 +70,8 @@ class Highs(MipBackend):
             "mip_rel_gap": 0,
             "mip_abs_gap": ABSOLUTE_GAP,
         }
-        if len(programme.upper) > _MOST_VARIABLES_TO_PRESOLVE:
+        only_finds = programme.ends is not None  # presolve pays in refutations
+        if only_finds or len(programme.upper) > _MOST_VARIABLES_TO_PRESOLVE:
             own |= {"presolve": "off", "mip_detect_symmetry": False}
         for name, value in {**own, **job.settings.options}.items():
             # HiGHS reads a value of any type from text.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from cabp_backends.backend import Package
 from cabp_backends.job import Job, OutOfMemory, OutOfTime, SolverError
 from cabp_backends.solvers.common import OptionLimit, bad_option, first_line, time_left
-from cabp_backends.solvers.mip.backend import COMPACT, WINDOW, MipBackend, Seat
+from cabp_backends.solvers.mip.backend import MipBackend, Seat
 from cabp_backends.solvers.mip.findings import Findings
 from cabp_core.settings import OptionValue
 from cabp_models.linear import Programme
@@ -25,7 +25,6 @@ class Scip(MipBackend):
     name = "scip"
     summary = "SCIP on a linear model"
     packages = (Package("ortools", "ortools"),)
-    variants = (WINDOW, COMPACT)
     preloads = (__name__, "ortools.math_opt.python.mathopt")
     title = _TITLE
     # OR-Tools aborts on the status that a primal or dual limit gives.

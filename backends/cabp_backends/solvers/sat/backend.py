@@ -1,12 +1,16 @@
 """The `sat` back end: one CNF formula for each k."""
 
+import os
+from collections.abc import Mapping
+from typing import ClassVar
+
 import numpy as np
 import psutil
 
 from cabp_backends.backend import DecisionBackend, Package
 from cabp_backends.hall import attempt as hall
 from cabp_backends.job import Job, Reporter, SolverError
-from cabp_backends.search_over_k import search_over_k
+from cabp_backends.search.processes import search_in_processes
 from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load
 from cabp_backends.supervisor.run import Ending, Run
@@ -26,13 +30,28 @@ _PROCESS_MEGABYTES = 50
 _BYTES_PER_VARIABLE = 350
 _BYTES_PER_CLAUSE = 130
 # CaDiCaL's stable mode finds labelings soonest. Simplifying only undoes the encoding's structure,
-# and `reverse` makes the first decisions on the lowest variables, which place vertices.
+# and resetting the phases or backtracking by single levels throws away a good partial labeling.
 _TUNING: dict[str, OptionValue] = {
     "stabilizeonly": 1,
     "inprocessing": 0,
     "walk": 0,
     "lucky": 0,
+    "rephase": 0,
+    "chrono": 0,
     "reverse": 1,
+}
+# Each suits other graphs, so neighbouring k take them in turn.
+_VARIATIONS: tuple[dict[str, OptionValue], ...] = (
+    {"bumpreason": 0},
+    {"scorefactor": 900},
+    {"shrink": 0},
+)
+# The authors run CaDiCaL 2 on its preset for satisfiable formulas, which python-sat cannot name.
+_PAPER = "paper"
+_AS_IN_THE_PAPER: dict[str, OptionValue] = {
+    "stabilizeonly": 1,
+    "elimeffort": 10,
+    "subsumeeffort": 60,
 }
 
 
@@ -41,6 +60,7 @@ class Sat(DecisionBackend):
     summary = "CaDiCaL or Kissat on the Cyclic Ladder encoding, or on another CNF"
     packages = (Package("pysat", "python-sat"),)
     variants = (*ENCODINGS, "hall")
+    paper_options: ClassVar[Mapping[str, OptionValue]] = {"engine": _PAPER}
     refuting_variant = "hall"
     paradigm = "SAT"
     problem_features = DISTINCT_LABELS
@@ -52,9 +72,10 @@ class Sat(DecisionBackend):
 
     def check_settings(self, settings: Settings) -> None:
         super().check_settings(settings)
-        if self.variant == "hall" and settings.options:
+        if self.variant == "hall" and settings.options not in ({}, self.paper_options):
             raise InputError(f"sat:hall has no option {min(settings.options)!r}: it takes none")
-        check_engine(str(settings.options.get("engine", DEFAULT_ENGINE)))
+        if (engine := str(settings.options.get("engine", DEFAULT_ENGINE))) != _PAPER:
+            check_engine(engine)
 
     def decide(self, job: Job) -> Labels | None:
         if self.variant == "hall":
@@ -78,10 +99,16 @@ class Sat(DecisionBackend):
 
     def drive(self, run: Run) -> Ending:
         engine = str(run.settings.options.get("engine", DEFAULT_ENGINE))
+        if (
+            self.variant != "hall"
+        ):  # CaDiCaL reads these. None of its parameters can falsify a bound.
+            run.solver_parameters |= {
+                n: v for n, v in os.environ.items() if n.startswith("CADICAL_")
+            }
         if run.certify and self.variant == "hall":
-            return search_over_k(run, hall.answer_with_proof, self.megabytes_needed)
-        if run.certify and engine.startswith("cadical"):
-            return search_over_k(run, self._answer_with_proof, self.megabytes_needed)
+            return search_in_processes(run, hall.answer_with_proof, self.megabytes_needed)
+        if run.certify and not engine.startswith("kissat"):
+            return search_in_processes(run, self._answer_with_proof, self.megabytes_needed)
         return super().drive(run)
 
     def _answer_with_proof(self, job: Job, report: Reporter) -> None:
@@ -111,9 +138,13 @@ class Sat(DecisionBackend):
 def _engine_and_options(job: Job) -> tuple[str, dict[str, OptionValue]]:
     options = dict(job.settings.options)
     engine = str(options.pop("engine", DEFAULT_ENGINE))
-    # Each first guess suits other graphs, so neighbouring probes differ in it.
-    phase = (job.model.k + job.settings.seed + 1) % 2
-    return engine, _TUNING | {"phase": phase} | options if engine.startswith("cadical") else options
+    if engine == _PAPER:
+        return "cadical300", _AS_IN_THE_PAPER | options
+    if not engine.startswith("cadical"):
+        return engine, options
+    variation = _VARIATIONS[(job.model.k + job.settings.seed) % len(_VARIATIONS)]
+    # To guess "no" first is better on most graphs, and far worse on some.
+    return engine, _TUNING | variation | {"phase": int(job.attempt % 3 == 1)} | options
 
 
 def megabytes_for(variables: int, clauses: int) -> float:
