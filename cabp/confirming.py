@@ -31,7 +31,7 @@ def confirm(
     labels: int | None = None,
     fix: Demands | None = None,
     allow: Demands | None = None,
-    time_limit: float = DEFAULT_CONFIRMATION_SECONDS,
+    time_limit: float | None = None,
     threads: int = DEFAULT_THREADS,
     memory_limit_mb: int | None = None,
     seed: int = 0,
@@ -42,12 +42,17 @@ def confirm(
     `claim` is a result, a labeling, a file that holds one, a certificate folder, or by default our
     record for the graph. One that is no labeling of the graph raises `VerificationError`. Any other
     end is in the answers, which come in the order of `backends`; so is a `contradiction`.
-    `time_limit` is for each back end, and they share out the `threads`.
+    `time_limit` is for each back end, and they share out the `threads`. Without it, each has
+    30 s, and compiling comes before that.
     """
-    settings = Settings(time_limit, threads, memory_limit_mb, seed)
+    limit = DEFAULT_CONFIRMATION_SECONDS if time_limit is None else time_limit
+    compiling = (lambda *_: None) if time_limit is None else None
+    settings = Settings(limit, threads, memory_limit_mb, seed)
     instance = read_graph(graph)
     stated = read_claim(instance, claim, asked_problem(instance, host, labels, fix, allow))
-    return confirm_claim(instance, stated, backends_in(backends), settings, cancel)
+    return confirm_claim(
+        instance, stated, backends_in(backends), settings, cancel, compiling=compiling
+    )
 
 
 def backends_in(given: str | Sequence[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """The `cabp-compare` command. What is slow to import is imported after the arguments are read."""
 
 import argparse
+import os
 import shlex
 import sys
 from collections.abc import Sequence
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from cabp_compare.running.place import Place
     from cabp_core.graph import Instance
 
+_PROGRAM = "cabp-compare"
 _DEFAULT_BACKENDS = "auto,sat,cpsat"
 _DEFAULT_WORKER_WAIT = 60
 _DEFAULT_SEAT_WAIT = 60
@@ -42,7 +44,7 @@ def _dispatch(argv: list[str]) -> int:
     parser = _parser()
     args = parser.parse_intermixed_args(argv)
     if args.report is None:
-        return _compare(args, shlex.join([parser.prog, *argv]))
+        return _compare(args, argv)
     allowed = {name: getattr(args, name) for name in ("report", "draw", "certificates")}
     if vars(args) != vars(parser.parse_args([])) | allowed:
         parser.error(
@@ -51,7 +53,7 @@ def _dispatch(argv: list[str]) -> int:
     return _rebuild(args.report, args.draw, args.certificates)
 
 
-def _compare(args: argparse.Namespace, command: str) -> int:
+def _compare(args: argparse.Namespace, argv: Sequence[str]) -> int:
     from cabp_backends.prepare import prepare
     from cabp_compare.confirming.optima import requests_for
     from cabp_compare.report.present import present
@@ -67,6 +69,9 @@ def _compare(args: argparse.Namespace, command: str) -> int:
     if args.certificates:
         proof_limit_bytes()  # a bad value is refused now, not by every run
         plan = [replace(run, folder=store.folder.absolute()) for run in plan]
+    if args.scheduler is None:  # a cluster's licences are its workers' own
+        _tell_licence_limits(store.unfinished(plan), args, argv)
+    command = shlex.join([_PROGRAM, *argv])
     seat_wait = args.seat_wait if args.jobs or args.scheduler else 0
     finished, requests = True, []
     with _place(args) as place, interruptible() as cancel:
@@ -89,6 +94,32 @@ def _compare(args: argparse.Namespace, command: str) -> int:
         notice("interrupted; the same command continues from here")
         return ExitCode.INTERRUPTED
     return ExitCode.DONE if finished and sound else ExitCode.FAILED
+
+
+def _tell_licence_limits(
+    to_do: "Sequence[PlannedRun]", args: argparse.Namespace, argv: Sequence[str]
+) -> None:
+    from cabp_compare.licences import OPEN_MIP_SOLVERS, licence_refusals
+
+    for refusal in (refusals := licence_refusals(to_do)):
+        notice(refusal)
+    if refusals and not any(name.partition(":")[0] in OPEN_MIP_SOLVERS for name in args.backends):
+        notice(f"{OPEN_MIP_SOLVERS[0]} is a MIP solver without that limit. To add it:")
+        notice(f"  {_command_with(OPEN_MIP_SOLVERS[0], args, argv)}")
+
+
+def _command_with(backend: str, args: argparse.Namespace, argv: Sequence[str]) -> str:
+    """The same command with one more back end, which gets none of the others' options."""
+    from cabp_compare.plan import owned_options
+
+    rewritten = Parser(add_help=False)
+    rewritten.add_argument("--backends")
+    rewritten.add_argument("--option")
+    words = [_PROGRAM, "--backends", ",".join([*args.backends, backend])]
+    words += [f"--option={each}" for each in owned_options(args.options or [], args.backends)]
+    command = shlex.join([*words, *rewritten.parse_known_args(argv)[1]])
+    data = os.environ.get("CABP_DATA")  # it may have been set for this command alone
+    return f"CABP_DATA={shlex.quote(data)} {command}" if data else command
 
 
 def _rebuild(folder: Path, draw: Sequence[str], certificates: bool) -> int:
@@ -140,7 +171,7 @@ def _place(args: argparse.Namespace) -> "AbstractContextManager[Place]":
 
 def _parser() -> Parser:
     parser = Parser(
-        prog="cabp-compare",
+        prog=_PROGRAM,
         usage="%(prog)s [--backends B,B,...] (--dataset D,D,... | GRAPH ...) [options]\n"
         "       %(prog)s --report DIR [--draw GLOB,GLOB,...] [--certificates]",
         description="Run several back ends on several graphs, cross-check them and report.",

@@ -31,10 +31,12 @@ class Journal(Generic[E]):
         self,
         path: Path,
         parse: Callable[[Any], E],
+        newest_format: int,
         set_aside: Path,
         notify: Callable[[str], object],
     ) -> None:
         self._path, self._parse, self._set_aside, self._notify = path, parse, set_aside, notify
+        self._newest_format = newest_format
         self._entries: dict[bytes, E] = {}
         self._by_graph: dict[str, dict[bytes, E]] = defaultdict(dict)
         self._read_up_to, self._last_line, self._rewritten = 0, b"", False
@@ -94,13 +96,14 @@ class Journal(Generic[E]):
         return known
 
     def _entry_in(self, line: bytes) -> E | None:
+        """A line of a newer format is not damaged, so it stops the reading and stays."""
+        data = None
         try:
-            return self._parse(json.loads(line))
-        except InputError as error:
-            if "needs a newer version" in str(error):
-                raise InputError(f"{self._path}: {error}") from None
-        except ValueError:
-            pass
+            return self._parse(data := json.loads(line))
+        except ValueError as error:
+            match data:
+                case {"format": int(number)} if number > self._newest_format:
+                    raise InputError(f"{self._path}: {error}") from None
         return None
 
     def _rewrite(self, lines: list[bytes], set_aside: list[bytes]) -> None:

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 from cabp_backends.backend import Backend
-from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.settings import SearchOrder, Settings, Symmetry
@@ -30,10 +29,6 @@ def paper_settings(instance: Instance, problem: Problem = PLAIN) -> dict[str, An
 def paper_solver(backend: str, solver: Backend, settings: Settings) -> tuple[str | None, Settings]:
     """The paper's variant unless the user named one, and its options under the user's own."""
     variant = None if ":" in backend else solver.paper_variant
-    try:
-        solver.check_settings(Settings(options=solver.paper_options))
-    except InputError:  # a variant that does not run on the paper's engine
-        return variant, settings
     return variant, replace(settings, options={**solver.paper_options, **settings.options})
 
 

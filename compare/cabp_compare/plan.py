@@ -23,7 +23,7 @@ from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Cause, Status, StopReason
-from cabp_core.settings import Settings
+from cabp_core.settings import Settings, parse_option
 from cabp_instances.published import published_rows
 from cabp_models.model import Model
 from cabp_proofs.bound import trivial_bound
@@ -181,6 +181,16 @@ def make_plan(
         for step in range(seeds)
         for run in first_seed
     ]
+
+
+def owned_options(options: Sequence[str], backends: Sequence[str]) -> list[str]:
+    """The same NAME=VALUE options, with each that is for all written out for these back ends."""
+    names, installed = dict.fromkeys(each.partition(":")[0] for each in backends), backend_names()
+    owned = []
+    for option in options:
+        has_owner = parse_option(option)[0].rpartition(":")[0].partition(":")[0] in installed
+        owned += [option] if has_owner else [f"{name}:{option.strip()}" for name in names]
+    return owned
 
 
 def worst_case_seconds(runs: Sequence[Task[Any]], at_once: int) -> float:

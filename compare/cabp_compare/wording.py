@@ -1,6 +1,8 @@
-"""Numbers as a person would say them."""
+"""Numbers and lists as a person would say them."""
 
 from collections.abc import Iterable, Sequence
+
+_MOST_NAMES = 6
 
 
 def counted(number: int, noun: str) -> str:
@@ -9,6 +11,11 @@ def counted(number: int, noun: str) -> str:
 
 def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def some(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMES
+    return ", ".join(names[:_MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def duration(seconds: float) -> str:

@@ -1,6 +1,7 @@
 """`cabp-compare` on real processes: solvers, signals, second runners and a loopback cluster."""
 
 import json
+import shlex
 import shutil
 import signal
 import sys
@@ -9,6 +10,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
+import cabp
 import support
 from cabp.cli.compare import main
 from cabp_instances.locate import load_instance
@@ -109,6 +111,18 @@ def test_a_missing_solver_is_a_cell_and_a_crash_costs_one(compare, tmp_path):
     reasons = {run["backend"]: run["stop_reason"] for run in stored(tmp_path / "out")}
     assert reasons == {"sat": "proved", "absent": "unavailable", "faulty:crash": "error"}
     assert len(stored(tmp_path / "out")) == 3
+
+
+def test_a_licences_limit_is_told_first_with_a_command_that_works(compare, capsys, tmp_path):
+    (tmp_path / "it's a.txt").write_text("".join(f"{v} {v + 1}\n" for v in range(60)))
+    flags = "--back=gurobi --option MIPFocus=1 --time-limit 1 --no-confirm --out"
+    assert main([*flags.split(), "$a b", "--", "it's a.txt", "cbt_7"]) == 0
+    _, limit, _, command, *_ = capsys.readouterr().err.splitlines()
+    assert limit == "gurobi: its licence is too small for 1 of 2 graphs: it's a"
+    assert {run["backend"] for run in stored(tmp_path / "$a b")} == {"gurobi"}
+    assert main(shlex.split(command)[1:]) == 0
+    err = capsys.readouterr().err
+    assert ("4 runs, 1 already" in err, "To add it" in err) == (True, False)
 
 
 def test_an_option_that_a_solver_refuses_costs_its_cell(compare):
@@ -246,7 +260,7 @@ def test_a_cluster_survives_a_killed_worker_and_obeys_ctrl_c(cluster, start, tmp
     survivor.until(lambda: not solvers_of(survivor))
 
 
-def test_a_cluster_that_cannot_take_a_run_says_why(cluster, compare, tmp_path, monkeypatch):
+def test_a_cluster_that_cannot_take_a_run_says_why(cluster, launch, compare, tmp_path, monkeypatch):
     line = f"{SWEEP} --scheduler {cluster.address} --worker-wait 1"
     code, _, err = compare(line)
     assert (code, "no worker can take a run: the scheduler has none" in err) == (1, True)
@@ -258,6 +272,11 @@ def test_a_cluster_that_cannot_take_a_run_says_why(cluster, compare, tmp_path, m
     cluster.worker().until(lambda: "Registered to" in (tmp_path / "dask.log").read_text())
     code, _, err = compare(line)
     assert (code, "has cabp 0.0.1" in err.splitlines()[-1]) == (1, True)
+    with pytest.raises(cabp.InputError, match=r"worker .* has cabp 0\.0\.1"):
+        cabp.solve("cbt_7", scheduler=cluster.address)
+    (tmp_path / "old").mkdir()
+    code, _, err = compare(f"{SWEEP} --scheduler {Cluster(launch, tmp_path / 'old').address}")
+    assert (code, "scheduler" in err, "has cabp 0.0.1" in err) == (2, True, True)
 
     cluster.scheduler.process.kill()
     cluster.scheduler.process.wait()

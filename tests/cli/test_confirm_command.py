@@ -7,7 +7,7 @@ import pytest
 import cabp
 from cabp.cli.compare import main as compare
 from cabp_backends import registry
-from cabp_compare.confirming import request
+from cabp_compare.confirming import asking
 from sweeps import planned, result_of
 
 POOR = {vertex: vertex for vertex in range(1, 15)}
@@ -29,21 +29,48 @@ def lines_of(text):
 
 
 def test_our_record_is_confirmed_with_each_back_ends_refuter(cabp_command, monkeypatch):
-    models, solve = [], request.solve
+    models, ask = [], asking.Asker.ask
 
-    def spy(*arguments, model, **keywords):
+    def spy(asker, model, **keywords):
         models.append((model.k, len(model.side_constraints)))
-        return solve(*arguments, model=model, **keywords)
+        return ask(asker, model, **keywords)
 
-    monkeypatch.setattr(request, "solve", spy)
+    monkeypatch.setattr(asking.Asker, "ask", spy)
     code, out, _ = cabp_command("confirm 3dmesh_2_2_3 --backends cpsat,sat:ladder --json")
-    found = [(a["backend"], a["solver"], a["accepts"], a["refutes"]) for a in lines_of(out)]
+    found = [(a["backend"], a["solver"], a["accepts"], a["evidence"]) for a in lines_of(out)]
     assert code == 0
     assert found == [
-        ("cpsat", "cpsat:disjunctive", True, True),
-        ("sat:ladder", "sat:ladder", True, True),
+        ("cpsat", "cpsat:disjunctive", True, "solver"),
+        ("sat:ladder", "sat:ladder", True, "checked"),
     ]
     assert sorted(models) == [(4, 12), (4, 12), (5, 0), (5, 0)]
+
+
+@pytest.mark.parametrize(
+    ("constant", "value", "evidence", "verdict"),
+    [
+        ("_CHECKER", "dratify", "checked", "with a checked refutation"),
+        ("_CHECKER", "not_installed", "solver's word", "on the solvers' word"),
+        ("_CHECK_PER_REFUTATION", 10**9, "solver's word", "on the solvers' word"),
+    ],
+)
+def test_the_table_tells_a_checked_refutation_from_a_solvers_word(
+    cabp_command, monkeypatch, constant, value, evidence, verdict
+):
+    monkeypatch.setattr(asking, constant, value)
+    code, out, _ = cabp_command("confirm 3dmesh_2_2_3 --backends sat")
+    _, row, last = out.splitlines()
+    assert (code, row.split()[0], evidence in row) == (0, "sat:hall", True)
+    assert last == f"3dmesh_2_2_3: 4 is optimal, confirmed by SAT, {verdict}"
+
+
+@pytest.mark.usefixtures("liar", "poor_table")
+def test_a_refutation_whose_proof_is_rejected_confirms_nothing(cabp_command, monkeypatch):
+    monkeypatch.setitem(registry._BUILT_IN, "forger", "forging_backend:Forger")
+    code, out, _ = cabp_command("confirm cbt_7 poor.csv --backends forger --json")
+    [answer] = lines_of(out)
+    assert (code, answer["accepts"], answer["refutes"], answer["evidence"]) == (1, True, None, None)
+    assert "the check of its proof failed: dratify rejects" in answer["message"]
 
 
 def test_every_paradigm_accepts_a_poor_labeling_and_finds_a_better_one():
@@ -114,7 +141,10 @@ def test_a_confirmation_of_the_first_format_opens():
     sample = Path(__file__).parents[1] / "compare" / "confirmation_format_1.json"
     data = json.loads(sample.read_text())
     answer = cabp.Confirmation.from_json(data)
-    assert (answer.confirms, answer.to_json()) == (True, data)
+    assert (answer.confirms, answer.evidence) == (True, "solver")
+    assert answer.to_json() | data == answer.to_json()
+    refused = data | {"refutes": None, "message": "no licence seat is free: all in use"}
+    assert cabp.Confirmation.from_json(refused).causes == ("seat_refused",)
     with pytest.raises(cabp.InputError, match="refutes cannot be 'yes'"):
         cabp.Confirmation.from_json(data | {"refutes": "yes"})
 
@@ -131,7 +161,8 @@ def test_a_comparison_confirms_what_its_columns_left_open(tmp_path, monkeypatch,
     for _ in range(2):
         assert compare(line.split()) == 0
     out, err = capsys.readouterr()
-    assert "2 claimed optima: 2 confirmed by SAT" in out
+    assert "2 claimed optima: 2 confirmed by SAT; a refutation is checked for 2" in out
+    assert "4  sat:hall (checked)" in out
     assert err.count("accepts 4; refutes 5") == 1
     assert [(a["instance"], a["value"], a["refutes"]) for a in lines_of(file.read_text())] == [
         ("3dmesh_2_2_3", 4, True),

@@ -7,7 +7,7 @@ from cabp_compare.analysis.comparison import Comparison, Row, published_outcomes
 from cabp_compare.analysis.cross_check import cross_check
 from cabp_compare.analysis.scores import BEST, NEW, OPTIMAL, SOLVED
 from cabp_compare.tables.contents import value_tables
-from cabp_compare.tables.notes import advice
+from cabp_compare.tables.notes import notes
 from cabp_core.problem import Problem
 from cabp_core.result import StopReason
 from cabp_instances.catalogue import entries
@@ -127,7 +127,8 @@ def test_a_limited_back_end_is_a_cell_and_one_line_of_advice():
     runs = [planned(graph, "gurobi") for graph in (PATH, MESH)]
     results = [result_of(run, stop=StopReason.LICENSE_LIMIT) for run in runs]
     assert table_of(*results)[1]["path"][0] == "licence"
-    assert advice(Comparison.of(results)) == ["gurobi, 2 runs: a message"]
+    [note] = notes(Comparison.of(results), [])
+    assert str(note) == "gurobi, 2 runs too large for its licence: 3dmesh_2_2_3, path. a message"
 
 
 def test_advice_gives_the_size_that_each_graph_needs():
@@ -137,11 +138,21 @@ def test_advice_gives_the_size_that_each_graph_needs():
         )
         for graph in (PATH, MESH)
     ]
-    assert advice(Comparison.of(results)) == [
-        "gurobi, 2 runs too large for its licence: buy one",
-        "  3dmesh_2_2_3: 144 variables are too many",
-        "  path: 49 variables are too many",
+    [note] = notes(Comparison.of(results), [])
+    assert note.details == [
+        "3dmesh_2_2_3: 144 variables are too many: buy one",
+        "path: 49 variables are too many: buy one",
     ]
+
+
+def test_a_column_that_mixes_variants_says_so():
+    results = [
+        replace(result_of(planned(graph, "highs")), variant=variant)
+        for graph, variant in ((PATH, "compact"), (MESH, "window"))
+    ]
+    [note] = notes(Comparison.of(results), [])
+    assert note.subject == "highs mixes variants, window on 1 graph and compact on 1 graph"
+    assert table_of(*results)[0].columns[3].subtitle == "10 s, 2 variants"
 
 
 def test_a_proofs_time_is_shown_without_start_up():

@@ -78,3 +78,10 @@ def test_an_undecided_confirmation_is_tried_again_if_it_may_go_better(
     later = replace(request, settings=Settings(time_limit=limit))
     assert bool(store.unfinished([later])) == again
     assert not store.results()
+
+
+@pytest.mark.parametrize(("cut_short", "limit", "again"), [(1, 60, 1), (1, 30, 0), (0, 60, 0)])
+def test_a_proof_that_was_left_unchecked_is_checked_under_a_longer_limit(cut_short, limit, again):
+    request = asked(result_of(RUNS["auto"], 3))[0]
+    line = answer(request, accepts=True, refutes=True, check_cut_short=cut_short)
+    assert replace(request, settings=Settings(time_limit=limit)).is_settled_by(line) != again

@@ -49,7 +49,11 @@ def test_the_page_in_chromium(folder):
         browser = playwright.chromium.launch(
             executable_path=program("chromium"), args=QUIET.split()
         )
-        page, complaints, requests = browser.new_page(), [], []
+        page, complaints, requests = (
+            browser.new_page(viewport={"width": 1280, "height": 800}),
+            [],
+            [],
+        )
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", lambda error: complaints.append(error))
         page.on("request", lambda request: requests.append(request.url))
@@ -59,7 +63,11 @@ def test_the_page_in_chromium(folder):
         names = table.locator("tbody th")
         assert {SCRIPT, MARKUP, TEX, r"a\x1b[2J\nb"} < {*names.all_text_contents()}
         assert page.title() == "Cyclic antibandwidth: 19 runs on 7 graphs"
-        assert page.locator("h2").first.inner_text() == "Summary"
+        assert page.locator(".verdict").inner_text().startswith("sat is the only column ranked")
+        ranking = page.locator("#ranking table").bounding_box()
+        assert ranking["y"] + ranking["height"] < 800
+        folded = page.locator("details p").get_by_text(SCRIPT)
+        assert (folded.count(), folded.is_visible()) == (1, False)
 
         def sorted_by(title, column):
             table.locator("thead button").get_by_text(title).first.click()
@@ -72,7 +80,7 @@ def test_the_page_in_chromium(folder):
 
         names.get_by_text(SCRIPT).click()
         assert page.locator("#close-ups img:visible").get_attribute("data-graph") == SCRIPT
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 4
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 6
         assert complaints == []
         assert [url for url in requests if not url.startswith("data:")] == [page.url.split("#")[0]]
 
@@ -143,7 +151,7 @@ def test_everything_is_rebuilt_from_a_stored_folder(sample, capsys):
     assert "not recounted" not in capsys.readouterr().err
     assert (sample / "results.jsonl").read_bytes() == stored
     page = (sample / "report.html").read_text()
-    assert page.count("data:image/svg+xml") == 4
+    assert page.count("data:image/") == 6
     for fact in (
         "cabp-compare --backends sat,cpsat",
         "2 cores",
@@ -151,7 +159,23 @@ def test_everything_is_rebuilt_from_a_stored_folder(sample, capsys):
         "Cross-check passed",
     ):
         assert fact in page
-    assert (sample / "cactus.pdf").read_bytes().startswith(b"%PDF")
+    for figure in ("cactus", "gaps", "performance_profile", "gap_over_time"):
+        assert (sample / f"{figure}.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.usefixtures("no_matplotlib")
+@pytest.mark.parametrize(("name", "columns"), [("sample_folder", 2), ("sample_folder_2", 3)])
+def test_the_folder_of_each_release_gets_a_ranking(tmp_path, capsys, name, columns):
+    folder = shutil.copytree(Path(__file__).with_name(name), tmp_path / name)
+    assert main(["--report", str(folder)]) == 0
+    verdict = capsys.readouterr().out.splitlines()[-1]
+    assert verdict.endswith("with so few graphs, no difference is shown.")
+    assert verdict in (folder / "results.md").read_text()
+    assert verdict.replace("%", r"\%") in (folder / "results.tex").read_text()
+    *ranked, _ = csv.DictReader((folder / "ranking.csv").read_text().splitlines())
+    found = [(bool(line["rank"]), line["graphs"], line["cpu_seconds"]) for line in ranked]
+    assert found == [(True, "2", "")] * columns
+    assert not (folder / "set-aside.jsonl").exists()
 
 
 @pytest.mark.usefixtures("no_matplotlib")
@@ -171,7 +195,9 @@ def test_a_contradiction_is_loud_everywhere(tmp_path, capsys):
     add(store, planned(backend="cpsat"), 2, bound=2)
     assert main(["--report", str(tmp_path)]) == 1
     outputs = [(tmp_path / name).read_text() for name in ("results.md", "results.tex")]
-    for text in [capsys.readouterr().err, *outputs]:
+    out, err = capsys.readouterr()
+    assert out.endswith("There is no verdict, as the cross-check failed.\n")
+    for text in [err, *outputs]:
         assert "CONTRADICTION: path: sat reaches 3, but cpsat proves at most 2" in text
     assert "The cross-check failed" in (tmp_path / "report.html").read_text()
 

@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 import support
+from cabp_backends.solvers.sat.backend import Sat
 from cabp_compare.machine import Machine
 from cabp_compare.paper import paper_settings
 from cabp_compare.plan import make_plan, worst_case_seconds
@@ -45,6 +46,25 @@ def test_the_protocol_chooses_the_papers_model_unless_a_variant_is_named():
     plan = make_plan([PATH], backends, lambda _: Settings(), paper=True)
     assert [run.solver for run in plan] == ["cpsat:alldifferent", "cpsat:disjunctive"]
     assert [run.failure("").backend for run in plan] == backends
+
+
+def test_the_papers_options_go_under_the_users_own(monkeypatch):
+    monkeypatch.setattr(Sat, "paper_options", {"engine": "cadical300", "phase": 1})
+    settings = Settings(options={"sat:seq:phase": 0})
+    plan = make_plan([PATH], ["sat", "sat:seq", "cpsat"], lambda _: settings, paper=True)
+    assert [run.settings.options for run in plan] == [
+        {"engine": "cadical300", "phase": 1},
+        {"engine": "cadical300", "phase": 0},
+        {},
+    ]
+
+
+def test_each_seed_shuffles_the_same_graph_in_its_own_way():
+    tree = load_instance("cbt_30")
+    plan = make_plan([tree], ["sat"], lambda _: Settings(), seeds=2, shuffled=True)
+    seen = [tree, *(run.as_solvers_see_it() for run in plan)]
+    assert len({each.graph.edges.tobytes() for each in seen}) == 3
+    assert {each.sha256 for each in seen} == {tree.sha256}
 
 
 def test_a_file_of_many_graphs_gives_each_that_has_edges(tmp_path):

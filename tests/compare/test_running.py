@@ -4,14 +4,13 @@ from threading import Event, Lock
 
 import pytest
 
-from cabp_backends.job import SeatRefused
 from cabp_compare.plan import make_plan
 from cabp_compare.running import cluster, seats
 from cabp_compare.running.display import Display
 from cabp_compare.running.place import ThisMachine
 from cabp_compare.running.sweep import run_sweep
 from cabp_compare.store import Store
-from cabp_core.result import StopReason
+from cabp_core.result import Cause, StopReason
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance
 from sweeps import PATH, planned, result_of
@@ -44,7 +43,7 @@ class OneSeat(ThisMachine):
     def solve(self, run, cancel, on_progress):
         self.taken -= 1
         if self.taken >= 0 or not self.seat.acquire(blocking=False):
-            return run.failure(str(SeatRefused("in use")), StopReason.UNAVAILABLE)
+            return replace(run.failure("", StopReason.UNAVAILABLE), causes=(Cause.SEAT_REFUSED,))
         time.sleep(0.02)
         self.solved.append(run.instance.name)
         self.seat.release()

@@ -5,9 +5,10 @@ import pytest
 
 from cabp_compare.plan import make_plan
 from cabp_compare.store import Store
+from cabp_compare.stored_run import StoredRun
 from cabp_core.errors import InputError
 from cabp_core.problem import Problem
-from cabp_core.result import Result, StopReason
+from cabp_core.result import Cause, Result, StopReason
 from cabp_core.settings import Settings
 from sweeps import PATH, add, planned, result_of
 
@@ -105,7 +106,32 @@ def test_many_failures_are_dropped_at_once_and_nothing_else_is(store, monkeypatc
 def test_another_problem_or_variant_is_another_run(store):
     store.add(planned(), replace(result_of(planned(), 3), solver_seconds=0.5))
     others = [replace(planned(), problem=Problem("line")), replace(planned(), variant="seq")]
+    others.append(replace(planned(), shuffled=True))
     assert store.unfinished([planned(), *others]) == others
+
+
+@pytest.mark.parametrize(
+    ("backend", "missing", "variant"),
+    [
+        ("cpsat", ["cpu_seconds", "solver_seconds"], "alldifferent"),
+        ("cpsat", ["cpu_seconds"], None),
+        ("gurobi", ["cpu_seconds"], "compact"),
+        ("gurobi", [], None),
+        ("sat", ["cpu_seconds", "solver_seconds"], None),
+    ],
+)
+def test_a_run_under_an_outdated_default_answers_only_for_that_variant(backend, missing, variant):
+    run = planned(backend=backend)
+    line = replace(result_of(run, 2), solver_seconds=1).to_json()
+    stored = StoredRun.from_json({key: line[key] for key in line if key not in missing})
+    assert run.is_answered_by(stored) == (variant is None)
+    assert replace(run, variant=variant).is_answered_by(stored)
+
+
+@pytest.mark.parametrize(("value", "again"), [(2, True), (3, False)])
+def test_a_run_that_lost_its_time_to_compiling_is_made_again(store, value, again):
+    store.add(planned(), replace(result_of(planned(), value), causes=(Cause.COMPILING,)))
+    assert bool(store.unfinished([planned()])) == again
 
 
 def test_a_run_is_claimed_by_one_runner_at_a_time(store):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from cabp.cli.commands.graph_argument import add_graph_argument, load_graph
 from cabp.cli.common import ExitCode, interruptible, notice, settings_from
+from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_problem_arguments, problem_from, states_a_problem
 from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, DEFAULT_THREADS
 from cabp_core.terminal import printable
@@ -31,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=float,
         metavar="S",
-        help=f"for each back end's two questions (default {DEFAULT_CONFIRMATION_SECONDS:g})",
+        help=f"for each back end's questions and check (default {DEFAULT_CONFIRMATION_SECONDS:g})",
     )
     add("--threads", type=int, metavar="N", help=f"for all together (default {DEFAULT_THREADS})")
     add("--memory-limit", dest="memory_limit_mb", type=int, metavar="MB", help="for each back end")
@@ -50,8 +51,9 @@ def run(args: argparse.Namespace) -> int:
     instance = load_graph(args)
     problem = problem_from(args, instance) if states_a_problem(args) else None
     claim = read_claim(instance, args.claim, problem)
-    with interruptible() as cancel:
-        answers = confirm_claim(instance, claim, backends, settings, cancel, notice)
+    with interruptible() as cancel, showing_compilation() as show:
+        compiling = show if args.time_limit is None else None
+        answers = confirm_claim(instance, claim, backends, settings, cancel, notice, compiling)
     if args.json:
         print(*(json.dumps(answer.to_json()) for answer in answers), sep="\n")
     else:
@@ -67,17 +69,19 @@ def run(args: argparse.Namespace) -> int:
 
 def _print_table(answers: Sequence["Confirmation"]) -> None:
     from cabp_compare.wording import listed
+    from cabp_core.verification import Evidence
 
     first, words = answers[0], {True: "yes", False: "no", None: "undecided"}
-    rows = [
-        ("back end", "paradigm", f"accepts {first.value}", f"refutes {first.value + 1}", "time")
-    ]
+    evidence = {Evidence.CHECKED: "checked", None: ""}
+    questions = f"accepts {first.value}", f"refutes {first.value + 1}"
+    rows = [("back end", "paradigm", *questions, "evidence", "time")]
     rows += [
         (
             each.solver,
             each.paradigm,
             words[each.accepts],
             words[each.refutes],
+            evidence.get(each.evidence, "solver's word"),
             f"{each.seconds:.1f} s",
         )
         for each in answers
@@ -92,6 +96,8 @@ def _print_table(answers: Sequence["Confirmation"]) -> None:
         verdict = f"is not optimal: {better} can be reached"
     elif paradigms := list(dict.fromkeys(each.paradigm for each in answers if each.confirms)):
         verdict = f"is optimal, confirmed by {listed(paradigms)}"
+        checked = any(each.confirms and each.evidence is Evidence.CHECKED for each in answers)
+        verdict += ", with a checked refutation" if checked else ", on the solvers' word"
     else:
         verdict = "is not confirmed as optimal"
     print(*map(printable, [*lines, f"{subject}: {first.value} {verdict}"]), sep="\n")

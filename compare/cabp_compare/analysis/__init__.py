@@ -1,1 +1,1 @@
-"""What stored results amount to: rows and approaches, the paper's scores, contradictions."""
+"""What stored results amount to: rows and approaches, scores, a ranking, contradictions."""

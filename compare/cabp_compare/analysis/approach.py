@@ -75,6 +75,7 @@ def _describe(results: Sequence[StoredRun]) -> str:
     stated = [
         " or ".join(choice) for choice in choices if not choice.keys() <= _GOES_WITHOUT_SAYING
     ]
+    stated += ["certificates"] * any(result.certificate for result in results)
     return ", ".join([*stated, f"seed {span(result.settings.seed for result in results)}"])
 
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Self
 
 from cabp_compare.analysis.approach import Approach, group_by_approach, problem_names
-from cabp_compare.analysis.known import Subject, published_of, subject_of
+from cabp_compare.analysis.known import Subject, known_claims, published_of, subject_of
 from cabp_compare.confirming.optima import Optimum
 from cabp_compare.paper import METAHEURISTICS
 from cabp_compare.stored_run import StoredRun
@@ -22,12 +22,17 @@ _PUBLISHED_STOPS = {
     CellStatus.OPTIMAL: StopReason.PROVED,
     CellStatus.MEMOUT: StopReason.MEMORY_LIMIT,
 }
-_NOT_RUN = (StopReason.UNAVAILABLE, StopReason.LICENSE_LIMIT)
+NOT_RUN = (StopReason.UNAVAILABLE, StopReason.LICENSE_LIMIT)
 
 
 def solving_seconds(run: Result) -> float:
     """Without process start-up, unless the result is too old to tell the two apart."""
     return run.seconds if run.solver_seconds is None else run.solver_seconds
+
+
+def _height(value: int | None) -> int:
+    """No labeling is below every value, 0 included."""
+    return -1 if value is None else value
 
 
 @dataclass(frozen=True)
@@ -43,18 +48,18 @@ class Outcome:
     @classmethod
     def of(cls, runs: Iterable[StoredRun]) -> Self:
         best, *rest = sorted(
-            runs, key=lambda run: (-(run.value or 0), run.upper_bound, solving_seconds(run))
+            runs, key=lambda run: (-_height(run.value), run.upper_bound, solving_seconds(run))
         )
         return cls(best.value, best.status is Status.OPTIMAL, best.stop_reason, (best, *rest))
 
     @property
     def rank(self) -> tuple[int, bool]:
         """As in the paper, a proof breaks a tie between equal values."""
-        return self.value or 0, self.proven
+        return _height(self.value), self.proven
 
     @property
     def attempted(self) -> bool:
-        return self.value is not None or self.stop_reason not in _NOT_RUN
+        return self.value is not None or self.stop_reason not in NOT_RUN
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +96,12 @@ class Row:
     @cached_property
     def best(self) -> Outcome | None:
         return self.best_of(self.outcomes)
+
+    @cached_property
+    def best_known(self) -> int | None:
+        """Of the runs, the published figures and our records."""
+        values = [figure.number for figure in known_claims((self.sha256, self.problem))[0]]
+        return max(values + ([self.best.rank[0]] if self.best else []), default=None)
 
     @property
     def best_here(self) -> Outcome | None:
@@ -136,6 +147,15 @@ class Comparison:
             where = "" if row.problem.is_plain else f" on {names[row.problem]}"
             families[("all graphs" if merged else row.family) + where].append(row)
         return dict(families)
+
+    def variants_of(self, approach: Approach) -> dict[str, list[str]]:
+        """Each variant that ran in this column, and on which graphs."""
+        graphs: dict[str, dict[str, None]] = defaultdict(dict)
+        for row in self.rows:
+            for run in row.outcomes[approach].runs if approach in row.outcomes else ():
+                if run.variant and (run.value is not None or run.stop_reason not in NOT_RUN):
+                    graphs[run.variant][row.name] = None
+        return {variant: list(names) for variant, names in graphs.items()}
 
     def shared_runs(self) -> list[list[Row]]:
         """The rows of each graph that has several names and was solved once for them all."""

@@ -21,17 +21,23 @@ class Score:
         if not judged:
             return None
         outcomes = ((row.outcomes[approach], row) for row in judged)
-        return sum(bool(outcome.value) and self.earned(outcome, row) for outcome, row in outcomes)
+        return sum(each.value is not None and self.earned(each, row) for each, row in outcomes)
+
+
+def gap(value: int | None, goal: int | None) -> float:
+    """How far the value is below the goal, as a share of it. No labeling is 1."""
+    if value is None:
+        return 1.0
+    return 1 - value / goal if goal else 0.0
 
 
 def gap_to_best(outcome: Outcome, row: Row) -> float:
-    """How far the value is below the best in its row, in percent. No labeling is 100."""
-    return 100 * (1 - outcome.rank[0] / row.best.rank[0]) if row.best else 100.0
+    return gap(outcome.value, row.best_known)
 
 
 def gap_to_bound(outcome: Outcome, _: Row) -> float:
-    """How far the value is below the bound that the same run proved, in percent."""
-    return 100 * (1 - outcome.rank[0] / max(1, outcome.runs[0].upper_bound))
+    """To the bound that the same run proved."""
+    return gap(outcome.value, outcome.runs[0].upper_bound)
 
 
 def _ties(outcome: Outcome, best: Outcome | None) -> bool:

@@ -5,6 +5,8 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from threading import Event
 
+from cabp_backends.prepare import OnProgress, prepare
+from cabp_backends.registry import get_backend
 from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.confirming.request import Request
 from cabp_compare.machine import Machine
@@ -35,8 +37,12 @@ def confirm_claim(
     settings: Settings,
     cancel: Event | None = None,
     notify: Callable[[str], object] = lambda _: None,
+    compiling: OnProgress | None = None,
 ) -> list[Confirmation]:
-    """An answer from each back end, in this order. They share out `settings.threads`."""
+    """An answer from each back end, in this order. They share out `settings.threads`.
+
+    With `compiling` to tell, what they need is compiled before their clocks start.
+    """
     if not backends:
         raise InputError("name at least one back end to confirm with")
     distinct = dict.fromkeys(backends)
@@ -51,6 +57,9 @@ def confirm_claim(
     display = Display(notify, "confirmation")
     display.expect(len(requests))
     with suppress(KeyboardInterrupt):
+        if compiling:
+            needed = [module for each in requests for module in get_backend(each.solver).preloads]
+            prepare(needed, compiling, cancel)
         carry_out(requests, answers, ThisMachine(at_once), display, cancel or Event())
     found = {
         request.backend: answers.given.get(request)

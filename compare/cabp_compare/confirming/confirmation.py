@@ -7,7 +7,8 @@ from typing import Any, Self
 from cabp_core.errors import InputError
 from cabp_core.graph import text_names
 from cabp_core.problem import PLAIN, Problem
-from cabp_core.result import StopReason
+from cabp_core.result import Cause, StopReason
+from cabp_core.verification import Evidence
 
 FORMAT = 1
 
@@ -19,7 +20,7 @@ class Confirmation:
     backend: str
     """As the user named it."""
     solver: str
-    """With the variant that was chosen for the user."""
+    """With the variant that ran."""
     paradigm: str
     value: int
     accepts: bool | None
@@ -38,6 +39,13 @@ class Confirmation:
     """The better one."""
     versions: Mapping[str, str] = field(default_factory=dict, repr=False)
     problem: Problem = field(default=PLAIN, repr=False)
+    evidence: Evidence | None = None
+    """What the refutation rests on: "checked" or "solver". None unless it refutes."""
+    check_cut_short: bool = field(default=False, repr=False)
+    """Whether there was a proof, but too little time or memory to check it."""
+    cpu_seconds: float | None = None
+    """Of all its processes, the checker's included. A stored confirmation may lack it."""
+    causes: tuple[Cause, ...] = field(default=(), repr=False)
 
     @property
     def confirms(self) -> bool:
@@ -50,6 +58,8 @@ class Confirmation:
             zip(text_names(tuple(self.labeling)), self.labeling.values(), strict=True)
         )
         data |= {"stop_reason": self.stop_reason.value, "versions": dict(self.versions)}
+        data |= {"evidence": self.evidence and self.evidence.value}
+        data |= {"causes": [cause.value for cause in self.causes]}
         return {"format": FORMAT} | data | {"labeling": labeling, "problem": self.problem.to_json()}
 
     @classmethod
@@ -61,11 +71,15 @@ class Confirmation:
                 f"confirmation format {data['format']!r} needs a newer version of cabp"
             )
         try:
+            word = Evidence.SOLVER if data["refutes"] else None
+            earlier = {"evidence": word, "check_cut_short": False, "cpu_seconds": None}
+            data = {**earlier, **data, "causes": Cause.stored(data)}
             given = {each.name: data[each.name] for each in fields(cls)}
             for name, kinds in _TYPES.items():
                 if type(given[name]) not in kinds:
                     raise TypeError(f"{name} cannot be {given[name]!r}")
             given["stop_reason"] = StopReason(given["stop_reason"])
+            given["evidence"] = given["evidence"] and Evidence(given["evidence"])
             given["problem"] = Problem.from_json(given["problem"])
         except KeyError as missing:
             raise InputError(f"the confirmation has no {missing} key") from None
@@ -79,6 +93,8 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("instance", "graph_sha256", "backend", "solver", "paradigm"), (str,)),
     **dict.fromkeys(("accepts", "refutes"), (bool, _NONE)),
     **dict.fromkeys(("seconds", "solver_seconds", "time_limit"), (int, float)),
+    "cpu_seconds": (int, float, _NONE),
+    "check_cut_short": (bool,),
     "value": (int,),
     "message": (str,),
     "better_value": (int, _NONE),

@@ -2,18 +2,34 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 from cabp_compare.analysis.known import Subject, known_claims, record_of, subject_of
 from cabp_compare.confirming.confirmation import Confirmation
-from cabp_compare.confirming.request import Request, paradigm_of
+from cabp_compare.confirming.request import Request, full_name, paradigm_of
 from cabp_compare.plan import PlannedRun
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
 from cabp_core.result import Result, Status, StopReason
 from cabp_core.settings import Settings
-from cabp_core.verification import verify_labeling
+from cabp_core.verification import Evidence, verify_labeling
+
+
+@dataclass(frozen=True)
+class Confirmer:
+    paradigm: str
+    solver: str
+    checked: bool
+    """Whether its refutation was checked. If not, it is the solver's word."""
+
+    def __str__(self) -> str:
+        return f"{self.solver} ({Evidence.CHECKED})" if self.checked else self.solver
+
+    @property
+    def in_full(self) -> str:
+        evidence = Evidence.CHECKED if self.checked else "the solver's word"
+        return f"{self.paradigm} ({self.solver}, {evidence})"
 
 
 @dataclass(frozen=True)
@@ -21,8 +37,16 @@ class Optimum:
     """A value that meets a bound, among the runs, the published figures and our records."""
 
     value: int
-    paradigms: tuple[str, ...]
+    confirmers: tuple[Confirmer, ...]
     """Those that have shown it here, each by itself."""
+
+    @property
+    def paradigms(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(each.paradigm for each in self.confirmers))
+
+    @property
+    def checked(self) -> bool:
+        return any(each.checked for each in self.confirmers)
 
 
 def claimed_optima(
@@ -36,11 +60,19 @@ def claimed_optima(
         if (value := _claimed(subject, runs)) is None:
             continue
         lines = [line for line in answers[subject] if line.value == value]
-        paradigms = [paradigm_of(run.backend) for run in runs if _proves(run, value)]
-        paradigms += [line.paradigm for line in lines if line.confirms]
+        found = {
+            Confirmer(paradigm, full_name(run.backend, run.variant), checked=False)
+            for run in runs
+            if _proves(run, value) and (paradigm := paradigm_of(run.backend))
+        }
+        found |= {
+            Confirmer(line.paradigm, line.solver, line.evidence is Evidence.CHECKED)
+            for line in lines
+            if line.confirms
+        }
         if any(line.contradiction or line.refutes is False for line in lines):
-            paradigms = []
-        optima[subject] = Optimum(value, tuple(sorted({*filter(None, paradigms)}, reverse=True)))
+            found = set()
+        optima[subject] = Optimum(value, tuple(sorted(found, key=astuple, reverse=True)))
     return optima
 
 
@@ -64,8 +96,8 @@ def requests_for(
         labeling = _labeling_worth(value, instance, subject, runs)
         seen = planned.as_solvers_see_it()
         request = Request.of(seen, problem, backend, settings, value, labeling)
-        if any(_refutes(run, value) for run in own):
-            request = replace(request, refuted_by="its run")
+        if refuter := next((run for run in own if _refutes(run, value)), None):
+            request = replace(request, refuted_by=full_name(backend, refuter.variant))
         requests.append(request)
     return requests
 
@@ -79,9 +111,10 @@ def _by_subject(results: Iterable[Result]) -> dict[Subject, list[Result]]:
 
 def _claimed(subject: Subject, runs: Sequence[Result]) -> int | None:
     values, bounds = known_claims(subject)
-    value = max([run.value or 0 for run in runs] + [claim.number for claim in values], default=0)
+    reached = [run.value for run in runs if run.value is not None]
+    value = max(reached + [claim.number for claim in values], default=None)
     tightest = [run.upper_bound for run in runs] + [claim.number for claim in bounds]
-    return value if value and value == min(tightest, default=None) else None
+    return value if value == min(tightest, default=None) else None
 
 
 def _refutes(run: Result, value: int) -> bool:

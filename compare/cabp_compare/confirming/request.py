@@ -1,25 +1,28 @@
-"""The two questions of a confirmation, each a supervised run of the back end alone."""
+"""The two questions of a confirmation, and what the back end's replies amount to."""
 
 import hashlib
 import json
+import platform
 import time
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from importlib import metadata
 from threading import Event
 from typing import Self
 
 from cabp_backends.plug_ins import REFUSES_PINS
 from cabp_backends.registry import get_backend
-from cabp_backends.solve import solve
+from cabp_compare.confirming.asking import Asker, Reply
 from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.running.task import OnProgress, Task
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
+from cabp_core.labeling import by_vertex
 from cabp_core.problem import Problem
-from cabp_core.result import Result, StopReason
+from cabp_core.result import Cause, StopReason
 from cabp_core.settings import Settings
-from cabp_core.verification import verify_labeling
+from cabp_core.verification import Evidence, verify_labeling
 from cabp_models.model import Model
 
 
@@ -34,13 +37,17 @@ def paradigm_of(backend: str) -> str | None:
     return None if paradigm is None else paradigm or name
 
 
+def full_name(backend: str, variant: str | None) -> str:
+    return f"{backend.partition(':')[0]}:{variant}" if variant else backend
+
+
 @dataclass(frozen=True, eq=False)
 class Request(Task[Confirmation]):
     value: int
     labeling: Mapping[Hashable, int] | None
     """Of that value. Without one, only the refutation is asked for."""
     refuted_by: str | None = None
-    """Where this back end has refuted value + 1 already, if it has."""
+    """The variant, by its full name, with which this back end's run has refuted value + 1."""
 
     @classmethod
     def of(
@@ -73,39 +80,27 @@ class Request(Task[Confirmation]):
         return self.is_answered_by(answer) and answer.instance == self.instance.name
 
     def is_settled_by(self, answer: Confirmation) -> bool:
-        # A solver's first use on a machine may spend most of its time on compiling.
-        if (
-            answer.stop_reason is StopReason.TIME_LIMIT
-            and answer.solver_seconds < answer.seconds / 2
-        ):
+        # A solver's first use on a machine may spend most of its time on starting or compiling.
+        starved = Cause.COMPILING in answer.causes or answer.solver_seconds < answer.seconds / 2
+        if answer.stop_reason is StopReason.TIME_LIMIT and starved:
             return False
+        has_longer = self.settings.time_limit > answer.time_limit
         if answer.refutes is None:
-            can_do_better = self.settings.time_limit > answer.time_limit or bool(
-                self.refuted_by and answer.accepts
-            )
+            can_do_better = has_longer or bool(self.refuted_by and answer.accepts)
         else:
-            can_do_better = answer.accepts is None and self.labeling is not None
+            can_accept = answer.accepts is None and self.labeling is not None
+            can_do_better = can_accept or (has_longer and answer.check_cut_short)
         return super().is_settled_by(answer) and not can_do_better
 
     def perform(self, settings: Settings, cancel: Event, on_progress: OnProgress) -> Confirmation:
         started = time.monotonic()
         model = Model.of(self.instance, self.problem, settings.symmetry)
-
-        def ask(question: Model) -> Result:
-            return solve(
-                self.instance,
-                self.solver,
-                settings,
-                problem=self.problem,
-                model=question,
-                started=started,
-                cancel=cancel,
-            )
-
+        asker = Asker(get_backend(self.solver), settings, started, cancel)
         answer = self.failure("no labeling of this value is at hand", StopReason.PROVED)
+        answer = replace(answer, versions=_own_versions() | asker.solver.versions())
         if self.labeling is not None:
             try:
-                answer = self._after_acceptance(answer, ask(self._pinned(model)))
+                answer = self._after_acceptance(answer, asker.ask(self._pinned(model)))
             except InputError as error:  # a plug-in is first tried on pins of a small graph
                 cannot = self.failure(f"it cannot pin labels: {error}", StopReason.UNAVAILABLE)
                 answer = (
@@ -113,11 +108,13 @@ class Request(Task[Confirmation]):
                 )
         if answer.stop_reason is StopReason.PROVED:
             if self.refuted_by:
-                answer = self._refuted(answer, f"as in {self.refuted_by}")
+                answer = replace(self._refuted(answer, "as in its run"), solver=self.refuted_by)
             elif self.value >= model.widest:
-                answer = self._refuted(answer, "as no two labels are that far apart")
+                why = "as no two labels are that far apart"
+                answer = self._refuted(answer, why, Evidence.CHECKED)
             else:
-                answer = self._after_refutation(answer, ask(model.at(self.value + 1)))
+                reply = asker.ask(model.at(self.value + 1), check_against=model)
+                answer = self._after_refutation(answer, reply, model)
         return replace(answer, seconds=round(time.monotonic() - started, 3))
 
     def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> Confirmation:
@@ -136,6 +133,7 @@ class Request(Task[Confirmation]):
             time_limit=self.settings.time_limit,
             message=message,
             problem=self.problem,
+            cpu_seconds=0.0,
         )
 
     def summary(self, answer: Confirmation) -> str:
@@ -149,31 +147,32 @@ class Request(Task[Confirmation]):
             model = model.pinned(vertex, checked[name])
         return model.at(self.value)
 
-    def _after_acceptance(self, answer: Confirmation, run: Result) -> Confirmation:
-        answer = _charged(answer, run)
-        if run.value is not None and run.stop_reason is not StopReason.ERROR:
+    def _after_acceptance(self, answer: Confirmation, reply: Reply) -> Confirmation:
+        answer = _charged(answer, reply)
+        if reply.labels is not None and reply.stop_reason is not StopReason.ERROR:
             return replace(answer, accepts=True, message=f"accepts {self.value}")
-        if run.upper_bound < self.value:
+        if reply.impossible:
             return self._refused(answer, f"refuses a valid labeling of value {self.value}")
-        return replace(answer, stop_reason=run.stop_reason, message=_why(run))
+        return replace(answer, stop_reason=reply.stop_reason, message=reply.message)
 
-    def _after_refutation(self, answer: Confirmation, run: Result) -> Confirmation:
-        answer = _charged(answer, run)
-        if run.value is not None:
+    def _after_refutation(self, answer: Confirmation, reply: Reply, model: Model) -> Confirmation:
+        answer = _charged(answer, reply)
+        if reply.labels is not None:
+            better = model.value_of(reply.labels)
             return replace(
                 answer,
                 refutes=False,
-                better_value=run.value,
-                labeling=run.labeling,
+                better_value=better,
+                labeling=by_vertex(self.instance, reply.labels),
                 stop_reason=StopReason.RANGE_EXHAUSTED,
-                message=f"{answer.message}; finds a better labeling, of value {run.value}",
+                message=f"{answer.message}; finds a better labeling, of value {better}",
             )
-        if run.upper_bound <= self.value and run.stop_reason is not StopReason.ERROR:
-            return self._refuted(answer)
-        message = f"{answer.message}; {self.value + 1} is undecided: {_why(run)}"
-        if run.stop_reason is StopReason.UNAVAILABLE:
-            message = run.message  # a refused seat is known by how this starts
-        return replace(answer, stop_reason=run.stop_reason, message=message)
+        if reply.impossible:
+            how = "by a checked proof" if reply.evidence is Evidence.CHECKED else reply.message
+            answer = replace(answer, check_cut_short=reply.check_cut_short)
+            return self._refuted(answer, how, reply.evidence)
+        message = f"{answer.message}; {self.value + 1} is undecided: {reply.message}"
+        return replace(answer, stop_reason=reply.stop_reason, message=message)
 
     def _refused(self, answer: Confirmation, refusal: str) -> Confirmation:
         return replace(
@@ -184,16 +183,23 @@ class Request(Task[Confirmation]):
             contradiction=f"{self.backend} {refusal}",
         )
 
-    def _refuted(self, answer: Confirmation, how: str = "") -> Confirmation:
+    def _refuted(
+        self, answer: Confirmation, how: str, evidence: Evidence = Evidence.SOLVER
+    ) -> Confirmation:
         message = f"{answer.message}; refutes {self.value + 1}{f', {how}' if how else ''}"
-        return replace(answer, refutes=True, message=message)
+        return replace(answer, refutes=True, evidence=evidence, message=message)
 
 
-def _charged(answer: Confirmation, run: Result) -> Confirmation:
-    spent = round(answer.solver_seconds + (run.solver_seconds or 0.0), 3)
-    return replace(answer, solver_seconds=spent, versions=run.versions)
+def _charged(answer: Confirmation, reply: Reply) -> Confirmation:
+    return replace(
+        answer,
+        solver=full_name(answer.solver, reply.variant),
+        solver_seconds=round(answer.solver_seconds + reply.solver_seconds, 3),
+        cpu_seconds=round((answer.cpu_seconds or 0) + reply.cpu_seconds, 3),
+        causes=tuple(dict.fromkeys(answer.causes + reply.causes)),
+    )
 
 
-def _why(run: Result) -> str:
-    """Without the remark that no labeling was found, which says nothing here."""
-    return run.message.replace("; no labeling was found", "")
+@cache
+def _own_versions() -> dict[str, str]:
+    return {"cabp": metadata.version("cabp"), "python": platform.python_version()}

@@ -26,7 +26,9 @@ Colours = Mapping[Approach, str]
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then more.
 _PALETTE = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #5d3a9b #8c6d31 #333333 #94a000"
 _GREY = "#6b7280"
-_SHORTEST_SECONDS = 0.01  # a logarithmic axis has no zero
+SHORTEST_SECONDS = 0.01  # a logarithmic axis has no zero
+# Of the close-ups. Higher is sharper, and makes the page larger.
+_DPI, _QUALITY = 110, 70
 STYLE = matplotlib.RcParams(
     {
         "font.size": 9,
@@ -49,11 +51,16 @@ def colours_of(comparison: Comparison) -> dict[Approach, str]:
     return dict(zip(comparison.approaches, cycle(_PALETTE.split())))
 
 
-def as_data_uri(figure: Figure) -> str:
+def as_data_uri(figure: Figure, *, pixels: bool = False) -> str:
+    """In `pixels`, a drawing of thousands of edges is a fraction of the size."""
     image = BytesIO()
     with any_script():
-        figure.savefig(image, format="svg", dpi=160, metadata={"Date": None})
-    return f"data:image/svg+xml;base64,{b64encode(image.getvalue()).decode()}"
+        if pixels:
+            figure.savefig(image, format="webp", dpi=_DPI, pil_kwargs={"quality": _QUALITY})
+        else:
+            figure.savefig(image, format="svg", metadata={"Date": None})
+    kind = "webp" if pixels else "svg+xml"
+    return f"data:image/{kind};base64,{b64encode(image.getvalue()).decode()}"
 
 
 def cactus(comparison: Comparison, colours: Colours) -> Figure | None:
@@ -131,8 +138,8 @@ def close_up(row: Row, instance: Instance | None, colours: Colours) -> Figure:
 
 def _trace(ax: Axes, run: Result, colour: str) -> None:
     points = [*run.trace, run.trace[-1]._replace(seconds=run.seconds)]
-    times = [max(point.seconds, _SHORTEST_SECONDS) for point in points]
-    values = [point.value or np.nan for point in points]
+    times = [max(point.seconds, SHORTEST_SECONDS) for point in points]
+    values = [np.nan if point.value is None else point.value for point in points]
     ax.step(times, [p.upper_bound for p in points], "--", where="post", color=colour, linewidth=1)
     ax.step(times, values, where="post", color=colour, linewidth=1.6)
     proven = run.status is Status.OPTIMAL
@@ -156,8 +163,8 @@ def _gap_panel(
                 y = place - 0.4 + height * (lane + 0.5)
                 ax.barh(y, fmean(found), height * 0.85, color=colour, alpha=0.35)
                 ax.plot(found, [y] * len(found), "o", color=colour, ms=2.8, mew=0, clip_on=False)
-    ax.set_xlim(0, min(100, max(1, ax.get_xlim()[1])))
-    ax.xaxis.set_major_formatter(PercentFormatter())
+    ax.set_xlim(0, min(1, max(0.01, ax.get_xlim()[1])))
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="x")
     ax.set_title(title)
@@ -192,7 +199,7 @@ def _proof_times(approach: Approach, rows: Sequence[Row]) -> list[float]:
         [solving_seconds(run) for run in _runs(row, approach) if run.status is Status.OPTIMAL]
         for row in rows
     )
-    return sorted(max(median(times), _SHORTEST_SECONDS) for times in proofs if times)
+    return sorted(max(median(times), SHORTEST_SECONDS) for times in proofs if times)
 
 
 def _attempted(approach: Approach, rows: Sequence[Row]) -> list[Row]:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
 from cabp_compare.analysis.comparison import Comparison, Row
+from cabp_compare.analysis.ranking import Ranking
 from cabp_compare.store import Store
 from cabp_core.drawing import any_script, missing_matplotlib
 from cabp_core.errors import VerificationError
 from cabp_core.output import replacing
 
-# Each close-up adds about half a second and a few hundred kB to the page.
+# Each close-up adds about half a second and up to 100 kB to the page.
 _MOST_CLOSE_UPS = 14
 
 
@@ -24,22 +25,30 @@ class Gallery:
     advice: str | None = None
 
 
-def make_gallery(comparison: Comparison, store: Store, patterns: Sequence[str]) -> Gallery:
+def make_gallery(
+    comparison: Comparison, rankings: Sequence[Ranking], store: Store, patterns: Sequence[str]
+) -> Gallery:
     """Also saves the overviews as PDF files, for a paper."""
     if advice := missing_matplotlib():
         return Gallery(advice=f"the report has no figures, as {advice}")
     import matplotlib
 
-    from cabp_compare.report import figures
+    from cabp_compare.report import figures, ranking_figures
 
     chosen, colours = _chosen(comparison, patterns), figures.colours_of(comparison)
     unmatched = patterns and not chosen
     gallery = Gallery(advice="--draw matches no graph that has a labeling" if unmatched else None)
     with matplotlib.rc_context(figures.STYLE), any_script():
-        for plot in (figures.cactus, figures.gaps):
-            path = store.folder / f"{plot.__name__}.pdf"
-            if figure := plot(comparison, colours):
-                gallery.overviews[plot.__name__] = figures.as_data_uri(figure)
+        overviews = {
+            "gap_over_time": ranking_figures.gap_over_time(rankings, colours),
+            "performance_profile": ranking_figures.performance_profile(rankings, colours),
+            "cactus": figures.cactus(comparison, colours),
+            "gaps": figures.gaps(comparison, colours),
+        }
+        for name, figure in overviews.items():
+            path = store.folder / f"{name}.pdf"
+            if figure:
+                gallery.overviews[name] = figures.as_data_uri(figure)
                 figure.set_layout_engine("none")  # the layout is done, and is slow to repeat
                 with replacing(path) as draft:
                     figure.savefig(draft)
@@ -49,7 +58,7 @@ def make_gallery(comparison: Comparison, store: Store, patterns: Sequence[str]) 
             with suppress(VerificationError):  # the cross-check reports a wrong labeling
                 figure = figures.close_up(row, store.instance(row.name, row.sha256), colours)
                 title = row.name if row.problem.is_plain else f"{row.name} on {row.problem}"
-                gallery.close_ups[title] = figures.as_data_uri(figure)
+                gallery.close_ups[title] = figures.as_data_uri(figure, pixels=True)
     return gallery
 
 

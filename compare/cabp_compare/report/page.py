@@ -8,6 +8,8 @@ from markupsafe import Markup
 from cabp_compare.analysis.comparison import Comparison, Row
 from cabp_compare.analysis.cross_check import CrossCheck
 from cabp_compare.report.gallery import Gallery
+from cabp_compare.tables.conclusion import Conclusion
+from cabp_compare.tables.notes import Note, agreement, confirmed_optima
 from cabp_compare.tables.table import Table
 from cabp_compare.wording import counted
 from cabp_core.terminal import printable
@@ -16,11 +18,12 @@ from cabp_core.terminal import printable
 def html_page(
     comparison: Comparison,
     check: CrossCheck,
+    conclusion: Conclusion,
     summary: Table,
     tables: Sequence[Table],
     key: Sequence[tuple[str, str]],
     facts: Sequence[tuple[str, str]],
-    notes: Sequence[str],
+    notes: Sequence[Note],
     gallery: Gallery,
 ) -> str:
     templates = Environment(
@@ -35,7 +38,10 @@ def html_page(
         scope=f"{counted(len(comparison.runs), 'run')} on {counted(len(comparison.rows), 'graph')}",
         headlines=_headlines(comparison.rows),
         check=check,
-        advice=notes,
+        conclusion=conclusion,
+        agreement=agreement(comparison),
+        optima=confirmed_optima(comparison),
+        notes=notes,
         summary=summary,
         tables=tables,
         key=key,
@@ -52,9 +58,6 @@ def _headlines(rows: Sequence[Row]) -> list[tuple[int, int, str]]:
         (len(solved), len(rows), "graphs have a labeling"),
         (len(proven), len(rows), "are proven optimal"),
     ]
-    if optima := [row.optimum for row in rows if row.optimum]:
-        twice = sum(len(optimum.paradigms) > 1 for optimum in optima)
-        headlines.append((twice, len(optima), "claimed optima are confirmed by two paradigms"))
     if in_paper := sum(row.published is not None for row in rows):
         leads = [value - row.published.best_value for row, value in solved if row.published]
         headlines += [

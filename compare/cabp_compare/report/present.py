@@ -16,11 +16,12 @@ from cabp_compare.report.page import html_page
 from cabp_compare.report.provenance import provenance
 from cabp_compare.store import Store
 from cabp_compare.stored_run import StoredRun
+from cabp_compare.tables.conclusion import KEY, Conclusion
 from cabp_compare.tables.contents import definitions, legend, summary_table, value_tables
 from cabp_compare.tables.latex import latex_document
 from cabp_compare.tables.markdown import markdown_document
-from cabp_compare.tables.notes import agreement, notes
-from cabp_compare.tables.spreadsheet import runs_csv
+from cabp_compare.tables.notes import Note, agreement, notes
+from cabp_compare.tables.spreadsheet import ranking_csv, runs_csv
 from cabp_compare.tables.terminal import print_tables
 from cabp_core.output import write_text
 from cabp_core.result import StopReason
@@ -70,7 +71,8 @@ def _present(
     asked_for = Comparison.of(shown, optima)
     try:
         if shown:
-            print_tables(asked_for, notes(asked_for, answers))
+            conclusion = Conclusion.of(asked_for, contradicted=bool(check.contradictions))
+            print_tables(asked_for, _in_lines(asked_for, notes(asked_for, answers)), conclusion)
     finally:  # also when nobody reads the tables to their end
         for contradiction in check.contradictions:
             notify(f"CONTRADICTION: {contradiction}")
@@ -78,12 +80,14 @@ def _present(
     if check.unchecked:
         notify(f"not recounted, as the graph is not stored: {', '.join(check.unchecked)}")
     verdict = "FAILED, so do not use these results" if check.contradictions else "passed"
-    if not check.contradictions and (agreed := agreement(asked_for)):
-        verdict += f" ({agreed})"
     notify(f"cross-check {verdict}; tables and report: {store.folder / 'report.html'}")
     reasons = [run.stop_reason for run in shown] + [answer.stop_reason for answer in answers]
     failed = plan is not None and StopReason.ERROR in reasons
     return not (check.contradictions or failed)
+
+
+def _in_lines(comparison: Comparison, remarks: Sequence[Note]) -> list[str]:
+    return [*map(str, remarks), *filter(None, [agreement(comparison)])]
 
 
 def _write_outputs(
@@ -97,16 +101,20 @@ def _write_outputs(
     """The tables come first, so that they are there even if the figures are cut short."""
     summary = summary_table(comparison)
     tables = value_tables(comparison, every_published_column=True)
-    key = legend(tables) + definitions(comparison)
+    conclusion = Conclusion.of(comparison, contradicted=bool(check.contradictions))
+    key = KEY + legend(tables) + definitions(comparison, tables)
     facts = provenance(comparison, store.sweeps())
     remarks = notes(comparison, confirmations)
-    below = [f"CONTRADICTION: {contradiction}" for contradiction in check.contradictions]
-    below += [f"{term}: {meaning}" for term, meaning in key + facts] + remarks
+    above = [f"CONTRADICTION: {contradiction}" for contradiction in check.contradictions]
+    above += [*conclusion.verdicts, *conclusion.remarks]
+    below = _in_lines(comparison, remarks) + [f"{term}: {words}" for term, words in key + facts]
+    every = [*conclusion.tables, summary, *tables]
     write_text(store.folder / "results.csv", runs_csv(comparison))
-    write_text(store.folder / "results.md", markdown_document([summary, *tables], below))
-    write_text(store.folder / "results.tex", latex_document([summary, *tables], below))
-    gallery = make_gallery(comparison, store, close_ups)
-    page = html_page(comparison, check, summary, tables, key, facts, remarks, gallery)
+    write_text(store.folder / "ranking.csv", ranking_csv(conclusion.rankings))
+    write_text(store.folder / "results.md", markdown_document(above, every, below))
+    write_text(store.folder / "results.tex", latex_document(above, every, below))
+    gallery = make_gallery(comparison, conclusion.rankings, store, close_ups)
+    page = html_page(comparison, check, conclusion, summary, tables, key, facts, remarks, gallery)
     write_text(store.folder / "report.html", page)
     if gallery.advice:
         notify(f"note: {gallery.advice}")

@@ -116,8 +116,9 @@ class Display:
     def _standing(self, run: Task[Any], progress: Progress | None) -> str:
         if progress is None:
             return f"  {self._name(run)}: under way"
+        value = "-" if progress.value is None else progress.value
         return (
-            f"  {self._name(run)}: value {progress.value or '-'}, bound {progress.upper_bound},"
+            f"  {self._name(run)}: value {value}, bound {progress.upper_bound},"
             f" {duration(round(progress.seconds_left))} left"
         )
 

@@ -10,11 +10,11 @@ from functools import partial
 from threading import Event
 from typing import Any, Generic, Protocol, TypeVar
 
-from cabp_backends.job import seat_was_refused
 from cabp_compare.running.display import Display
 from cabp_compare.running.place import Place
 from cabp_compare.running.seats import Seats
 from cabp_compare.running.task import Task
+from cabp_core.result import Cause
 
 # How soon Ctrl-C, a new worker or another runner's progress is noticed.
 _TICK_SECONDS = 0.2
@@ -150,7 +150,7 @@ class _Scheduler(Generic[T]):
 
     def _waits_for_a_seat(self, ended: _Active[T], answer: Any) -> bool:
         licence = _licence_of(ended.task)
-        if not seat_was_refused(answer.stop_reason, answer.message):
+        if Cause.SEAT_REFUSED not in answer.causes:
             self._seats.granted(licence)
             return False
         waits = self._seats.refused(licence, ended.company, time.monotonic())

@@ -10,7 +10,7 @@ from typing import Generic, Protocol, TypeVar
 from cabp_backends.supervisor.run import Progress
 from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, Problem
-from cabp_core.result import StopReason
+from cabp_core.result import Cause, StopReason
 from cabp_core.settings import Settings
 
 OnProgress = Callable[[Progress], object]
@@ -24,7 +24,7 @@ class Answer(Protocol):
     def stop_reason(self) -> StopReason: ...
 
     @property
-    def message(self) -> str: ...
+    def causes(self) -> tuple[Cause, ...]: ...
 
     @property
     def seconds(self) -> float: ...

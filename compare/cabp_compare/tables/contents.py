@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from statistics import fmean, median
+from statistics import median
 
 from cabp_compare.analysis.approach import Approach
-from cabp_compare.analysis.comparison import Comparison, Outcome, Row, cost_of, solving_seconds
-from cabp_compare.analysis.scores import gap_to_best, scores_for
+from cabp_compare.analysis.comparison import Comparison, Outcome, Row, solving_seconds
+from cabp_compare.analysis.scores import scores_for
 from cabp_compare.running.task import TRIED_AGAIN
 from cabp_compare.tables.table import Cell, Column, Table
-from cabp_compare.wording import duration, span
+from cabp_compare.wording import span
 from cabp_core.result import Status, StopReason
 
 HERE, PUBLISHED, CONFIRMATION = "run here", "published", "confirmation"
@@ -30,7 +30,9 @@ _WITHOUT_LABELING = {
 _PROVEN, _CUT_SHORT = ("*", "proven optimal"), ("!", "the run failed or was interrupted")
 _THEOREM = ("theorem", "the optimum by the literature's theorems, never used as a bound")
 _OPTIMUM = ("optimum", "as a run, the literature or our records claim it")
-_CONFIRMED = ("confirmed by", "the paradigms that each proved it here, in a run or a confirmation")
+_CONFIRMED = ("confirmed by", "the solvers that each proved it here, in a run or a confirmation")
+_CHECKED = ("(checked)", "the refutation was checked; any other is the solver's word")
+_BOUND = ("bound", "the lowest upper bound proven here")
 _SECOND_HAND = ("?", "a second-hand published value")
 
 
@@ -49,45 +51,33 @@ def summary_table(comparison: Comparison) -> Table:
     body = []
     for approach in comparison.approaches:
         rows = [row for row in comparison.rows if approach in row.outcomes]
-        tried = [row for row in rows if row.outcomes[approach].attempted]
-        gap = fmean(gap_to_best(row.outcomes[approach], row) for row in tried) if tried else None
-        made = {cost_of(run): run for row in rows for run in row.outcomes[approach].runs}
-        seconds = sum(map(solving_seconds, made.values()))
-        body.append(
-            [
-                Cell(approach.name, hint=approach.settings),
-                _number(len(tried)),
-                *(_number(score.count(approach, rows)) for score in scores),
-                _number(None) if gap is None else Cell(f"{gap:.1f}%", gap),
-                Cell(duration(round(seconds, 1)), seconds),
-            ]
-        )
+        tried = _number(sum(row.outcomes[approach].attempted for row in rows))
+        earned = (_number(score.count(approach, rows)) for score in scores)
+        body.append([Cell(approach.name, hint=approach.settings), tried, *earned])
     counts = [_highest_marked([line[2 + i] for line in body]) for i in range(len(scores))]
-    body = [[*line[:2], *own, *line[-2:]] for line, *own in zip(body, *counts, strict=True)]
-    titles = ["back end", "tried", *(score.name for score in scores), "gap", "time"]
+    body = [[*line[:2], *own] for line, *own in zip(body, *counts, strict=True)]
+    titles = ["back end", "tried", *(score.name for score in scores)]
     return Table("summary", [Column(title) for title in titles], body)
 
 
 def legend(tables: Sequence[Table]) -> list[tuple[str, str]]:
-    """Each sign that these tables use, and its meaning."""
+    """Each mark that these tables use, and its meaning."""
     cells = [cell for table in tables for row in table.rows for cell in row[1:]]
     signs = {cell.mark or cell.text for cell in cells}
     entries = [_PROVEN, _CUT_SHORT, _SECOND_HAND, *_WITHOUT_LABELING.values()]
     entries = [entry for entry in entries if entry[0] in signs]
     if any(cell.spread for cell in cells):
         entries.append(("a (b, c–d)", "best (median, range) over the seeds, a failure counting 0"))
+    return entries + [_CHECKED] * any(_CHECKED[0] in cell.text for cell in cells)
+
+
+def definitions(comparison: Comparison, tables: Sequence[Table]) -> list[tuple[str, str]]:
+    """What the headings of these tables, and of the summary, mean."""
     titles = {column.title for table in tables for column in table.columns}
-    entries += [entry for entry in (_THEOREM, _OPTIMUM, _CONFIRMED) if entry[0] in titles]
-    return [*entries, ("bound", "the lowest upper bound proven here")]
-
-
-def definitions(comparison: Comparison) -> list[tuple[str, str]]:
-    scores = [(score.name, score.meaning) for score in scores_for(comparison.rows)]
     return [
-        *scores,
+        *(entry for entry in (_BOUND, _THEOREM, _OPTIMUM, _CONFIRMED) if entry[0] in titles),
+        *((score.name, score.meaning) for score in scores_for(comparison.rows)),
         ("tried", "graphs that neither a licence nor a missing solver ruled out"),
-        ("time", "without the start-up of processes"),
-        ("gap", "mean distance below the best of the row, where tried; no labeling is 100%"),
     ]
 
 
@@ -97,8 +87,8 @@ def _value_table(
     ours = [approach for approach in approaches if any(approach in row.outcomes for row in rows)]
     published = _published_approaches(rows)
     columns = [Column("graph"), Column("n"), Column("m")]
-    columns += [Column(approach.name, _time_limits(approach, rows), HERE) for approach in ours]
-    columns.append(Column("bound", group=HERE))
+    columns += [Column(approach.name, _conditions(approach, rows), HERE) for approach in ours]
+    columns.append(Column(_BOUND[0], group=HERE))
     if every_published_column:
         columns += [Column(a.name, _published_limit(a), PUBLISHED) for a in published]
     elif published:
@@ -144,18 +134,21 @@ def _published_limit(approach: Approach) -> str:
     return f"{approach.published_limit} s" if approach.published_limit else ""
 
 
-def _time_limits(approach: Approach, rows: Sequence[Row]) -> str:
+def _conditions(approach: Approach, rows: Sequence[Row]) -> str:
     outcomes = (row.outcomes[approach] for row in rows if approach in row.outcomes)
-    return f"{span(outcome.runs[0].settings.time_limit for outcome in outcomes)} s"
+    limits = f"{span(outcome.runs[0].settings.time_limit for outcome in outcomes)} s"
+    variants = Comparison(tuple(rows), (approach,)).variants_of(approach)
+    return f"{limits}, {len(variants)} variants" if len(variants) > 1 else limits
 
 
 def _outcome_cell(outcome: Outcome | None, row: Row) -> Cell:
     if outcome is None:
         return _BLANK
     hint = outcome.runs[0].message if outcome.runs else ""
+    hint += f" ({outcome.runs[0].variant})" if outcome.runs and outcome.runs[0].variant else ""
     if outcome.value is None:
         text, _ = _WITHOUT_LABELING.get(outcome.stop_reason, _WITHOUT_LABELING[StopReason.ERROR])
-        return Cell(text, 0, hint=hint)
+        return Cell(text, -1, hint=hint)
     cut_short = any(run.stop_reason in TRIED_AGAIN for run in outcome.runs)
     values = [run.value or 0 for run in outcome.runs]
     proofs = [solving_seconds(run) for run in outcome.runs if run.status is Status.OPTIMAL]
@@ -175,8 +168,9 @@ def _outcome_cell(outcome: Outcome | None, row: Row) -> Cell:
 def _optimum_cells(row: Row) -> list[Cell]:
     if row.optimum is None:
         return [_BLANK, _BLANK]
-    paradigms = row.optimum.paradigms
-    return [_number(row.optimum.value), Cell(", ".join(paradigms) or "–", len(paradigms))]
+    solvers = ", ".join(map(str, row.optimum.confirmers))
+    hint = ", ".join(each.in_full for each in row.optimum.confirmers)
+    return [_number(row.optimum.value), Cell(solvers or "–", len(row.optimum.paradigms), hint=hint)]
 
 
 def _number(number: int | None) -> Cell:

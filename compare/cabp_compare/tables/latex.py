@@ -32,10 +32,10 @@ _SIGNS = {sign: f"\\{sign}" for sign in "#$%&_{}"} | {
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
-def latex_document(tables: Sequence[Table], notes: Sequence[str]) -> str:
-    lines = [_PREAMBLE]
+def latex_document(verdicts: Sequence[str], tables: Sequence[Table], notes: Sequence[str]) -> str:
+    lines = [_PREAMBLE, *(rf"\noindent {_escape(verdict)}\par" for verdict in verdicts)]
     for table in tables:
-        for start in range(0, len(table.rows), _ROWS_A_PAGE):
+        for start in range(0, max(1, len(table.rows)), _ROWS_A_PAGE):
             lines += _page(table, start)
     lines += [r"\begin{itemize}\small\raggedright", *(rf"\item {_escape(note)}" for note in notes)]
     return "\n".join([*lines, r"\end{itemize}", r"\end{document}", ""])

@@ -11,8 +11,11 @@ from cabp_core.terminal import printable
 _ACTIVE = re.compile(r"[\\`*\[\]<>|&~$@]|(?<!\w)_+|_+(?!\w)|:(?=/|[a-z_]+:)|(?<=www)\.|#(?=\d)")
 
 
-def markdown_document(tables: Sequence[Table], notes: Sequence[str]) -> str:
-    parts = ["# Cyclic antibandwidth: comparison", *map(_table, tables), "## Notes"]
+def markdown_document(
+    verdicts: Sequence[str], tables: Sequence[Table], notes: Sequence[str]
+) -> str:
+    parts = ["# Cyclic antibandwidth: comparison", *map(_escape, verdicts)]
+    parts += [*map(_table, tables), "## Notes"]
     return "\n\n".join([*parts, "\n".join(f"- {_escape(note)}" for note in notes)]) + "\n"
 
 

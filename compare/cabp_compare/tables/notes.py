@@ -1,87 +1,120 @@
-"""The sentences under the tables."""
+"""The sentences under the tables: one for each cause."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
-from cabp_compare.analysis.comparison import Comparison
+from cabp_compare.analysis.comparison import NOT_RUN, Comparison
 from cabp_compare.confirming.confirmation import Confirmation
-from cabp_compare.running.task import TRIED_AGAIN
-from cabp_compare.wording import counted, listed
-from cabp_core.result import Result, StopReason
+from cabp_compare.stored_run import StoredRun
+from cabp_compare.wording import counted, listed, some
+from cabp_core.result import StopReason
 
-_MOST_NAMES = 40
-
-
-def notes(comparison: Comparison, confirmations: Sequence[Confirmation]) -> list[str]:
-    sentences = [_equal_graphs(comparison), agreement(comparison)]
-    troubles = advice(comparison)
-    return [*troubles, *_unconfirmed(confirmations, troubles), *filter(None, sentences)]
+_TROUBLES = {
+    StopReason.LICENSE_LIMIT: "too large for its licence",
+    StopReason.UNAVAILABLE: "could not start",
+    StopReason.ERROR: "failed",
+}
 
 
-def advice(comparison: Comparison) -> list[str]:
-    """For each back end that was missing, limited or failing, what its solver says."""
+@dataclass(frozen=True)
+class Note:
+    subject: str
+    graphs: Sequence[str]
+    advice: str = ""
+    details: Sequence[str] = ()
+    """For the page, where the graphs differ."""
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {some(self.graphs)}" + (f". {self.advice}" if self.advice else "")
+
+
+def notes(comparison: Comparison, confirmations: Sequence[Confirmation]) -> list[Note]:
     troubles = defaultdict(list)
     for run in comparison.runs:
-        if run.stop_reason in TRIED_AGAIN - {StopReason.INTERRUPTED}:
+        if run.stop_reason in _TROUBLES:
             troubles[run.backend, run.stop_reason].append(run)
-    lines = []
-    for (backend, reason), runs in troubles.items():
-        subject = f"{backend}, {counted(len(runs), 'run')}"
-        if reason is StopReason.LICENSE_LIMIT and len({run.message for run in runs}) > 1:
-            lines += _sizes_needed(subject, runs)
-        else:
-            first = f" (first on {runs[0].instance})" if reason is StopReason.ERROR else ""
-            lines.append(f"{subject}{first}: {runs[0].message}")
-    return lines
+    undecided = defaultdict(list)
+    for line in confirmations:
+        cause = line.backend, line.stop_reason
+        said = line.stop_reason in NOT_RUN and cause in troubles
+        if line.refutes is None and not (line.contradiction or said):
+            undecided[cause].append(line)
+    found = [*map(_trouble, troubles.values()), *map(_unconfirmed, undecided.values())]
+    if unchecked := [line for line in confirmations if line.check_cut_short]:
+        subject = "proofs that were too large to check within the limits"
+        found.append(Note(subject, _names(unchecked), "See --confirm-limit"))
+    found += _mixed_variants(comparison)
+    if groups := [" = ".join(row.name for row in rows) for rows in comparison.shared_runs()]:
+        found.append(Note("equal graphs were solved once", groups))
+    return found
 
 
 def agreement(comparison: Comparison) -> str | None:
     """How many of the claimed optima each set of paradigms confirms."""
-    tally = Counter(row.optimum.paradigms for row in comparison.rows if row.optimum)
-    if not tally:
+    optima = [row.optimum for row in comparison.rows if row.optimum]
+    if not optima:
         return None
+    tally = Counter(optimum.paradigms for optimum in optima)
     parts = [
         f"{count:,} confirmed by {listed(paradigms)}" if paradigms else f"{count:,} not confirmed"
         for paradigms, count in sorted(tally.items(), key=lambda entry: -len(entry[0]))
     ]
-    optima = "optimum" if tally.total() == 1 else "optima"
-    return f"{tally.total():,} claimed {optima}: {'; '.join(parts)}"
+    if any(tally):
+        parts.append(f"a refutation is checked for {sum(each.checked for each in optima):,}")
+    noun = "optimum" if len(optima) == 1 else "optima"
+    return f"{len(optima):,} claimed {noun}: {'; '.join(parts)}"
 
 
-def _sizes_needed(subject: str, runs: Sequence[Result]) -> list[str]:
-    """A message reads "SIZE is too much: REMEDY". A remedy that all share is given once."""
-    remedies = {run.message.partition(": ")[2] for run in runs}
-    remedy = remedies.pop() if len(remedies) == 1 else ""
-    graphs: dict[str, dict[str, None]] = defaultdict(dict)
-    for run in runs:
-        graphs[run.message.removesuffix(f": {remedy}")][run.instance] = None
-    sizes = [f"  {_some(list(names))}: {size}" for size, names in graphs.items()]
-    return [f"{subject} too large for its licence{f': {remedy}' if remedy else ''}", *sizes]
+def confirmed_optima(comparison: Comparison) -> list[Note]:
+    """The claimed optima, by the solvers that confirm them."""
+    alike = defaultdict(list)
+    for row in comparison.rows:
+        if row.optimum and row.optimum.confirmers:
+            alike[row.optimum.confirmers].append(f"{row.name} = {row.optimum.value}")
+    return [
+        Note(f"{len(graphs):,} by {listed([each.in_full for each in confirmers])}", graphs)
+        for confirmers, graphs in sorted(alike.items(), key=lambda entry: -len(entry[1]))
+    ]
 
 
-def _unconfirmed(confirmations: Sequence[Confirmation], said: Sequence[str]) -> list[str]:
-    undecided = defaultdict(list)
-    for line in confirmations:
-        if line.refutes is None and not line.contradiction:
-            undecided[line.backend, line.stop_reason].append(line)
-    sentences = []
-    for (backend, reason), lines in undecided.items():
-        why = {
-            StopReason.TIME_LIMIT: f"out of time after {lines[0].time_limit:g} s"
-            " (see --confirm-limit)",
-            StopReason.LICENSE_LIMIT: "too large for its licence",
-        }.get(reason, lines[0].message)
-        why = "see above" if any(why in earlier for earlier in said) else why
-        names = _some([line.instance for line in lines])
-        sentences.append(f"{backend} could not confirm {names}: {why}")
-    return sentences
+def _trouble(runs: Sequence[StoredRun]) -> Note:
+    first = runs[0]
+    subject = f"{first.backend}, {counted(len(runs), 'run')} {_TROUBLES[first.stop_reason]}"
+    return _quoting(subject, runs)
 
 
-def _equal_graphs(comparison: Comparison) -> str | None:
-    groups = [" = ".join(row.name for row in rows) for rows in comparison.shared_runs()]
-    return f"equal graphs were solved once: {_some(groups)}" if groups else None
+def _unconfirmed(lines: Sequence[Confirmation]) -> Note:
+    first = lines[0]
+    if first.stop_reason is not StopReason.TIME_LIMIT:
+        return _quoting(f"{first.backend} could not confirm", lines)
+    subject = f"{first.backend} could not confirm within {first.time_limit:g} s"
+    return Note(subject, _names(lines), "See --confirm-limit")
 
 
-def _some(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more:,} more" if more > 0 else "")
+def _quoting(subject: str, lines: Sequence[StoredRun | Confirmation]) -> Note:
+    """With what the solver says: on the first graph, if that differs between them."""
+    by_message = defaultdict(list)
+    for line in lines:
+        by_message[line.message].append(line)
+    if len(by_message) == 1:
+        return Note(subject, _names(lines), lines[0].message)
+    details = [f"{', '.join(_names(own))}: {message}" for message, own in by_message.items()]
+    return Note(subject, _names(lines), f"On {lines[0].instance}: {lines[0].message}", details)
+
+
+def _mixed_variants(comparison: Comparison) -> Iterator[Note]:
+    for approach in comparison.approaches:
+        if len(variants := comparison.variants_of(approach)) > 1:
+            shares = [f"{name} on {counted(len(own), 'graph')}" for name, own in variants.items()]
+            rarest = min(variants, key=lambda name: len(variants[name]))
+            yield Note(
+                f"{approach.name} mixes variants, {listed(shares)}",
+                [f"{graph} ({rarest})" for graph in variants[rarest]],
+                "Name a variant in --backends to have that one alone",
+                [f"{name}: {', '.join(own)}" for name, own in variants.items()],
+            )
+
+
+def _names(lines: Iterable[StoredRun | Confirmation]) -> list[str]:
+    return list(dict.fromkeys(line.instance for line in lines))

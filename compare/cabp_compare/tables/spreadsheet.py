@@ -1,13 +1,17 @@
-"""results.csv: a line for each run."""
+"""results.csv, a line for each run, and ranking.csv, a line for each column."""
 
 import csv
 import io
 import re
+from collections.abc import Mapping, Sequence
 
 from cabp_compare.analysis.comparison import Comparison, Row
-from cabp_core.result import Result
+from cabp_compare.analysis.measures import Standing
+from cabp_compare.analysis.ranking import Ranking
+from cabp_compare.stored_run import StoredRun
 from cabp_core.terminal import printable
 
+_DECIMALS = 6
 # A spreadsheet would run the first kind as a formula, and turn the second into a number or a date.
 _NOT_READ_AS_TEXT = re.compile(r"\s*[=+\-@].*|[\d\s.,:/%-]+([eE][+-]?\d+)?")
 
@@ -20,6 +24,15 @@ def runs_csv(comparison: Comparison) -> str:
         if approach in row.outcomes
         for run in sorted(row.outcomes[approach].runs, key=lambda run: run.settings.seed)
     ]
+    return _csv(records)
+
+
+def ranking_csv(rankings: Sequence[Ranking]) -> str:
+    lines = (line for each in rankings for line in (*each.ranked, *each.apart, each.virtual_best))
+    return _csv([_measures(line) for line in lines])
+
+
+def _csv(records: Sequence[Mapping[str, object]]) -> str:
     output = io.StringIO()
     writer = csv.writer(output, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(records[0])
@@ -28,7 +41,24 @@ def runs_csv(comparison: Comparison) -> str:
     return text if text.isascii() else f"\ufeff{text}"  # without the mark, Excel guesses wrongly
 
 
-def _record(row: Row, column: str, run: Result) -> dict[str, object]:
+def _measures(standing: Standing) -> dict[str, object]:
+    means = {
+        "par2": standing.par2,
+        "shifted_mean": standing.shifted_mean,
+        "mean_gap": standing.mean_gap,
+        "primal_integral": standing.primal_integral,
+        "cpu_seconds": standing.cpu_seconds,
+    }
+    return {
+        "backend": standing.name,
+        "rank": standing.rank,
+        "graphs": len(standing.showings),
+        "optimal": standing.optimal,
+        "best": standing.best,
+    } | {name: mean and round(mean, _DECIMALS) for name, mean in means.items()}
+
+
+def _record(row: Row, column: str, run: StoredRun) -> dict[str, object]:
     settings = run.settings
     lowest_k, highest_k = settings.k_range or (None, None)
     return {
@@ -59,6 +89,11 @@ def _record(row: Row, column: str, run: Result) -> dict[str, object]:
         "solver_seconds": run.solver_seconds,
         "problem": str(run.problem),
         "confirmed_by": ", ".join(row.optimum.paradigms) if row.optimum else None,
+        "confirming_solvers": ", ".join(map(str, row.optimum.confirmers)) if row.optimum else None,
+        "variant": run.variant,
+        "cpu_seconds": run.cpu_seconds,
+        "shuffle": run.shuffle,
+        "certificate": run.certificate,
     }
 
 

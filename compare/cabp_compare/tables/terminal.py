@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from cabp_compare.analysis.comparison import Comparison
-from cabp_compare.analysis.scores import OPTIMAL, SOLVED, scores_for
+from cabp_compare.tables.conclusion import Conclusion
 from cabp_compare.tables.contents import CONFIRMATION, legend, summary_table, value_tables
 from cabp_compare.tables.table import Cell, Table
 from cabp_core.terminal import printable
@@ -15,31 +15,36 @@ from cabp_core.terminal import printable
 _WIDTH_OF_A_FILE = 140
 _WIDTH_OF_PROSE = 100
 _WIDEST_NAME = 34
-_OBVIOUS = (SOLVED, OPTIMAL)
 _GAP = Text("  ")
 
 
-def print_tables(comparison: Comparison, notes: Sequence[str]) -> None:
+def print_tables(comparison: Comparison, notes: Sequence[str], conclusion: Conclusion) -> None:
+    """The conclusion comes last, where it stays on the screen."""
     console = Console()
     width = console.width if sys.stdout.isatty() else _WIDTH_OF_A_FILE
     tables = value_tables(comparison, every_published_column=False)
     lines = []
     for table in [*tables, summary_table(comparison)] if len(tables) > 1 else tables:
-        lines += [Text(), Text(printable(table.title), "bold"), *table_lines(table, width)]
-    signs = [f"{sign}: {meaning}" for sign, meaning in legend(tables)]
-    signs += [f"{s.name}: {s.meaning}" for s in scores_for(comparison.rows) if s not in _OBVIOUS]
-    lines += [
-        Text(),
-        *Text(". ".join(signs) + ".", "dim").wrap(console, min(width, _WIDTH_OF_PROSE)),
-    ]
+        lines += _titled(table, width)
+    lines.append(Text())
+    if marks := [f"{sign}: {meaning}." for sign, meaning in legend(tables)]:
+        lines += Text(" ".join(marks), "dim").wrap(console, min(width, _WIDTH_OF_PROSE))
     qualified = [approach for approach in comparison.approaches if " (" in approach.name]
     settings = [f"{approach.name}: {approach.settings}" for approach in qualified]
     lines += [Text(printable(note)) for note in [*settings, *notes]]
+    for table in conclusion.tables:
+        lines += _titled(table, width)
+    lines += [Text(), *(Text(printable(line)) for line in conclusion.remarks)]
+    lines += [Text(printable(verdict), "bold") for verdict in conclusion.verdicts]
     with console.capture() as captured:  # rich would exit by itself on a closed pipe
         for line in lines:
             line.rstrip()
         console.print(Text("\n").join(lines), soft_wrap=True)
     print(captured.get(), end="", flush=True)
+
+
+def _titled(table: Table, width: int) -> list[Text]:
+    return [Text(), Text(printable(table.title), "bold"), *table_lines(table, width)]
 
 
 def table_lines(table: Table, width: int) -> Iterator[Text]:
@@ -69,7 +74,7 @@ def _block_lines(columns: Sequence[Sequence[Text]], table: Table) -> list[Text]:
     totals = (cell for column in columns[1:] for cell in column[2 + len(table.rows) :])
     if not any(cell.plain.strip() for cell in totals):
         del lines[len(table.rows) :]
-    else:
+    elif table.rows:
         lines.insert(len(table.rows), rule)
     return [title, *([subtitle] if subtitle.plain.strip() else []), rule, *lines]
 

@@ -1,0 +1,69 @@
+"""One sentence on who won, and on whether the gaps bear it out."""
+
+from collections.abc import Mapping
+from itertools import combinations
+from typing import TypeVar
+
+from cabp_compare.analysis.measures import Standing
+from cabp_compare.analysis.ranking import DIGITS, Ranking
+from cabp_compare.wording import counted, listed
+
+_LEVEL = 0.05
+# With fewer, even a clean sweep has a two-sided p above the level.
+_FEWEST_DIFFERENCES = 6
+
+K = TypeVar("K")
+
+
+def verdict(ranking: Ranking) -> str:
+    if not ranking.ranked:
+        return f"No column could be ranked{ranking.where}."
+    first, *others = ranking.ranked
+    leaders = [each.name for each in ranking.ranked if each.rank == 1]
+    record = (
+        f"on {counted(ranking.graphs, 'distinct graph')}, with {first.optimal:,} proven optimal"
+        f" and a mean gap of {first.mean_gap:.1%}"
+    )
+    if not others:
+        return f"{first.name} is the only column ranked, {record}."
+    who = f"{listed(leaders)} tie for first" if len(leaders) > 1 else f"{first.name} ranks first"
+    return f"{who} {record}; {_findings(ranking)}."
+
+
+def signed_rank_test(first: Standing, second: Standing) -> tuple[float, bool]:
+    """Wilcoxon's two-sided p for the gaps, graph by graph, and whether the first's are smaller."""
+    pairs = zip(first.showings, second.showings, strict=True)
+    differences = [d for ours, theirs in pairs if (d := round(ours.gap - theirs.gap, DIGITS))]
+    if len(differences) < _FEWEST_DIFFERENCES:
+        return 1.0, False
+    from scipy.stats import wilcoxon  # slow to import
+
+    less = float(wilcoxon(differences, alternative="less").pvalue)
+    greater = float(wilcoxon(differences, alternative="greater").pvalue)
+    return min(1.0, 2 * min(less, greater)), less < greater
+
+
+def holm(p_values: Mapping[K, float]) -> dict[K, float]:
+    adjusted, highest = {}, 0.0
+    for place, key in enumerate(sorted(p_values, key=p_values.__getitem__)):
+        adjusted[key] = highest = min(1.0, max(highest, (len(p_values) - place) * p_values[key]))
+    return adjusted
+
+
+def _findings(ranking: Ranking) -> str:
+    """The correction is over all pairs, since the data chose which column is first."""
+    first, *others = ranking.ranked
+    tests = {(a.name, b.name): signed_rank_test(a, b) for a, b in combinations(ranking.ranked, 2)}
+    if len(tests) * 2.0 ** (1 - ranking.graphs) >= _LEVEL:
+        return "with so few graphs, no difference is shown"
+    adjusted = holm({pair: p for pair, (p, _) in tests.items()})
+    smaller = "its gaps are significantly smaller than those of"
+    larger = "its gaps are significantly larger than those of"
+    neither = "no difference is shown between its gaps and those of"
+    rivals: dict[str, list[str]] = {smaller: [], larger: [], neither: []}
+    for other in others:
+        p, is_smaller = adjusted[first.name, other.name], tests[first.name, other.name][1]
+        odds = "" if p >= _LEVEL else ", p < 0.001" if p < 0.001 else f", p = {p:.3f}"
+        finding = neither if p >= _LEVEL else smaller if is_smaller else larger
+        rivals[finding].append(f"{other.name} ({other.mean_gap:.1%}{odds})")
+    return ", and ".join(f"{words} {listed(names)}" for words, names in rivals.items() if names)
