@@ -11,6 +11,7 @@ from cabp_compare.plan import PlannedRun
 from cabp_compare.wording import counted, some
 
 OPEN_MIP_SOLVERS = ("highs", "scip")
+_MOST_NAMES = 40
 
 
 def licence_refusals(plan: Sequence[PlannedRun]) -> list[str]:
@@ -28,11 +29,10 @@ def licence_refusals(plan: Sequence[PlannedRun]) -> list[str]:
             if solver.licence_refuses(build_model(run.instance, run.settings, run.problem))
         ]
         if refused:
-            names = some([run.instance.name for run in refused])
-            sentences.append(
-                f"{refused[0].backend}: its licence is too small for {len(refused):,} of"
-                f" {counted(len(runs), 'graph')}: {names}"
-            )
+            which = f"{len(refused):,} of {counted(len(runs), 'graph')}"
+            if len(refused) < len(runs):
+                which += f": {some([run.instance.name for run in refused], _MOST_NAMES)}"
+            sentences.append(f"{refused[0].backend}: its licence is too small for {which}")
     return sentences
 
 

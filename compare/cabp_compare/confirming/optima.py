@@ -26,11 +26,6 @@ class Confirmer:
     def __str__(self) -> str:
         return f"{self.solver} ({Evidence.CHECKED})" if self.checked else self.solver
 
-    @property
-    def in_full(self) -> str:
-        evidence = Evidence.CHECKED if self.checked else "the solver's word"
-        return f"{self.paradigm} ({self.solver}, {evidence})"
-
 
 @dataclass(frozen=True)
 class Optimum:

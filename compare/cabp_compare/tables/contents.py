@@ -169,8 +169,7 @@ def _optimum_cells(row: Row) -> list[Cell]:
     if row.optimum is None:
         return [_BLANK, _BLANK]
     solvers = ", ".join(map(str, row.optimum.confirmers))
-    hint = ", ".join(each.in_full for each in row.optimum.confirmers)
-    return [_number(row.optimum.value), Cell(solvers or "–", len(row.optimum.paradigms), hint=hint)]
+    return [_number(row.optimum.value), Cell(solvers or "–", len(row.optimum.paradigms))]
 
 
 def _number(number: int | None) -> Cell:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from cabp_compare.analysis.comparison import NOT_RUN, Comparison
 from cabp_compare.confirming.confirmation import Confirmation
+from cabp_compare.confirming.optima import Confirmer
 from cabp_compare.stored_run import StoredRun
 from cabp_compare.wording import counted, listed, some
 from cabp_core.result import StopReason
@@ -60,8 +61,10 @@ def agreement(comparison: Comparison) -> str | None:
         f"{count:,} confirmed by {listed(paradigms)}" if paradigms else f"{count:,} not confirmed"
         for paradigms, count in sorted(tally.items(), key=lambda entry: -len(entry[0]))
     ]
-    if any(tally):
-        parts.append(f"a refutation is checked for {sum(each.checked for each in optima):,}")
+    if checked := sum(optimum.checked for optimum in optima):
+        parts.append(f"a refutation is checked for {checked:,}")
+    elif any(tally):
+        parts.append("no refutation is checked")
     noun = "optimum" if len(optima) == 1 else "optima"
     return f"{len(optima):,} claimed {noun}: {'; '.join(parts)}"
 
@@ -73,9 +76,18 @@ def confirmed_optima(comparison: Comparison) -> list[Note]:
         if row.optimum and row.optimum.confirmers:
             alike[row.optimum.confirmers].append(f"{row.name} = {row.optimum.value}")
     return [
-        Note(f"{len(graphs):,} by {listed([each.in_full for each in confirmers])}", graphs)
+        Note(f"{len(graphs):,} {_backing(confirmers)}", graphs)
         for confirmers, graphs in sorted(alike.items(), key=lambda entry: -len(entry[1]))
     ]
+
+
+def _backing(confirmers: Sequence[Confirmer]) -> str:
+    phrases = {True: "with a checked refutation by", False: "on the word of"}
+    return ", and ".join(
+        f"{phrase} {listed(solvers)}"
+        for checked, phrase in phrases.items()
+        if (solvers := [each.solver for each in confirmers if each.checked == checked])
+    )
 
 
 def _trouble(runs: Sequence[StoredRun]) -> Note:
