@@ -6,6 +6,7 @@ from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Any
 
+from cabp.preparing import logging_compilation
 from cabp.reading import GraphLike, PathLike, as_labeling, read_graph
 from cabp_backends import solve as supervised
 from cabp_backends.supervisor.run import Progress
@@ -39,7 +40,7 @@ def solve(
     labels: int | None = None,
     fix: Demands | None = None,
     allow: Demands | None = None,
-    time_limit: float = DEFAULT_TIME_LIMIT,
+    time_limit: float | None = None,
     threads: int = DEFAULT_THREADS,
     memory_limit_mb: int | None = None,
     seed: int = 0,
@@ -57,6 +58,8 @@ def solve(
 ) -> Result:
     """Look for the labeling of the highest value, for at most `time_limit` seconds.
 
+    Without a limit it is 10 s, which do not count any compiling: see `prepare`.
+
     The labels 1..`labels` lie on the `host`, a cycle or a line. `fix` maps vertices to their
     label, and `allow` to the labels that they may have: a collection, or text such as "1..2,5".
 
@@ -68,7 +71,7 @@ def solve(
     """
     started = time.monotonic()
     settings = Settings(
-        time_limit=time_limit,
+        time_limit=DEFAULT_TIME_LIMIT if time_limit is None else time_limit,
         threads=threads,
         memory_limit_mb=memory_limit_mb,
         seed=seed,
@@ -95,6 +98,7 @@ def solve(
         scheduler=scheduler,
         cancel=cancel,
         on_progress=progress,
+        on_compiling=logging_compilation() if time_limit is None else None,
     )
 
 

@@ -1,6 +1,8 @@
 """`cabp.prepare`: compile ahead of the first run."""
 
+import logging
 from collections.abc import Callable
+from functools import cache, partial
 
 from cabp_backends import prepare as kernels
 from cabp_core.errors import CabpError
@@ -19,3 +21,9 @@ def prepare(progress: Callable[[int, int], object] | None = None) -> None:
         raise CabpError("no folder can keep compiled code: set NUMBA_CACHE_DIR to a writable one")
     with showing_compilation() as show:
         kernels.prepare(on_progress=progress or show)
+
+
+def logging_compilation() -> Callable[[int, int], object]:
+    """For a call that compiles unasked: one warning, however often it is told of progress."""
+    warn = cache(partial(logging.getLogger("cabp").warning, kernels.NOTICE))
+    return lambda done, total: warn()

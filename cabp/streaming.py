@@ -3,7 +3,7 @@
 import os
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
-from dataclasses import fields
+from dataclasses import fields, replace
 from threading import Event
 from typing import Any
 
@@ -41,7 +41,9 @@ def solve_many(
     get_backend(backend).check_settings(settings)
 
     def results() -> Generator[Result, None, None]:
-        with closing(solve_in_order(_orders(graphs, stated), backend, settings, cancel)) as answers:
+        patient = "time_limit" not in keywords
+        orders = (replace(each, compiles_first=patient) for each in _orders(graphs, stated))
+        with closing(solve_in_order(orders, backend, settings, cancel)) as answers:
             for answer in answers:
                 if isinstance(answer, Failure):
                     raise answer.error

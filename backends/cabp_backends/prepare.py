@@ -4,13 +4,12 @@ import os
 import pickle
 import tempfile
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from importlib import import_module
 from threading import Event
 from typing import BinaryIO
 
 import psutil
-from filelock import FileLock, Timeout
 
 from cabp_backends.kernels import cache
 from cabp_backends.supervisor.processes.launch import Child
@@ -22,25 +21,24 @@ KERNELS = (
     "cabp_backends.auto.structure.warm",
 )
 """Importing these compiles every kernel. The slowest is first."""
+NOTICE = "compiling cabp's own solvers, once; this counts toward no time limit"
 _SECONDS_BETWEEN_LOOKS = 0.05
 
 OnProgress = Callable[[int, int], object]
 """Is told how many parts are done, and how many there are to do."""
 
 
-def uncompiled(modules: Iterable[str] = KERNELS) -> list[str]:
-    """Those of these that compiling now would spare a run. Without a cache, none."""
-    kernels = [module for module in KERNELS if module in modules]
-    return [each for each in kernels if cache.generation() and not cache.is_compiled(each)]
+def uncompiled() -> list[str]:
+    """Those that compiling now would spare a run. Without a cache, none."""
+    return [each for each in KERNELS if cache.generation() and not cache.is_compiled(each)]
 
 
 def prepare(
-    modules: Iterable[str] = KERNELS,
     on_progress: OnProgress | None = None,
     cancel: Event | None = None,
 ) -> None:
     """A process for each core. `on_progress` is never called if there is nothing to do."""
-    total = len(waiting := uncompiled(modules))
+    total = len(waiting := uncompiled())
     running: list[Child] = []
     with tempfile.TemporaryFile() as errors:
         try:
@@ -74,6 +72,8 @@ def _start(module: str, child: Child) -> Child:
 
 def _compile(inbox: BinaryIO, outbox: BinaryIO) -> None:
     """Of several runs that start together, one compiles and the others then load."""
+    from filelock import FileLock, Timeout
+
     module = pickle.load(inbox)
     try:
         with FileLock(f"{cache.generation()}/{module}.lock"):

@@ -3,6 +3,7 @@
 import platform
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib import metadata
@@ -10,10 +11,11 @@ from pathlib import Path
 from threading import Event
 
 from cabp_backends.backend import Backend
+from cabp_backends.prepare import OnProgress, prepare, uncompiled
 from cabp_backends.registry import get_backend
 from cabp_backends.supervisor import dask
 from cabp_backends.supervisor.run import Ending, Progress, Run, RunOver
-from cabp_core.errors import InputError
+from cabp_core.errors import CabpError, InputError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
 from cabp_core.problem import PLAIN, Problem
@@ -36,12 +38,13 @@ def solve(
     scheduler: str | None = None,
     cancel: Event | None = None,
     on_progress: Callable[[Progress], object] | None = None,
+    on_compiling: OnProgress | None = None,
 ) -> Result:
     """Solve under the supervisor. Only bad input raises; any other end is a `stop_reason`.
 
     `model` replaces the one that the problem and the settings describe. `started` is when the
     clock began, on `time.monotonic`, if reading the graph is to count. Setting `cancel`
-    interrupts the run.
+    interrupts the run. With `on_compiling`, a run that needs kernels compiles them off the clock.
     """
     started = time.monotonic() if started is None else started
     solver = get_backend(backend)
@@ -56,6 +59,14 @@ def solve(
     problem = problem.on(instance)
     model = model or build_model(instance, settings, problem)
     solver.check_model(model)
+    cold: list[str] = []
+
+    def on_kernels() -> None:
+        if on_compiling:
+            with suppress(CabpError):  # whoever needs the code meets the same error, and reports it
+                prepare(on_compiling, cancel)
+        cold.extend(uncompiled())
+
     with Run(
         model,
         settings,
@@ -65,13 +76,19 @@ def solve(
         scheduler=scheduler,
         cancel=cancel,
         on_progress=on_progress,
+        on_kernels=on_kernels,
     ) as run:
         ending = (_drive_and_polish if settings.polish else _drive)(solver, run)
-        seconds, solver_seconds = time.monotonic() - started, run.solver_seconds()
+        seconds, solver_seconds = time.monotonic() - run.started, run.solver_seconds()
         if ending.reason is StopReason.TIME_LIMIT and run.best.value == run.best.bound.value > 0:
             ending = Ending(StopReason.PROVED)  # only the evidence came too late
         run.stop_all()
-        best = run.best
+        best, causes = run.best, [ending.cause] if ending.cause else []
+        if run.preloaded.intersection(cold):
+            run.remarks.append(
+                "compiling took some of the time: `cabp prepare` does it once for all"
+            )
+            causes.append(Cause.COMPILING)
         result = Result(
             instance=instance.name,
             vertices=instance.graph.n,
@@ -94,7 +111,7 @@ def solve(
             cpu_seconds=round(run.cpu_seconds(), 3),
             variant=run.variant or solver.variant or None,
             solver_parameters=run.solver_parameters,
-            causes=tuple(cause for cause in Cause if cause in (ending.cause, *run.causes)),
+            causes=tuple(causes),
         )
         if certificate is not None and best.labels is not None:
             try:
@@ -117,10 +134,10 @@ def build_model(instance: Instance, settings: Settings, problem: Problem = PLAIN
 def _drive_and_polish(solver: Backend, run: Run) -> Ending:
     from cabp_backends.auto import polishing
 
-    deadline = run.deadline
-    run.deadline -= polishing.SHARE_OF_TIME * run.settings.time_limit
+    kept_back = polishing.SHARE_OF_TIME * run.settings.time_limit
+    run.deadline -= kept_back
     ending = _drive(solver, run)
-    run.deadline = deadline
+    run.deadline += kept_back
     if run.best.value and ending.reason not in (StopReason.INTERRUPTED, StopReason.ERROR):
         try:
             polishing.polish(run)

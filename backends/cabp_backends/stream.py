@@ -39,6 +39,7 @@ class Order:
     instance: Instance
     problem: Problem = PLAIN
     certificate: Path | None = None
+    compiles_first: bool = False
 
 
 @dataclass(frozen=True)
@@ -189,6 +190,7 @@ def _serve(inbox: BinaryIO, outbox: BinaryIO) -> None:
                 problem=order.problem,
                 certificate=order.certificate,
                 cancel=cancel,
+                on_compiling=(lambda *_: None) if order.compiles_first else None,
             )
         except CabpError as error:
             answer = Failure(order.instance.name, error)

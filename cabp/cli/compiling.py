@@ -10,13 +10,15 @@ from cabp.cli.common import notice
 @contextmanager
 def showing_compilation() -> Iterator[Callable[[int, int], object]]:
     """Says nothing unless there is something to compile. A terminal also gets a bar."""
+    from cabp_backends.prepare import NOTICE
+
     with ExitStack() as bars:
         advance: Callable[[int], object] | None = None
 
         def show(done: int, total: int) -> None:
             nonlocal advance
             if advance is None:
-                notice("compiling cabp's own solvers, once; no time limit is running yet")
+                notice(NOTICE)
                 advance = _bar(bars, total) if sys.stderr.isatty() else lambda _: None
             advance(done)
             if done == total:

@@ -8,11 +8,13 @@ from functools import lru_cache
 import numpy as np
 
 from cabp_backends.supervisor.run import Run
+from cabp_core.features import DISTINCT
 from cabp_core.settings import Host
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
 
 SOURCE = "exhaustive-search"
+SCOPE = DISTINCT
 # Domains looked at in all, some 0.3 µs each. More settles larger graphs, and delays the others.
 _BUDGET = 150_000
 _MOST_LABELS = 32
@@ -25,20 +27,19 @@ class _OverBudget(Exception):
 def search_exhaustively(run: Run) -> None:
     """Raise k until it is refuted or the budget is spent. Runs in the supervisor."""
     model = run.model
-    if model.n > _MOST_LABELS:
+    if model.n > _MOST_LABELS or not SCOPE.covers(model.features):
         return
-    run.begin()
-    search, k, best = _Search(model), model.lowest_k, None
-    try:
-        while k <= model.highest_k and (labels := search.labels_of_value(k)):
-            best, k = labels, search.value_of(labels) + 1
-    except _OverBudget:
-        k = model.highest_k + 1
-    if best:
-        run.best.offer_labeling(np.array(best), model.lowest_k, SOURCE)
-    if k <= model.highest_k:
-        run.best.offer_bound(Bound(k - 1, SOURCE, host=model.host))
-    run.check()
+    with run.working(SOURCE):
+        search, k, best = _Search(model), model.lowest_k, None
+        try:
+            while k <= model.highest_k and (labels := search.labels_of_value(k)):
+                best, k = labels, search.value_of(labels) + 1
+        except _OverBudget:
+            k = model.highest_k + 1
+        if best:
+            run.best.offer_labeling(np.array(best), model.lowest_k, SOURCE)
+        if k <= model.highest_k:
+            run.best.offer_bound(Bound(k - 1, SOURCE, host=model.host))
 
 
 class _Search:

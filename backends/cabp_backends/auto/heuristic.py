@@ -1,33 +1,39 @@
 """The `heuristic` back end: local search on every thread, and the counting bounds."""
 
-import time
 from collections.abc import Sequence
 from functools import partial
 from typing import ClassVar
 
 from cabp_backends.auto import counting, searching
+from cabp_backends.auto.glance import glance
 from cabp_backends.auto.schedule import Method, share_time
 from cabp_backends.auto.searching import PRELOADS
 from cabp_backends.auto.structure import Lazy, products
 from cabp_backends.backend import Backend, Package
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
-from cabp_core.features import DISTINCT_LABELS
+from cabp_core.features import DISTINCT, DISTINCT_LABELS
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
 
 # A warm start takes this share of the time limit, and leaves the rest to the solver.
 _WARM_START_SHARE = 0.2
 _LONGEST_WARM_START_SECONDS = 10.0
-_NOT_READY = "the local search had not begun: a first run compiles it, so run again or for longer"
-COUNTING = Method("counting", counting.count, share=10.0, brief=True)
+COUNTING = Method("counting", counting.count, DISTINCT, share=10.0, brief=True)
 _QUICK_FINDERS = (
-    Method("start", searching.begin, 10.0, proves=False, brief=True),
-    Method(products.SOURCE, products.label_product, 10.0, proves=False, brief=True),
+    Method("start", searching.begin, DISTINCT, 10.0, proves=False, brief=True),
+    Method(products.SOURCE, products.label_product, DISTINCT, 10.0, proves=False, brief=True),
 )
 _COMPILED_FINDERS = (
-    Method("mesh", Lazy("meshes", "label_mesh"), 4.0, proves=False, preloads=PRELOADS),
-    Method("quotient", Lazy("quotients", "search_quotients"), 0.5, proves=False, preloads=PRELOADS),
+    Method("mesh", Lazy("meshes", "label_mesh"), DISTINCT, 4.0, proves=False, preloads=PRELOADS),
+    Method(
+        "quotient",
+        Lazy("quotients", "search_quotients"),
+        DISTINCT,
+        0.5,
+        proves=False,
+        preloads=PRELOADS,
+    ),
 )
 
 
@@ -50,6 +56,8 @@ class Heuristic(Backend):
         return with_searchers(run, [COUNTING])
 
     def drive(self, run: Run) -> Ending:
+        if not run.settings.iterations:
+            glance(run)
         if failures := share_time(run, self.methods(run)):
             return Ending(failures[0].reason, "no method could go on")
         if run.settings.iterations:
@@ -63,10 +71,10 @@ def with_searchers(run: Run, others: Sequence[Method]) -> list[Method]:
         Method(
             searching.SOURCE,
             partial(searching.search, number),
+            DISTINCT,
             share=0.5 if number else 1.0,
             proves=False,
             preloads=PRELOADS,
-            if_unready=_NOT_READY,
         )
         for number in range(run.settings.threads)
     )
@@ -78,5 +86,5 @@ def with_searchers(run: Run, others: Sequence[Method]) -> list[Method]:
 def warm_start(run: Run) -> None:
     """Give the run a labeling and a bound, before another back end takes over."""
     seconds = min(_WARM_START_SHARE * run.settings.time_limit, _LONGEST_WARM_START_SECONDS)
-    share_time(run, Heuristic().methods(run), until=time.monotonic() + max(seconds, 1.0))
+    share_time(run, Heuristic().methods(run), max(seconds, 1.0))
     run.stop_all()

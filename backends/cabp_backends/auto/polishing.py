@@ -21,8 +21,11 @@ _FRUITLESS_ROUNDS = 40
 def polish(run: Run) -> None:
     """Returns once it has stopped gaining. `RunOver` is a limit of the run."""
     run.stop_all()
+    run.expect_kernels()
     run.best.polishing = True
-    ending = run.wait_for(run.start(spread_out, run.job(run.best.value, threads=1), PRELOADS))
+    ending = run.wait_for(
+        run.start(spread_out, run.job(run.best.value, threads=1), PRELOADS, "polish")
+    )
     if ending.reason is not None:
         run.remarks.append(f"polishing ended early: {ending.message}")
 

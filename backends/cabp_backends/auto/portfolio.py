@@ -9,6 +9,7 @@ from cabp_backends.auto.schedule import Method
 from cabp_backends.hall import attempt as hall
 from cabp_backends.hall.cubes import tasks as cubes
 from cabp_backends.supervisor.run import Ending, Run
+from cabp_core.features import DISTINCT, DISTINCT_ON_A_CYCLE, DISTINCT_ON_A_LINE
 
 # Splitting a refutation wastes work, so it waits for the other methods, and is for long runs.
 _SECONDS_BEFORE_CUBES, _SECONDS_BEFORE_RESUMING, _SHORTEST_RUN_FOR_CUBES = 15.0, 2.0, 60.0
@@ -37,12 +38,20 @@ def _provers(certify: bool) -> list[Method]:
     windows = partial(refuting.decide_windows, certify=certify)
     colourings = partial(refuting.refute_colourings, certify=certify)
     return [
-        Method("weights", counting.weigh, 30.0, widest_gap=0.05),
-        Method("independence", counting.count_independent_sets, 4.0),
-        Method("line-balance", counting.sweep_independent_sets, 30.0, widest_gap=0.05),
-        Method("sat:window", windows, 1.0, clauses=lambda n, m: n * (10 * n + m)),
-        Method("circular-colouring", colourings, 1.0, clauses=lambda n, m: 30 * (7 * n + m)),
-        Method(hall.SOURCE, lemmas, 3.0, preloads=hall.PRELOADS, clauses=_hall_size),
+        Method("weights", counting.weigh, DISTINCT_ON_A_CYCLE, 30.0, widest_gap=0.05),
+        Method("independence", counting.count_independent_sets, DISTINCT, 4.0),
+        Method(
+            "line-balance",
+            counting.sweep_independent_sets,
+            DISTINCT_ON_A_LINE,
+            30.0,
+            widest_gap=0.05,
+        ),
+        Method("sat:window", windows, DISTINCT, 1.0, clauses=lambda n, m: n * (10 * n + m)),
+        Method(
+            "circular-colouring", colourings, DISTINCT, 1.0, clauses=lambda n, m: 30 * (7 * n + m)
+        ),
+        Method(hall.SOURCE, lemmas, DISTINCT, 3.0, preloads=hall.PRELOADS, clauses=_hall_size),
     ]
 
 
@@ -50,7 +59,7 @@ def _cubes(run: Run) -> list[Method]:
     """They put many cores to work on one refutation, and save it as it goes."""
     asked_for = run.scheduler or cubes.has_cubes(run.certificate)
     waits = _SECONDS_BEFORE_RESUMING if asked_for else _SECONDS_BEFORE_CUBES
-    method = partial(Method, "cubes", share=3.0, clauses=_hall_size, waits=waits)
+    method = partial(Method, "cubes", scope=DISTINCT, share=3.0, clauses=_hall_size, waits=waits)
     if run.scheduler:
         task = partial(cubes.refute_cubes_on_dask, scheduler=run.scheduler)
         return [method(partial(task, certificate=run.certificate))]

@@ -5,14 +5,14 @@ value or the bound, and for a prover it is dearer the wider the gap.
 """
 
 import math
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from cabp_backends.solvers.sat.backend import megabytes_for
 from cabp_backends.supervisor.run import Ending, Run, Worker
 from cabp_backends.supervisor.worker import Task
-from cabp_core.result import Cause, StopReason
+from cabp_core.features import Scope
+from cabp_core.result import StopReason
 
 # Shorter turns start every method sooner; longer ones keep the processor's caches warm.
 _TURN_SECONDS = 0.2
@@ -33,7 +33,9 @@ _SHARE_OF_MEMORY = 0.25
 class Method:
     name: str
     task: Task
-    """It returns at once if it does not suit the problem."""
+    """It returns at once if it does not suit the graph."""
+    scope: Scope
+    """The problems that it is right for. On any other it is left out."""
     share: float = 1.0
     """Its claim on the time."""
     proves: bool = True
@@ -44,8 +46,6 @@ class Method:
     """About how large its formula is."""
     widest_gap: float = 1.0
     """It waits while the gap is above this share of n, plus 2."""
-    if_unready: str = ""
-    """What to tell the user if the run ends while it is still loading."""
     waits: float = 0.0
     """Seconds for which the other methods go first."""
     brief: bool = False
@@ -77,37 +77,34 @@ class _Account:
         self.charged += used / (self.method.share * hope * max(1.0, _BOOST * fresh))
 
 
-def share_time(run: Run, methods: Sequence[Method], until: float = math.inf) -> list[Ending]:
-    """Run the methods until all have ended, or `until`. Returns the endings of those that failed.
+def share_time(run: Run, methods: Sequence[Method], seconds: float = math.inf) -> list[Ending]:
+    """Run the methods until all have ended, or so many seconds. Returns those that failed.
 
     They start in the order given. One that crashes or runs out of memory costs only itself.
     """
-    accounts = [_Account(method) for method in methods if _affordable(run, method)]
+    suitable = (method for method in methods if method.scope.covers(run.model.features))
+    accounts = [_Account(method) for method in suitable if _affordable(run, method)]
     failures: list[Ending] = []
     next_turn, loading = 0.0, 0
-    try:
-        while accounts and (now := time.monotonic()) < until:
-            gap = run.best.bound.value - run.best.value
-            for account in list(accounts):
-                account.settle(gap)
-                if account.worker and gap == 0 and not account.method.proves:
-                    run.stop(account.worker)  # only evidence is still wanted
-                if ending := account.worker and account.worker.ending:
-                    accounts.remove(account)
-                    next_turn = now
-                    if ending.reason not in (None, StopReason.TIME_LIMIT, StopReason.INTERRUPTED):
-                        failures.append(ending)
-                        run.remarks.append(f"{account.method.name} ended early: {ending.message}")
-            if now >= next_turn or loading > sum(account.loading for account in accounts):
-                next_turn = now + _TURN_SECONDS
-                _give_turns(run, accounts, gap)
-            loading = sum(account.loading for account in accounts)
-            run.wait()
-    finally:
-        if time.monotonic() >= run.deadline:
-            unready = {a.method.if_unready for a in accounts if a.loading} - {""}
-            run.remarks += unready
-            run.causes |= {Cause.COMPILING} if unready else set()
+    run.expect_kernels()
+    until = run.now() + seconds
+    while accounts and (now := run.now()) < until:
+        gap = run.best.bound.value - run.best.value
+        for account in list(accounts):
+            account.settle(gap)
+            if account.worker and gap == 0 and not account.method.proves:
+                run.stop(account.worker)  # only evidence is still wanted
+            if ending := account.worker and account.worker.ending:
+                accounts.remove(account)
+                next_turn = now
+                if ending.reason not in (None, StopReason.TIME_LIMIT, StopReason.INTERRUPTED):
+                    failures.append(ending)
+                    run.remarks.append(f"{account.method.name} ended early: {ending.message}")
+        if now >= next_turn or loading > sum(account.loading for account in accounts):
+            next_turn = now + _TURN_SECONDS
+            _give_turns(run, accounts, gap)
+        loading = sum(account.loading for account in accounts)
+        run.wait()
     return failures
 
 
@@ -122,12 +119,12 @@ def _give_turns(run: Run, accounts: Sequence[_Account], gap: int) -> None:
         and (account.worker or account.method.preloads not in awaited)
         and gap <= 2 + account.method.widest_gap * run.model.n
     ]
-    due = [a for a in others if a.worker or time.monotonic() >= run.started + a.method.waits]
+    due = [a for a in others if a.worker or run.now() >= run.started + a.method.waits]
     others = due if due or chosen else others
     others.sort(key=lambda account: account.charged)
     if (free := run.settings.threads - len(chosen)) > 0:
         chosen += others[:free]
-    elif time.monotonic() > run.started + _SECONDS_OF_LOADING:
+    elif run.now() > run.started + _SECONDS_OF_LOADING:
         chosen += [account for account in others if account.method.brief][:1]
     for account in accounts:
         if account not in chosen and account.worker is not None:
@@ -135,7 +132,9 @@ def _give_turns(run: Run, accounts: Sequence[_Account], gap: int) -> None:
     for account in chosen:
         if account.worker is None:
             method = account.method
-            account.worker = run.start(method.task, run.job(threads=1), method.preloads)
+            account.worker = run.start(
+                method.task, run.job(threads=1), method.preloads, method.name
+            )
         else:
             account.worker.resume()
 

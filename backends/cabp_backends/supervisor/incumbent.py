@@ -27,7 +27,7 @@ def crowding(model: Model, labels: Labels) -> list[int]:
 
 class Incumbent:
     def __init__(self, model: Model, started: float) -> None:
-        self._model, self._started = model, started
+        self._model, self.started = model, started
         self.value = 0
         self.labels: Labels | None = None
         self.bound = trivial_bound(model.graph, model.host)
@@ -81,7 +81,7 @@ class Incumbent:
             self.bound = trivial_bound(self._model.graph, self._model.host)
             self.checked_bound = self.bound.value
             self.trace = [point._replace(upper_bound=self.bound.value) for point in self.trace]
-        seconds = round(time.monotonic() - self._started, 3)
+        seconds = round(time.monotonic() - self.started, 3)
         self.trace.append(TracePoint(seconds, self.value or None, self.bound.value, source))
         if contradicted:
             raise Contradiction(

@@ -1,8 +1,10 @@
 """One supervised run: its child processes, its deadline and its memory cap."""
 
+import logging
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -26,12 +28,14 @@ from cabp_backends.supervisor.messages import (
 from cabp_backends.supervisor.processes.janitor import Janitor
 from cabp_backends.supervisor.worker import Task, Worker
 from cabp_core.errors import InputError, VerificationError
-from cabp_core.result import Cause, StopReason
+from cabp_core.result import StopReason
 from cabp_core.settings import OptionValue, Settings
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
 
 __all__ = ["Ending", "Progress", "Run", "RunOver", "Worker"]
+
+_log = logging.getLogger("cabp")
 
 # How often memory is measured and progress shown. Shorter catches a runaway sooner and costs CPU.
 _TICK_SECONDS = 0.1
@@ -74,6 +78,7 @@ class Run:
         scheduler: str | None = None,
         cancel: Event | None = None,
         on_progress: Callable[[Progress], object] | None = None,
+        on_kernels: Callable[[], object] | None = None,
     ) -> None:
         self.model, self.settings = model, settings
         self.started, self.deadline = started, started + settings.time_limit
@@ -86,7 +91,10 @@ class Run:
         self.peak_memory_mb = 0.0
         self.remarks: list[str] = []
         """What went wrong without ending the run, for the result's message."""
-        self.causes: set[Cause] = set()
+        self.preloaded: set[str] = set()
+        """Every module that a worker has had to load."""
+        self.seconds_by_name: Counter[str] = Counter()
+        self._on_kernels = on_kernels
         self.variant = ""
         self.solver_parameters: dict[str, OptionValue] = {}
         self._cpu_seconds = -time.thread_time()
@@ -106,6 +114,36 @@ class Run:
         if self._janitor is not None:
             with self._janitor:
                 self.stop_all()
+        for name, seconds in self.seconds_by_name.most_common():
+            _log.debug("%8.2f s in all: %s", seconds, name)
+
+    def now(self) -> float:
+        return time.monotonic()
+
+    def expect_kernels(self) -> None:
+        """Call before starting compiled code. If it is compiled first, the clock stands still."""
+        if on_kernels := self._on_kernels:
+            self._on_kernels, before = None, time.monotonic()
+            on_kernels()
+            pause = time.monotonic() - before
+            self.started += pause
+            self.deadline += pause
+            self.best.started += pause
+            self._solving_since = self._solving_since and self._solving_since + pause
+
+    @contextmanager
+    def working(self, name: str) -> Iterator[None]:
+        """Around brief work in the supervisor itself. Ends with `check`."""
+        self.begin()
+        since, known = time.monotonic(), len(self.best.trace)
+        self._tell(name, "starts")
+        try:
+            yield
+        except Contradiction as error:
+            raise RunOver(StopReason.ERROR, str(error)) from None
+        self._tell_findings(name, known)
+        self._tell_end(name, time.monotonic() - since, "")
+        self.check()
 
     def begin(self) -> None:
         """Start-up is over."""
@@ -130,12 +168,17 @@ class Run:
         settings = replace(self.settings, threads=threads or self.settings.threads)
         return Job(model, settings, self.deadline, hint)
 
-    def start(self, task: Task, job: Job, preloads: tuple[str, ...] | None = None) -> Worker:
-        """`preloads` replaces the back end's own."""
+    def start(
+        self, task: Task, job: Job, preloads: tuple[str, ...] | None = None, name: str = "solver"
+    ) -> Worker:
+        """`preloads` replaces the back end's own. The name is for the log."""
         self._janitor = self._janitor or Janitor()
         modules = self._preloads if preloads is None else preloads
         worker = Worker(task, job, self.best.standing, modules, self._janitor.scratch, self._inbox)
+        worker.name = name
         self._workers.append(worker)
+        self.preloaded.update(modules)
+        self._tell(name, "starts")
         return worker
 
     def stop(self, worker: Worker) -> None:
@@ -210,6 +253,7 @@ class Run:
             raise RunOver(StopReason.ERROR, str(error)) from None
         if (len(self.best.trace), self.best.checked_bound) != before:
             worker.improvements += 1
+            self._tell_findings(worker.name, before[0])
             for other in self._alive():
                 other.tell(self.best.standing)
 
@@ -218,8 +262,22 @@ class Run:
             worker.measure()
             self._note_peak()
             self._cpu_seconds += worker.cpu_seconds
+            self._tell_end(worker.name, worker.seconds, ending.message)
         worker.end(ending)
         self._workers = self._alive()
+
+    def _tell(self, name: str, event: str) -> None:
+        _log.debug("%8.2f s  %s %s", time.monotonic() - self.started, name, event)
+
+    def _tell_findings(self, name: str, known: int) -> None:
+        for _, value, bound, source in self.best.trace[known:]:
+            self._tell(
+                name, f"finds: value {'none' if value is None else value}, bound {bound} ({source})"
+            )
+
+    def _tell_end(self, name: str, seconds: float, why: str) -> None:
+        self.seconds_by_name[name] += seconds
+        self._tell(name, f"ends after {seconds:.2f} s{f': {why}' if why else ''}")
 
     def _alive(self) -> list[Worker]:
         return [worker for worker in self._workers if worker.ending is None]

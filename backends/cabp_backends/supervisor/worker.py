@@ -35,7 +35,7 @@ class Worker:
         scratch: Path,
         inbox: "SimpleQueue[tuple[Worker, Message]]",
     ) -> None:
-        self.job = job
+        self.job, self.name = job, ""
         self.ending: Ending | None = None
         """None while the job is running or paused."""
         self.megabytes = self.cpu_seconds = 0.0

@@ -1,5 +1,6 @@
 """The progress of one run, on standard error."""
 
+import logging
 import os
 import sys
 from collections.abc import Callable, Iterator
@@ -17,9 +18,14 @@ _SECONDS_BETWEEN_REMINDERS = 60.0
 
 
 @contextmanager
-def showing_progress(quiet: bool) -> Iterator[Callable[["Progress"], object] | None]:
+def showing_progress(
+    quiet: bool, verbose: bool = False
+) -> Iterator[Callable[["Progress"], object] | None]:
     """A terminal gets one line that rewrites itself and vanishes; a file gets a few lines."""
-    if quiet:
+    if verbose:
+        with _showing_the_log():
+            yield None
+    elif quiet:
         yield None
     elif not sys.stderr.isatty():
         yield _Log()
@@ -29,6 +35,24 @@ def showing_progress(quiet: bool) -> Iterator[Callable[["Progress"], object] | N
             yield lambda progress: line.show(_describe(progress))
         finally:
             line.show("")
+
+
+@contextmanager
+def _showing_the_log() -> Iterator[None]:
+    logger, handler = logging.getLogger("cabp"), _Notices()
+    level = logger.level
+    logger.setLevel(logging.DEBUG)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        notice(record.getMessage())
 
 
 class _Log:

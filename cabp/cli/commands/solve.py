@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
@@ -16,6 +17,7 @@ from cabp.cli.common import (
     notice,
     settings_from,
 )
+from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
 from cabp_core.errors import CabpError, InputError
 from cabp_core.output import make_folder, write_text
@@ -24,6 +26,8 @@ from cabp_core.terminal import printable
 if TYPE_CHECKING:
     from cabp_core.graph import Instance
     from cabp_core.result import Result
+
+_MOST_LABELS_ON_A_TERMINAL, _LABELS_AS_A_SAMPLE = 60, 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--certificate", type=Path, metavar="DIR", help="save a proof that cabp verify can check")
     add("--plot", type=Path, metavar="FILE", help="draw the labeling (.png, .svg, .pdf)")
     add("-q", "--quiet", action="store_true", help="show no progress")
+    add("-v", "--verbose", action="store_true", help="tell what each method did, and for how long")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -71,13 +76,18 @@ def run(args: argparse.Namespace) -> int:
 
             if args.scheduler:
                 raise InputError("--scheduler is for one graph; for many, use cabp-compare")
+            if args.verbose:
+                notice("--verbose is for one graph, so it tells nothing of these")
             return solve_stream(instances, args, settings)
         instance = cast("Instance", next(instances))
     problem = problem_from(args, instance)
     if args.certificate:
         make_folder(args.certificate)
     with interruptible() as cancel:
-        with showing_progress(args.quiet) as on_progress:
+        with (
+            showing_progress(args.quiet, args.verbose) as on_progress,
+            showing_compilation() as on_compiling,
+        ):
             result = solve(
                 instance,
                 args.backend,
@@ -88,6 +98,7 @@ def run(args: argparse.Namespace) -> int:
                 scheduler=args.scheduler,
                 cancel=cancel,
                 on_progress=on_progress,
+                on_compiling=on_compiling if args.time_limit is None else None,
             )
         _deliver(instance, result, args)
     if result.stop_reason in FAILURES:
@@ -104,7 +115,7 @@ def _deliver(instance: "Instance", result: "Result", args: argparse.Namespace) -
         if args.output:
             _save(result, args.output)
     except CabpError:
-        _print(result, args.json, with_labeling=True)
+        _print(result, args.json, with_labeling=True, may_abbreviate=False)
         raise
     try:
         _print(result, args.json, with_labeling=not args.output)
@@ -134,7 +145,9 @@ def _draw(instance: "Instance", result: "Result", path: Path) -> None:
         notice(f"{path} is not drawn: there is no labeling")
 
 
-def _print(result: "Result", as_json: bool, with_labeling: bool) -> None:
+def _print(
+    result: "Result", as_json: bool, with_labeling: bool, may_abbreviate: bool = True
+) -> None:
     data = result.to_json()
     if as_json:
         print(json.dumps(data), flush=True)
@@ -142,7 +155,11 @@ def _print(result: "Result", as_json: bool, with_labeling: bool) -> None:
     why = result.stop_reason if result.stop_reason in FAILURES else result.message
     rows = {}
     if with_labeling and result.labeling:  # first, so that a long one hides nothing
-        rows["labeling"] = " ".join(f"{name}={label}" for name, label in data["labeling"].items())
+        pairs = [f"{name}={label}" for name, label in data["labeling"].items()]
+        if sys.stdout.isatty() and may_abbreviate and len(pairs) > _MOST_LABELS_ON_A_TERMINAL:
+            hidden = len(pairs) - _LABELS_AS_A_SAMPLE
+            pairs[_LABELS_AS_A_SAMPLE:] = [f"... and {hidden} more (-o FILE saves them all)"]
+        rows["labeling"] = " ".join(pairs)
     rows |= {
         "graph": f"{result.instance} ({result.vertices} vertices, {result.edges} edges)",
         **({} if result.problem.is_plain else {"problem": str(result.problem)}),

@@ -56,7 +56,8 @@ def _orders(instances: Instances, args: argparse.Namespace) -> Iterator[Order | 
         except InputError as error:
             yield Failure(item.name, error)
         else:
-            yield Order(item, problem, args.certificate and args.certificate / str(number))
+            folder = args.certificate and args.certificate / str(number)
+            yield Order(item, problem, folder, compiles_first=args.time_limit is None)
 
 
 def _as_json(answer: Result | Failure) -> dict[str, object]:

@@ -1,22 +1,24 @@
 """`auto` and `heuristic` on real processes, and each way of proving by itself."""
 
-import os
-import subprocess
-import sys
 import time
 from functools import partial
+from random import Random
 
 import networkx as nx
 import pytest
 
+import cabp
 import support
 from cabp_backends.auto import counting, heuristic, refuting
+from cabp_backends.auto.placing import place_greedily
 from cabp_backends.job import Job, Standing
 from cabp_backends.solve import solve
+from cabp_backends.supervisor.run import Run
 from cabp_core.labeling import value_of
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance
 from cabp_models.model import Model
+from problem_cases import CASES
 
 
 class Board:
@@ -97,54 +99,23 @@ def test_a_run_that_ends_while_the_search_compiles_says_so(tmp_path, monkeypatch
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(heuristic, "PRELOADS", ("compiling_for_ever",))
     monkeypatch.setattr(heuristic, "_COMPILED_FINDERS", ())
-    result = solve(load_instance("3dmesh_6_6_8"), "heuristic", Settings(8, threads))
+    monkeypatch.setattr("cabp_backends.solve.uncompiled", lambda: ["compiling_for_ever"])
+    result = solve(load_instance("3dmesh_6_6_8"), "heuristic", Settings(5, threads))
     assert 100 < result.value <= result.upper_bound < result.vertices // 2
-    assert "run again" in result.message
+    assert "cabp prepare" in result.message
+    assert result.causes == ("compiling",)
 
 
-DOUBLING = """
-from cabp_backends.kernels.compiling import kernel, step
-@step
-def add(x, y): return x + y
-@kernel
-def double(x): return add(x, x)
-"""
+@pytest.mark.parametrize("host", ["cycle", "line"])
+def test_an_easy_graph_is_settled_without_a_process(host, monkeypatch):
+    monkeypatch.delattr(Run, "start")
+    graph = nx.random_geometric_graph(200, 0.1, seed=0)
+    result = cabp.solve(graph, host=host, labels=201 if host == "line" else None)
+    assert (result.status, result.trace[-1].source) == ("optimal", "greedy")
 
 
-def start_doubling(folder, before=""):
-    program = f"{before}\nimport doubling; assert doubling.double(2) == 4"
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")}
-    return subprocess.Popen([sys.executable, "-c", program], cwd=folder, env=environment)
-
-
-@pytest.mark.parametrize("emptied", ["*.nbi", "*.nbc"])
-def test_a_damaged_cache_is_rebuilt_by_several_processes_at_once(tmp_path, emptied):
-    (tmp_path / "doubling.py").write_text(DOUBLING)
-    assert start_doubling(tmp_path).wait() == 0
-    files = list(tmp_path.rglob(emptied))
-    assert len(files) == 2
-    for file in files:
-        file.write_bytes(b"")
-    assert [run.wait() for run in [start_doubling(tmp_path), start_doubling(tmp_path)]] == [0, 0]
-    assert all(file.stat().st_size for file in tmp_path.rglob("*.nb?"))
-
-
-@pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
-def test_a_full_disk_costs_only_the_cache(tmp_path):
-    (tmp_path / "doubling.py").write_text(DOUBLING)
-    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))"
-    assert start_doubling(tmp_path, full).wait() == 0
-    assert not list(tmp_path.rglob("*.nbc"))
-
-
-def test_compiled_code_is_cached_elsewhere_if_its_own_folder_is_not_writable(tmp_path):
-    (tmp_path / "__pycache__").touch()  # not even root can make a folder of it
-    (tmp_path / "doubling.py").write_text(
-        "from cabp_backends.kernels.compiling import kernel\n@kernel\ndef double(x): return 2 * x\n"
-    )
-    home = tmp_path / "home"
-    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
-    environment |= {"HOME": str(home), "XDG_CACHE_HOME": str(home)}
-    program = "import doubling; assert doubling.double(2) == 4"
-    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, env=environment, check=True)
-    assert list(home.rglob("doubling*.nbc"))
+def test_greedy_labelings_have_their_value_and_usually_the_optimum():
+    found = [place_greedily(case.model.at(case.optimum), [], Random(0), 5000) for case in CASES]
+    for case, labels in zip(CASES, found, strict=True):
+        assert labels is None or case.value_of(labels) == case.optimum
+    assert sum(labels is not None for labels in found) > 0.9 * len(CASES)

@@ -105,6 +105,8 @@ class Sat(DecisionBackend):
             run.solver_parameters |= {
                 n: v for n, v in os.environ.items() if n.startswith("CADICAL_")
             }
+        if self.variant == "hall":
+            run.expect_kernels()
         if run.certify and self.variant == "hall":
             return search_in_processes(run, hall.answer_with_proof, self.megabytes_needed)
         if run.certify and not engine.startswith("kissat"):
