@@ -1,19 +1,7 @@
 """Explaining bounds, and learning a clause from a conflict. All of it is logged for the proof."""
 
-from cabp_backends.hall.state import (
-    ARC,
-    BLOCKED,
-    CLAUSE,
-    CLAUSE_MARK,
-    GIVEN,
-    HALL,
-    NOT,
-    SHIFT,
-    ZERO,
-    State,
-    holds,
-    value_in,
-)
+from cabp_backends.hall.literals import NOT, SHIFT, ZERO, holds, value_in
+from cabp_backends.hall.state import CLAUSE_MARK, Reason, State
 from cabp_backends.kernels.compiling import routine, step
 
 # Explanations tried to show one literal redundant. More gives shorter clauses, more slowly.
@@ -23,34 +11,33 @@ _MINIMISING_EFFORT = 40
 @step
 def write(s: State, number: int) -> None:
     """A full log counts on, so that its reader knows."""
-    now = s.now[0]
-    if now.logged < len(s.log):
-        s.log[now.logged] = number
-    now.logged += 1
+    if s.now.logged < len(s.log):
+        s.log[s.now.logged] = number
+    s.now.logged += 1
 
 
 @routine
 def write_clause(s: State, start: int, end: int) -> None:
     """End a step of the proof with these of `s.literals`, in the formula's numbering."""
-    now = s.now[0]
     write(s, CLAUSE_MARK + end - start)
     for place in range(start, end):
         negative = s.literals[place] >> SHIFT & 1
         literal = s.literals[place] ^ NOT * negative
         variable = literal >> SHIFT + 1
-        if variable < now.placed:
-            number = variable * (now.n + 1) + min(value_in(literal), now.n) + 1
+        if variable < s.placed:
+            number = variable * (s.n + 1) + min(value_in(literal), s.n) + 1
         else:
-            number = now.placed * now.n + variable + 1
+            number = s.placed * s.n + variable + 1
         write(s, -number if negative else number)
-    now.steps += 1
+    s.now.steps += 1
 
 
 @step
 def _push(s: State, literal: int) -> None:
+    """What holds at the root is left out of every explanation."""
     if literal > s.views[literal >> SHIFT].root:
-        s.stack[s.now[0].stacked] = literal
-        s.now[0].stacked += 1
+        s.stack[s.now.stacked] = literal
+        s.now.stacked += 1
 
 
 @step
@@ -64,36 +51,40 @@ def _entry_of(s: State, literal: int) -> int:
 
 @step
 def _held_before(s: State, literal: int, position: int) -> bool:
-    if not holds(s.bound, literal):
-        return False
+    """Of a literal that holds now."""
     return bool(literal <= s.views[literal >> SHIFT].root or _entry_of(s, literal) < position)
 
 
 @routine
 def explain(s: State, position: int, needed: int) -> None:
-    """Stack earlier literals that imply `needed`, which the trail's entry implies."""
+    """Stack earlier literals that imply `needed`, which the trail's entry implies.
+
+    This is where clauses are generated lazily. An arc explains only as much as is needed, which
+    makes the learnt clause more general. A Hall interval of w labels is explained by the w vertices
+    that were confined to it, and logged as a lemma.
+    """
     entry = s.trail[position]
-    if entry.kind == ARC:
-        _push(s, s.arcs[entry.reason].condition)
-        _push(s, needed - s.arcs[entry.reason].delta)
-    elif entry.kind == BLOCKED:
+    if entry.reason == Reason.ARC:
+        _push(s, s.arcs[entry.subject].condition)
+        _push(s, needed - s.arcs[entry.subject].delta)
+    elif entry.reason == Reason.BLOCKED:
         _push(s, entry.detail)
-        _push(s, (entry.detail ^ NOT) - s.arcs[entry.reason].delta)
-    elif entry.kind == CLAUSE:
-        clause = s.clauses[entry.reason]
-        clause.used = s.now[0].conflicts
+        _push(s, (entry.detail ^ NOT) - s.arcs[entry.subject].delta)
+    elif entry.reason == Reason.CLAUSE:
+        clause = s.clauses[entry.subject]
+        clause.used = s.now.conflicts
         write(s, clause.step + 1)
         for place in range(clause.start, clause.start + clause.size):
-            if s.literals[place] != entry.detail:
+            if s.literals[place] != entry.literal:
                 _push(s, s.literals[place] ^ NOT)
-    elif entry.kind == HALL:
-        view, first, last = entry.literal >> SHIFT, entry.reason, entry.detail
+    elif entry.reason == Reason.HALL:
+        view, first, last = entry.literal >> SHIFT, entry.subject, entry.detail
         missing = last - first + 1
         write(s, -missing - 2)
         write(s, -last if view & 1 else first)
         write(s, view >> 1)
         _push(s, (view << SHIFT) + ZERO + first)
-        for other in range(view & 1, 2 * s.now[0].placed, 2):
+        for other in range(view & 1, 2 * s.placed, 2):
             above, below = (other << SHIFT) + ZERO + first, ((other ^ 1) << SHIFT) + ZERO - last
             if not (missing and other != view and holds(s.bound, above) and holds(s.bound, below)):
                 continue
@@ -107,38 +98,37 @@ def explain(s: State, position: int, needed: int) -> None:
 @step
 def _mark_stacked(s: State) -> int:
     """Add the stacked literals to the conflict. Returns how many entries were not in it."""
-    now, fresh = s.now[0], 0
-    for place in range(now.stacked):
+    fresh = 0
+    for place in range(s.now.stacked):
         literal = s.stack[place]
         entry = s.trail[_entry_of(s, literal)]
         if not entry.needed:
             fresh += 1
             s.levels[entry.level].marked += 1
             variable = s.variables[literal >> SHIFT + 1]
-            if variable.bumped != now.conflicts:
-                variable.activity += now.bump
-                variable.bumped = now.conflicts
+            if variable.bumped != s.now.conflicts:
+                variable.activity += s.now.bump
+                variable.bumped = s.now.conflicts
         entry.needed = max(entry.needed, literal)
-    now.stacked = 0
+    s.now.stacked = 0
     return fresh
 
 
 @step
 def _is_redundant(s: State, position: int) -> bool:
     """Whether literals that the clause has from earlier on the trail imply this entry's."""
-    now, effort = s.now[0], _MINIMISING_EFFORT
-    s.stack[0], now.stacked = s.trail[position].needed, 1
-    while now.stacked:
-        now.stacked -= 1
-        literal = s.stack[now.stacked]
+    s.stack[0], s.now.stacked, effort = s.trail[position].needed, 1, _MINIMISING_EFFORT
+    while s.now.stacked:
+        s.now.stacked -= 1
+        literal = s.stack[s.now.stacked]
         kept = s.views[literal >> SHIFT].kept
         if 0 <= kept < position and s.trail[kept].needed >= literal:
             continue
         cause = _entry_of(s, literal)
-        kind, effort = s.trail[cause].kind, effort - 1
+        cheap, effort = Reason.GIVEN.value < s.trail[cause].reason < Reason.HALL.value, effort - 1
         elsewhere = not s.levels[s.trail[cause].level].marked
-        if effort < 0 or elsewhere or kind in (GIVEN, HALL) or 2 * now.stacked > len(s.stack):
-            now.stacked = 0
+        if effort < 0 or elsewhere or not cheap or 2 * s.now.stacked > len(s.stack):
+            s.now.stacked = 0
             return False
         explain(s, cause, literal)
     return True
@@ -149,16 +139,17 @@ def learn(s: State) -> int:
     """Write the first-UIP clause after the stored literals, latest first, and return its size.
 
     After every other restart, bounds on labels are traced back to switches. That makes some clauses
-    more general and others far longer, and the mixture beats either kind.
+    more general and others far longer, and the mixture beats either reason.
     The levels of its literals go on the stack.
     """
-    now = s.now[0]
-    position = now.top - 1
+    # The last entry contradicts the other view's bound. Those two start the conflict.
+    position = s.now.top - 1
     opposite = s.bound[(s.trail[position].literal >> SHIFT) ^ 1]
     explain(s, position, opposite ^ NOT)
     _push(s, opposite)
     marked = _mark_stacked(s)
-    size, start = 0, now.literals
+    size, start = 0, s.now.literals
+    # Walk down the trail. A needed entry is replaced by its explanation, or joins the clause.
     while marked:
         position -= 1
         entry = s.trail[position]
@@ -166,8 +157,8 @@ def learn(s: State) -> int:
             continue
         marked -= 1
         view = s.views[entry.literal >> SHIFT]
-        is_label = entry.literal >> SHIFT + 1 < now.placed and entry.kind != GIVEN
-        if (is_label and now.restarts & 1) or (not size and s.levels[entry.level].marked > 1):
+        is_label = entry.literal >> SHIFT + 1 < s.placed and entry.reason != Reason.GIVEN
+        if (is_label and s.now.restarts & 1) or (not size and s.levels[entry.level].marked > 1):
             explain(s, position, entry.needed)
             marked += _mark_stacked(s)
         elif view.kept < 0:  # otherwise a stronger literal of the view is in the clause
@@ -176,9 +167,11 @@ def learn(s: State) -> int:
             continue
         entry.needed = 0
         s.levels[entry.level].marked -= 1
+    # So far the clause is a list of positions. Strike those that the others imply.
     for place in range(start + 1, start + size):
         if _is_redundant(s, s.literals[place]):
             s.literals[place] = ~s.literals[place]
+    # Turn the rest into literals, and clear the marks.
     end = start
     for place in range(start, start + size):
         position = s.literals[place]

@@ -3,30 +3,18 @@
 Each function returns False at a conflict, whose false literal is then the last on the trail.
 """
 
-from cabp_backends.hall.state import (
-    ARC,
-    BLOCKED,
-    CLAUSE,
-    HALL,
-    NOT,
-    SHIFT,
-    ZERO,
-    State,
-    holds,
-    tighten,
-    value_in,
-    watch,
-)
+from cabp_backends.hall.literals import NOT, SHIFT, ZERO, holds, value_in
+from cabp_backends.hall.state import Reason, State, tighten, watch
 from cabp_backends.kernels.compiling import routine, step
 
 
 @routine
 def propagate(s: State) -> bool:
-    now = s.now[0]
+    """The Hall intervals cost a pass over all labels, so they wait for the others' fixpoint."""
     while True:
-        while now.propagated < now.top:
-            entry = s.trail[now.propagated]
-            now.propagated += 1
+        while s.now.propagated < s.now.top:
+            entry = s.trail[s.now.propagated]
+            s.now.propagated += 1
             view = entry.literal >> SHIFT
             if s.bound[view] == entry.literal and not _follow_arcs(s, view):
                 return False
@@ -35,32 +23,34 @@ def propagate(s: State) -> bool:
                 if s.heads[head] and not _visit_watchers(s, head, literal ^ NOT):
                     return False
         for side in range(2):
-            if now.propagated == now.top and not _leave_full_intervals(s, side):
+            if s.now.propagated == s.now.top and not _leave_full_intervals(s, side):
                 return False
-        if now.propagated == now.top:
+        if s.now.propagated == s.now.top:
             return True
 
 
 @step
 def _follow_arcs(s: State, view: int) -> bool:
-    for number in range(s.views[view].first_arc, s.views[view].last_arc):
+    """An arc whose condition holds moves its target. One that cannot be followed is closed."""
+    for number in range(s.views[view].first_arc, s.views[view].end_arc):
         arc = s.arcs[number]
         implied = s.bound[arc.source] + arc.delta
         if holds(s.bound, implied) or holds(s.bound, arc.condition ^ NOT):
             continue
         if holds(s.bound, arc.condition):
-            literal, kind = implied, ARC
+            literal, reason = implied, Reason.ARC
         elif holds(s.bound, implied ^ NOT):
-            literal, kind = arc.condition ^ NOT, BLOCKED
+            literal, reason = arc.condition ^ NOT, Reason.BLOCKED
         else:
             continue
-        if not tighten(s, literal, kind, number, s.bound[(implied >> SHIFT) ^ 1]):
+        if not tighten(s, literal, reason, number, s.bound[(implied >> SHIFT) ^ 1]):
             return False
     return True
 
 
 @step
 def _visit_watchers(s: State, head: int, false: int) -> bool:
+    """Each clause that watches `false` finds another literal to watch, or implies its other one."""
     literals, before, watcher = s.literals, -1, s.heads[head] - 1
     while watcher >= 0:
         after = s.watchers[watcher].next - 1
@@ -81,7 +71,7 @@ def _visit_watchers(s: State, head: int, false: int) -> bool:
                         s.watchers[before].next = after + 1
                     watch(s, watcher, fresh, other)
                     watcher = before
-                elif not tighten(s, other, CLAUSE, watcher >> 1, other):
+                elif not tighten(s, other, Reason.CLAUSE, watcher >> 1, other):
                     return False
         before, watcher = watcher, after
     return True
@@ -91,31 +81,31 @@ def _visit_watchers(s: State, head: int, false: int) -> bool:
 def _leave_full_intervals(s: State, side: int) -> bool:
     """Raise the lower bounds of one side's views past intervals that others fill.
 
-    The vertices take the first free slot from their lower bound on, by ascending upper bound. A run
+    The vertices take the first free slot from their lower bound on, by ascending upper bound. A row
     of taken slots that ends at the current upper bound is then full of vertices confined to it.
     """
-    slots, n = s.slots, s.now[0].n
-    origin = side * (1 - n)  # the value of slot 0
-    for slot in range(n + 1):
+    slots, origin = s.slots, side * (1 - s.n)  # the value of slot 0
+    for slot in range(s.n + 1):
         slots[slot].bucket, slots[slot].free, slots[slot].full_to = -1, slot, -1
-    for vertex in range(s.now[0].placed):
+    for vertex in range(s.placed):
         highest = -value_in(s.bound[2 * vertex + 1 - side]) - origin
         slots[vertex].next, slots[highest].bucket = slots[highest].bucket, vertex
-    for highest in range(n):
+    for highest in range(s.n):
         vertex = slots[highest].bucket
         while vertex >= 0:
             view = 2 * vertex + side
             lowest = free = value_in(s.bound[view]) - origin
-            while slots[free].free != free:
+            while slots[free].free != free:  # union-find, with path halving
                 slots[free].free = slots[slots[free].free].free
                 free = slots[free].free
+            # Either no slot is left for it, which is a conflict, or it starts in a full interval.
             last = highest if free > highest else slots[lowest].full_to
             if last >= 0:
                 first, slot = lowest, last
                 while slot >= first:  # the shortest full interval that reaches down to `lowest`
                     first, slot = min(first, slots[slot].lowest), slot - 1
                 beyond = (view << SHIFT) + ZERO + origin + last + 1
-                if not tighten(s, beyond, HALL, origin + first, origin + last):
+                if not tighten(s, beyond, Reason.HALL, origin + first, origin + last):
                     return False
                 lowest = last + 1
             slots[free].free, slots[free].lowest = free + 1, lowest

@@ -1,117 +1,218 @@
-"""The arrays of the search, and the one way in which a bound is tightened.
+"""All that the search knows, as tables of records, and the one way in which a bound is tightened.
 
-The variables are the labels and then the switches, which are 0 or 1. Variable x has two *views*:
-number 2x is x itself, and number 2x + 1 is -x. Every literal says "view ≥ value", and packs both
-into one integer, so that a stronger literal of the same view is a larger number.
+Each small class is the type of a table's rows. None is ever instantiated: see `_table`.
 """
 
-from typing import Any, NamedTuple, cast
+from collections.abc import Sequence
+from enum import IntEnum
+from inspect import get_annotations
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cabp_backends.hall.literals import NOT, SHIFT, ZERO, Literals, holds, switch_literal
 from cabp_backends.kernels.compiling import step
+from cabp_core.graph import Ints
 from cabp_proofs.formulas.hall import Differences
-
-SHIFT = 24
-ZERO = 2 ** (SHIFT - 1) - 1
-"""The literal "view ≥ value" is `(view << SHIFT) + ZERO + value`."""
-NOT = 2 ** (SHIFT + 1) - 1
-"""`literal ^ NOT` is its negation, "-view ≥ 1 - value"."""
-TRUE = ZERO
-"""The first label is at least 0."""
-
-# Why a bound was tightened. numba would compile a function anew for each plain constant.
-GIVEN, ARC, BLOCKED, CLAUSE, HALL = cast(list[int], np.arange(5))
 
 CLAUSE_MARK = -(2**30)
 """In the log, this plus its size starts a clause."""
 _LOG_LENGTH = 2**22
 
-Table = NDArray[Any]
+
+class Reason(IntEnum):
+    """Why a bound was tightened, and so what its entry's `subject` and `detail` are."""
+
+    GIVEN = 0
+    """A decision, a first bound or a learnt unit. It has no explanation."""
+    ARC = 1
+    """The arc `subject` carried its source's bound over."""
+    BLOCKED = 2
+    """The arc `subject` would contradict the literal `detail`, so its condition is false."""
+    CLAUSE = 3
+    """All other literals of the clause `subject` are false."""
+    HALL = 4
+    """Other vertices fill the values `subject` to `detail`, so this one lies beyond them."""
+
+
+class Entry:
+    literal: int
+    old: int
+    """The view's bound before."""
+    previous: int
+    """Where on the trail that was set."""
+    level: int
+    reason: Reason
+    subject: int
+    detail: int
+    needed: int
+    """While learning: the literal that the conflict needs of this entry, or 0. It may be weaker."""
+
+
+class Level:
+    end: int
+    """The length of the trail when the next level was opened."""
+    marked: int
+    """While learning: how many of its entries are needed."""
+
+
+class View:
+    root: int
+    """Its bound at the root."""
+    latest: int
+    """Where on the trail its bound was set."""
+    kept: int
+    """While learning: where on the trail its literal in the new clause is, or -1."""
+    head_offset: int
+    """Added to one of its literals, gives that literal's place in `heads`."""
+    first_arc: int
+    end_arc: int
+    """These arcs are looked at when its bound moves."""
+
+
+class Variable:
+    activity: float
+    """Its part in the latest conflicts."""
+    bumped: int
+    """The last conflict that added to that."""
+    phase: int
+    """The value that it had when it was last fixed."""
+
+
+class Arc:
+    """If `condition` holds, a literal of the view `source` implies that literal + `delta`."""
+
+    condition: int
+    source: int
+    delta: int
+
+
+class Clause:
+    start: int
+    """In `literals`."""
+    size: int
+    glue: int
+    """How many levels it spanned when it was learnt."""
+    step: int
+    """Of the log, or -1 for a clause of the formula."""
+    used: int
+    """The last conflict that it helped to explain."""
+
+
+class Watcher:
+    blocker: int
+    """Another literal of the clause. While that holds, the clause need not be read."""
+    next: int
+    """The next watcher of the same literal, plus 1."""
+
+
+class Slot:
+    """A label in the matching of vertices to labels. `next` is of the vertex with its number."""
+
+    bucket: int
+    """The first vertex whose upper bound is this label, or -1."""
+    next: int
+    """The next vertex in the same bucket."""
+    free: int
+    """This slot if it is free, and otherwise a later one on the way to the next that is."""
+    lowest: int
+    """The lower bound of the vertex that took it."""
+    full_to: int
+    """The end of a full interval that it is in, or -1."""
+
+
+class Counters:
+    level: int
+    top: int
+    """The length of the trail."""
+    propagated: int
+    """So many of its entries have had their arcs and watchers looked at."""
+    settled: int
+    """So many are at the root and in the log."""
+    clauses: int
+    literals: int
+    stacked: int
+    logged: int
+    """These four say how much of each table is in use."""
+    steps: int
+    """Of the log, since the search began."""
+    conflicts: int
+    tightened: int
+    restarts: int
+    bump: float
+    """What a conflict adds to an activity. It grows, so that older conflicts count for less."""
 
 
 class State(NamedTuple):
-    now: Table
-    """One record of counters."""
-    bound: Table
+    n: int
+    placed: int
+    """The number of vertices. There are n labels, counted from 0."""
+    now: Counters
+    bound: Literals
     """The strongest true literal of each view."""
-    views: Table
-    variables: Table
-    arcs: Table
-    """If `condition` holds, a literal of the view `source` implies that literal + `delta`."""
-    trail: Table
-    levels: Table
-    clauses: Table
-    literals: Table
-    """Of the clauses, one after another. A clause watches its first two."""
-    heads: Table
-    """The first watcher of each literal, plus 1. Watchers 2c and 2c + 1 are those of clause c."""
-    watchers: Table
-    slots: Table
-    """Room for the matching of vertices to labels."""
-    stack: Table
-    """Room for the literals of explanations."""
-    log: Table
+    views: Sequence[View]
+    variables: Sequence[Variable]
+    arcs: Sequence[Arc]
+    trail: Sequence[Entry]
+    levels: Sequence[Level]
+    clauses: Sequence[Clause]
+    literals: Literals
+    """Of the clauses, one after another."""
+    heads: Ints
+    """For each literal, the first watcher to visit when it becomes true, plus 1."""
+    watchers: Sequence[Watcher]
+    """Numbers 2c and 2c + 1 are those of clause c."""
+    slots: Sequence[Slot]
+    stack: Literals
+    """Room for explanations."""
+    log: Ints
     """What `trace.py` reads."""
 
 
-def _table(length: int, wide: str, narrow: str = "", real: str = "") -> Table:
-    kinds = (wide, np.int64), (real, np.float64), (narrow, np.int32)
-    fields = [(name, kind) for names, kind in kinds for name in names.split()]
-    return np.zeros(length, dtype=np.dtype(fields, align=True))
+def _table(row: type, length: int) -> Any:
+    """Zeros. Compiled code reads a row's fields as attributes, and NumPy takes them as columns."""
+    kinds = [(name, "f8" if kind is float else "i8") for name, kind in get_annotations(row).items()]
+    return np.zeros(length, dtype=np.dtype((np.record, np.dtype(kinds, align=True))))
 
 
 def new_state(system: Differences, most_clauses: int, most_literals: int) -> State:
     placed, n = system.allowed.shape
-    count = placed + system.switches
-    longest_trail = placed * (n + 2) + system.switches + 2
-    now = _table(
-        1,
-        "n placed level top propagated settled clauses literals stacked logged steps conflicts"
-        " tightened restarts",
-        real="bump",
-    )
-    now["n"], now["placed"], now["bump"] = n, placed, 1
+    count, longest_trail = placed + system.switches, placed * (n + 2) + system.switches + 2
     highest = np.repeat([n - 1, 1], [placed, system.switches])
     lowest = np.column_stack([np.zeros_like(highest), -highest]).ravel()
     bound = (np.arange(2 * count) << SHIFT) + ZERO + lowest
-    views = _table(2 * count, "root head_offset latest kept first_arc last_arc")
-    widths = np.repeat(highest, 2) + 2
+    views, widths = _table(View, 2 * count), np.repeat(highest, 2) + 2
     views["root"], views["head_offset"] = bound, np.cumsum(widths) - widths - bound
     views["latest"] = views["kept"] = -1
     arcs, triggers = _arcs(system)
     views["first_arc"] = np.searchsorted(triggers, np.arange(2 * count))
-    views["last_arc"] = np.searchsorted(triggers, np.arange(2 * count), side="right")
+    views["end_arc"] = np.searchsorted(triggers, np.arange(2 * count), side="right")
     return State(
-        now=now,
+        n=n,
+        placed=placed,
+        now=_table(Counters, 1)[0],
         bound=bound,
         views=views,
-        variables=_table(count, "phase bumped", real="activity"),
+        variables=_table(Variable, count),
         arcs=arcs,
-        trail=_table(longest_trail, "literal old detail needed previous reason", "level kind"),
-        levels=_table(longest_trail, "", "start marked"),
-        clauses=_table(most_clauses, "step used", "start size glue"),
+        trail=_table(Entry, longest_trail),
+        levels=_table(Level, longest_trail),
+        clauses=_table(Clause, most_clauses),
         literals=np.zeros(most_literals + 2 * count, dtype=np.int64),
         heads=np.zeros(widths.sum(), dtype=np.int32),
-        watchers=_table(2 * most_clauses, "blocker next"),
-        slots=_table(n + 2, "", "bucket next free lowest full_to"),
+        watchers=_table(Watcher, 2 * most_clauses),
+        slots=_table(Slot, n + 2),
         stack=np.zeros(8 * count + 64, dtype=np.int64),
         log=np.zeros(_LOG_LENGTH, dtype=np.int32),
     )
 
 
-def switch_literal(placed: int, j: Table) -> Table:
-    on = (2 * (placed + np.abs(j) - 1) << SHIFT) + ZERO + 1
-    return np.asarray(np.select([j > 0, j < 0], [on, on ^ NOT], TRUE))
-
-
-def _arcs(system: Differences) -> tuple[Table, Table]:
+def _arcs(system: Differences) -> tuple[Any, Literals]:
     """Each row forwards and backwards, listed under its source and again under its switch."""
     j, u, v, gap = np.tile(system.rows.astype(np.int64), (2, 1)).T
     backwards = np.arange(len(j)) >= len(system.rows)
     source, target = np.where(backwards, [2 * v + 1, 2 * u + 1], [2 * u, 2 * v])
-    arcs = _table(len(j), "condition source delta")
+    arcs = _table(Arc, len(j))
     arcs["condition"], arcs["source"] = switch_literal(len(system.allowed), j), source
     arcs["delta"] = ((target - source) << SHIFT) + gap
     triggers = np.concatenate([source, arcs["condition"][j != 0] >> SHIFT])
@@ -120,25 +221,14 @@ def _arcs(system: Differences) -> tuple[Table, Table]:
 
 
 @step
-def holds(bound: Table, literal: int) -> bool:
-    return bool(bound[literal >> SHIFT] >= literal)
-
-
-@step
-def value_in(literal: int) -> int:
-    return int((literal & (2**SHIFT - 1)) - ZERO)
-
-
-@step
-def tighten(s: State, literal: int, kind: int, reason: int, detail: int) -> bool:
+def tighten(s: State, literal: int, reason: Reason, subject: int, detail: int) -> bool:
     """Put a literal that does not hold yet on the trail. False if its negation holds."""
-    now, view = s.now[0], literal >> SHIFT
-    entry = s.trail[now.top]
+    entry, view = s.trail[s.now.top], literal >> SHIFT
     entry.literal, entry.old, entry.previous = literal, s.bound[view], s.views[view].latest
-    entry.level, entry.kind, entry.reason, entry.detail = now.level, kind, reason, detail
-    s.bound[view], s.views[view].latest = literal, now.top
-    now.top += 1
-    now.tightened += 1
+    entry.level, entry.reason, entry.subject, entry.detail = s.now.level, reason, subject, detail
+    s.bound[view], s.views[view].latest = literal, s.now.top
+    s.now.top += 1
+    s.now.tightened += 1
     return not holds(s.bound, literal ^ NOT)
 
 

@@ -7,8 +7,6 @@ A step of the log lists what a clause was derived from, and then the clause:
     c - 2³⁰, then c numbers the literals of this step's clause
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,12 +14,6 @@ from cabp_backends.hall.state import CLAUSE_MARK
 from cabp_core.graph import Ints
 
 _ADD, _DELETE = b"ad"
-
-
-class Refutation(NamedTuple):
-    lemmas: list[list[int]]
-    drat: bytes
-    """Binary. Every step follows by unit propagation."""
 
 
 class Trace:
@@ -40,8 +32,11 @@ class Trace:
         else:
             self._pieces.clear()
 
-    def refutation(self) -> Refutation:
-        """Only the steps that the empty clause needs, each deleted after its last use."""
+    def refutation(self) -> tuple[list[list[int]], bytes]:
+        """The lemmas and the binary DRAT steps that the empty clause needs, and no others.
+
+        Each step follows by unit propagation, and is deleted after its last use.
+        """
         log = np.concatenate([np.zeros(0, np.int32), *self._pieces])
         marks = np.flatnonzero(log < CLAUSE_MARK // 2)
         sizes = log[marks] - CLAUSE_MARK
@@ -69,8 +64,7 @@ class Trace:
             pieces += [letter], numbers[marks[number] + 1 : ends[number]], [0]
             if not sizes[number]:
                 break
-        drat = _in_base_128(np.concatenate(pieces or [[_ADD, 0]]))
-        return Refutation([list(lemma) for lemma in lemmas], drat)
+        return [*map(list, lemmas)], _in_base_128(np.concatenate(pieces or [[_ADD, 0]]))
 
 
 def _in_base_128(numbers: np.ndarray) -> bytes:
