@@ -70,9 +70,9 @@ class HallAttempt:
     def refutation(self) -> Bound:
         """The bound, once `step` has returned False: with its proof, or as the search's word."""
         value, host = self._model.k - 1, self._model.host
-        if not (trace := self._solvers[self._parameters["turn"]].trace).is_whole:
+        if not (solver := self._solvers[self._parameters["turn"]]).trace.is_whole:
             return Bound(value, SOURCE, host=host)
-        lemmas, drat = trace.refutation()
+        lemmas, drat = solver.refutation()
         with tempfile.NamedTemporaryFile(suffix=".drat", delete=False) as proof:
             proof.write(drat)
         witness = self._parameters | {"lemmas": lemmas}

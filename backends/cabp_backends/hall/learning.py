@@ -34,10 +34,13 @@ def write_clause(s: State, start: int, end: int) -> None:
 
 @step
 def _push(s: State, literal: int) -> None:
-    """What holds at the root is left out of every explanation."""
-    if literal > s.views[literal >> SHIFT].root:
-        s.stack[s.now.stacked] = literal
+    """What holds at the root is left out of every explanation, though the proof rests on it."""
+    view = s.views[literal >> SHIFT]
+    if literal > view.root:
+        s.stack[s.now.stacked], s.named[literal + view.head_offset] = literal, 1
         s.now.stacked += 1
+    elif view.root_cause:
+        write(s, view.root_cause)
 
 
 @step
@@ -55,13 +58,34 @@ def _held_before(s: State, literal: int, position: int) -> bool:
     return bool(literal <= s.views[literal >> SHIFT].root or _entry_of(s, literal) < position)
 
 
+@step
+def _explain_interval(s: State, position: int) -> None:
+    """By the w vertices that were confined to its w labels. With the entry's, they are a lemma."""
+    entry = s.trail[position]
+    view, first, last = entry.literal >> SHIFT, entry.subject, entry.detail
+    missing, end = last - first + 1, s.now.stacked + 1
+    write(s, -missing - 2)
+    write(s, -last if view & 1 else first)
+    write(s, view >> 1)
+    s.stack[end - 1] = (view << SHIFT) + ZERO + first
+    for other in range(view & 1, 2 * s.placed, 2):
+        above, below = (other << SHIFT) + ZERO + first, ((other ^ 1) << SHIFT) + ZERO - last
+        if not (missing and other != view and holds(s.bound, above) and holds(s.bound, below)):
+            continue
+        if _held_before(s, above, position) and _held_before(s, below, position):
+            write(s, other >> 1)
+            s.stack[end], s.stack[end + 1] = above, below
+            missing, end = missing - 1, end + 2
+    for place in range(s.now.stacked, end):  # only now, or it would write into the lemma
+        _push(s, s.stack[place])
+
+
 @routine
 def explain(s: State, position: int, needed: int) -> None:
     """Stack earlier literals that imply `needed`, which the trail's entry implies.
 
     This is where clauses are generated lazily. An arc explains only as much as is needed, which
-    makes the learnt clause more general. A Hall interval of w labels is explained by the w vertices
-    that were confined to it, and logged as a lemma.
+    makes the learnt clause more general.
     """
     entry = s.trail[position]
     if entry.reason == Reason.ARC:
@@ -78,21 +102,7 @@ def explain(s: State, position: int, needed: int) -> None:
             if s.literals[place] != entry.literal:
                 _push(s, s.literals[place] ^ NOT)
     elif entry.reason == Reason.HALL:
-        view, first, last = entry.literal >> SHIFT, entry.subject, entry.detail
-        missing = last - first + 1
-        write(s, -missing - 2)
-        write(s, -last if view & 1 else first)
-        write(s, view >> 1)
-        _push(s, (view << SHIFT) + ZERO + first)
-        for other in range(view & 1, 2 * s.placed, 2):
-            above, below = (other << SHIFT) + ZERO + first, ((other ^ 1) << SHIFT) + ZERO - last
-            if not (missing and other != view and holds(s.bound, above) and holds(s.bound, below)):
-                continue
-            if _held_before(s, above, position) and _held_before(s, below, position):
-                missing -= 1
-                write(s, other >> 1)
-                _push(s, above)
-                _push(s, below)
+        _explain_interval(s, position)
 
 
 @step

@@ -14,10 +14,11 @@ Literals = NDArray[np.int64]
 
 SHIFT = 24
 """`literal >> SHIFT` is its view, and `literal >> SHIFT + 1` its variable."""
-ZERO = 2 ** (SHIFT - 1) - 1
+ZERO: int = 2 ** (SHIFT - 1) - 1
 """The literal "view ≥ value" is `(view << SHIFT) + ZERO + value`. ZERO itself is always true."""
 NOT = 2 ** (SHIFT + 1) - 1
 """`literal ^ NOT` is its negation, "-view ≥ 1 - value"."""
+_VALUE: int = 2**SHIFT - 1
 
 
 def switch_literal(placed: int, j: Literals) -> Literals:
@@ -33,4 +34,4 @@ def holds(bound: Literals, literal: int) -> bool:
 
 @step
 def value_in(literal: int) -> int:
-    return int((literal & (2**SHIFT - 1)) - ZERO)
+    return (literal & _VALUE) - ZERO

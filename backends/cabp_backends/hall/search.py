@@ -7,6 +7,7 @@ from cabp_backends.hall.literals import NOT, SHIFT, ZERO, holds, value_in
 from cabp_backends.hall.propagation import propagate
 from cabp_backends.hall.state import Reason, State, tighten, watch
 from cabp_backends.kernels.compiling import kernel, routine
+from cabp_backends.kernels.tables import borrowed
 
 OPEN, SATISFIED, REFUTED = range(3)
 _ROOT = np.arange(1)[0]  # numba would compile a function anew for a plain constant
@@ -15,8 +16,9 @@ _DECAY = 0.95
 
 
 @kernel
-def search(s: State, conflicts: int, watched: int) -> int:
+def search(state: State, conflicts: int, watched: int) -> int:
     """Watch the clauses from number `watched` on, and search. An open search ends at the root."""
+    s: State = borrowed(state)
     for number in range(watched, s.now.clauses):
         _attach(s, number)
     while True:
@@ -68,11 +70,13 @@ def _settle(s: State, end: int) -> None:
     """Bounds at the root need no explanation again, so the proof states them now."""
     for position in range(s.now.settled, end):
         entry = s.trail[position]
-        if entry.reason >= Reason.CLAUSE.value:  # the checker follows arcs by itself
+        view, cause = s.views[entry.literal >> SHIFT], entry.detail
+        if entry.reason != Reason.GIVEN:
             explain(s, position, entry.literal)
             s.literals[s.now.literals] = entry.literal
             write_clause(s, s.now.literals, s.now.literals + 1)
-        s.views[entry.literal >> SHIFT].root = entry.literal
+            cause = s.now.steps
+        view.root, view.root_cause = entry.literal, cause
     s.now.settled = end
 
 
@@ -91,7 +95,7 @@ def _assert_learnt(s: State, size: int) -> None:
         watch(s, 2 * number, first, s.literals[clause.start + 1])
         watch(s, 2 * number + 1, s.literals[clause.start + 1], first)
     _backtrack(s, level)
-    tighten(s, first, Reason.CLAUSE if size > 1 else Reason.GIVEN, number, first)
+    tighten(s, first, Reason.CLAUSE if size > 1 else Reason.GIVEN, number, s.now.steps)
 
 
 @routine

@@ -86,6 +86,12 @@ class HallSolver:
         lowest = self._state.bound[: 2 * self._state.placed : 2]
         return np.asarray((lowest % 2**SHIFT - ZERO - self._turn) % self._state.n + 1, np.int32)
 
+    def refutation(self) -> tuple[list[list[int]], bytes]:
+        """The lemmas and the proof, once `advance` has returned False with a whole trace."""
+        s = self._state
+        named = s.named[: 2 * s.placed * (s.n + 1)].reshape(s.placed, 2, s.n + 1)
+        return self.trace.refutation(np.flatnonzero(named[:, 0] | named[:, 1, ::-1]) + 1)
+
     def busiest_open_switches(self) -> list[int]:
         """Those that are not fixed yet, by their part in the latest conflicts."""
         s, placed = self._state, self._state.placed

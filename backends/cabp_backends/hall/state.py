@@ -9,6 +9,7 @@ from inspect import get_annotations
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cabp_backends.hall.literals import NOT, SHIFT, ZERO, Literals, holds, switch_literal
 from cabp_backends.kernels.compiling import step
@@ -24,7 +25,7 @@ class Reason(IntEnum):
     """Why a bound was tightened, and so what its entry's `subject` and `detail` are."""
 
     GIVEN = 0
-    """A decision, a first bound or a learnt unit. It has no explanation."""
+    """A decision, a first bound or a learnt unit. `detail` is a unit's step of the log, plus 1."""
     ARC = 1
     """The arc `subject` carried its source's bound over."""
     BLOCKED = 2
@@ -59,6 +60,8 @@ class Level:
 class View:
     root: int
     """Its bound at the root."""
+    root_cause: int
+    """The step of the log that states that, plus 1. 0 if the formula does."""
     latest: int
     """Where on the trail its bound was set."""
     kept: int
@@ -160,6 +163,8 @@ class State(NamedTuple):
     """Of the clauses, one after another."""
     heads: Ints
     """For each literal, the first watcher to visit when it becomes true, plus 1."""
+    named: NDArray[np.int8]
+    """Indexed like `heads`: whether the literal has been part of an explanation."""
     watchers: Sequence[Watcher]
     """Numbers 2c and 2c + 1 are those of clause c."""
     slots: Sequence[Slot]
@@ -200,6 +205,7 @@ def new_state(system: Differences, most_clauses: int, most_literals: int) -> Sta
         clauses=_table(Clause, most_clauses),
         literals=np.zeros(most_literals + 2 * count, dtype=np.int64),
         heads=np.zeros(widths.sum(), dtype=np.int32),
+        named=np.zeros(widths.sum(), dtype=np.int8),
         watchers=_table(Watcher, 2 * most_clauses),
         slots=_table(Slot, n + 2),
         stack=np.zeros(8 * count + 64, dtype=np.int64),

@@ -8,7 +8,6 @@ A step of the log lists what a clause was derived from, and then the clause:
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cabp_backends.hall.state import CLAUSE_MARK
 from cabp_core.graph import Ints
@@ -32,16 +31,18 @@ class Trace:
         else:
             self._pieces.clear()
 
-    def refutation(self) -> tuple[list[list[int]], bytes]:
+    def refutation(self, variables: Ints) -> tuple[list[list[int]], bytes]:
         """The lemmas and the binary DRAT steps that the empty clause needs, and no others.
 
-        Each step follows by unit propagation, and is deleted after its last use.
+        Each step follows by unit propagation, and is deleted after its last use. The first is a
+        true clause that names whichever of the explanations' `variables` no other step does. So the
+        checker knows which part of the formula it needs.
         """
         log = np.concatenate([np.zeros(0, np.int32), *self._pieces])
         marks = np.flatnonzero(log < CLAUSE_MARK // 2)
         sizes = log[marks] - CLAUSE_MARK
         ends = (marks + 1 + sizes).tolist()
-        starts, needed = [0, *ends], (sizes <= 1).tolist()  # units are used without mention
+        starts, needed = [0, *ends], (sizes == 0).tolist()
         lemmas: dict[tuple[int, ...], None] = {}
         backwards: list[tuple[int, int]] = []
         for number in reversed(range(len(marks))):
@@ -56,15 +57,16 @@ class Trace:
                     place -= cause
                 elif cause and not needed[cause - 1]:
                     needed[cause - 1] = True
-                    backwards.append((_DELETE, cause - 1))
+                    if sizes[cause - 1] > 1:  # checkers differ on deleted units
+                        backwards.append((_DELETE, cause - 1))
             backwards.append((_ADD, number))
         numbers = 2 * np.abs(log).view(np.uint32) + (log < 0)
-        pieces: list[ArrayLike] = []
-        for letter, number in reversed(backwards):
-            pieces += [letter], numbers[marks[number] + 1 : ends[number]], [0]
-            if not sizes[number]:
-                break
-        return [*map(list, lemmas)], _in_base_128(np.concatenate(pieces or [[_ADD, 0]]))
+        steps = [(letter, numbers[marks[i] + 1 : ends[i]]) for letter, i in reversed(backwards)]
+        stated = np.concatenate([[2], *(clause for _, clause in steps)]) >> 1
+        steps = [(_ADD, 2 * np.append(1, np.setdiff1d(variables, stated))), *steps]
+        pieces = [piece for letter, clause in steps for piece in ([letter], clause, [0])]
+        ending = [] if backwards else [[_ADD, 0]]
+        return [*map(list, lemmas)], _in_base_128(np.concatenate(pieces + ending))
 
 
 def _in_base_128(numbers: np.ndarray) -> bytes:

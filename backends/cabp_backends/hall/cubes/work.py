@@ -69,5 +69,5 @@ def _search(work: Work) -> Outcome:
         return Refuted()
     if not solver.trace.is_whole:
         raise SolverError("the proof of a cube is too large to keep")
-    lemmas, drat = solver.trace.refutation()
+    lemmas, drat = solver.refutation()
     return Refuted(CubeFiles(gzip.compress(json.dumps(lemmas).encode(), 1), gzip.compress(drat, 1)))
