@@ -15,6 +15,7 @@ import numpy as np
 
 from cabp_backends.auto.counting import counting_bounds
 from cabp_backends.auto.witnesses.balance import balance_bounds
+from cabp_backends.auto.witnesses.hubs import hub_bounds
 from cabp_backends.auto.witnesses.independence import independence_bounds
 from cabp_backends.auto.witnesses.weights import refute_by_weights
 from cabp_backends.graphs.cliques import large_clique
@@ -78,6 +79,7 @@ class BruteForce:
 
 def counted(model: Model) -> Iterator[Bound]:
     yield from counting_bounds(model)
+    yield from hub_bounds(model.graph, model.n, model.host)  # also where they are not the best
     if model.host is Host.LINE:
         yield from balance_bounds(model.graph)
     if model.n <= _MOST_FOR_INDEPENDENCE:

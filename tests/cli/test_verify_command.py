@@ -20,7 +20,7 @@ from cabp_proofs.certificate import INDEX, PROOF, problem_digest
 from cabp_proofs.limits import CLAUSE_LIMIT_VARIABLE, CUBE_LIMIT_VARIABLE, PROOF_LIMIT_VARIABLE
 
 SAMPLES = Path(__file__).parents[1] / "proofs"
-EXACT = ["sat-hall", "sat-window", "sat-ladder", "cubes"]
+EXACT = ["sat-hall", "sat-hall-in-part", "sat-window", "sat-ladder", "cubes"]
 
 
 class Certificate:

@@ -10,7 +10,8 @@ opens a level, and level 0 is the *root*. An entry's **reason** names its propag
 find true literals that imply it. Literals and what they imply make a clause of the formula, a Hall
 lemma or a learnt clause. A *conflict* is an entry whose negation holds too. Replacing literals by
 their reasons until one of the last level is left (the first UIP) gives a **learnt clause**, which
-follows from the earlier ones by unit propagation. So the learnt clauses are a DRAT proof.
+follows from the earlier ones by unit propagation. So the learnt clauses and the bounds at the root
+are a DRAT proof.
 
 Invariants:
 

@@ -39,7 +39,8 @@ def _push(s: State, literal: int) -> None:
     if literal > view.root:
         s.stack[s.now.stacked], s.named[literal + view.head_offset] = literal, 1
         s.now.stacked += 1
-    elif view.root_cause:
+    elif view.root_cause and view.cited_in != s.now.steps:
+        view.cited_in = s.now.steps
         write(s, view.root_cause)
 
 

@@ -62,6 +62,8 @@ class View:
     """Its bound at the root."""
     root_cause: int
     """The step of the log that states that, plus 1. 0 if the formula does."""
+    cited_in: int
+    """The last step that listed that cause."""
     latest: int
     """Where on the trail its bound was set."""
     kept: int

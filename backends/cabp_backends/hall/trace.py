@@ -31,7 +31,7 @@ class Trace:
         else:
             self._pieces.clear()
 
-    def refutation(self, variables: Ints) -> tuple[list[list[int]], bytes]:
+    def refutation(self, variables: np.ndarray) -> tuple[list[list[int]], bytes]:
         """The lemmas and the binary DRAT steps that the empty clause needs, and no others.
 
         Each step follows by unit propagation, and is deleted after its last use. The first is a

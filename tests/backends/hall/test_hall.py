@@ -18,6 +18,7 @@ from cabp_core.graph import Graph
 from cabp_models.model import Model
 from cabp_proofs.certificate import PROOF
 from cabp_proofs.check import check_witness
+from cabp_proofs.drat import Proof, Refutation
 from cabp_proofs.formulas.automorphisms import ascending_pairs
 from cabp_proofs.formulas.hall import differences_of, hall_formula
 from cabp_proofs.questions import hall_question
@@ -113,6 +114,23 @@ def test_any_part_of_the_formula_follows_from_the_whole():
         assert len(clauses_of(part)) == part.clauses <= whole.clauses
         with Cadical195(bootstrap_with=clauses_of(whole)) as sat:
             assert not any(sat.solve([-each for each in clause]) for clause in clauses_of(part))
+
+
+def test_a_proof_needs_only_a_part_of_its_formula_and_holds_for_the_whole():
+    graph = nx.disjoint_union(nx.wheel_graph(6), nx.path_graph(60))
+    model = Model.maximising(support.from_networkx(graph))
+    attempt = HallAttempt(model.at(17), symmetry_parameters(model), certify=True)
+    while attempt.step() is None:
+        continue
+    bound = attempt.refutation()
+    question = hall_question(model, **bound.witness)
+    proof = Proof.from_binary(bound.proof.read_bytes(), question.formula.variables)
+    bound.proof.unlink()
+    assert proof.literals[0] == 1
+    assert 10 * question.part(abs(proof.literals)).clauses < question.formula.clauses
+    assert len(bound.witness["lemmas"]) < 10  # not one for each vertex that avoids the anchor
+    for part in question.part, None:
+        Refutation(question.formula, lambda: proof, part).check()
 
 
 def test_exactly_the_automorphisms_are_accepted_and_together_they_keep_the_optimum():
