@@ -8,6 +8,7 @@ from typing import Any
 
 from cabp.api import asked_problem
 from cabp.claims import results_at
+from cabp.preparing import logging_compilation
 from cabp.reading import GraphLike, PathLike, as_labeling, read_graph
 from cabp_compare.analysis.known import record_of
 from cabp_compare.confirming.claim import Claim, confirm_claim
@@ -46,7 +47,7 @@ def confirm(
     30 s, and compiling comes before that.
     """
     limit = DEFAULT_CONFIRMATION_SECONDS if time_limit is None else time_limit
-    compiling = (lambda *_: None) if time_limit is None else None
+    compiling = logging_compilation() if time_limit is None else None
     settings = Settings(limit, threads, memory_limit_mb, seed)
     instance = read_graph(graph)
     stated = read_claim(instance, claim, asked_problem(instance, host, labels, fix, allow))

@@ -61,20 +61,20 @@ class Asker:
         """
         self.solver.check_model(question)
         certify = check_against is not None and find_spec(_CHECKER) is not None
-        compiles = bool(uncompiled(self.solver.preloads))
+        compiles = set(self.solver.preloads).intersection(uncompiled())
         with self._run(question, self.solver.preloads) as run:
             run.certify = certify
             ending = _ending(partial(self._drive, run))
             run.stop_all()
             bound, reason = run.best.bound, ending.reason or StopReason.ERROR
-            causes = {ending.cause, *run.causes, Cause.COMPILING if compiles else None}
+            causes = ending.cause, Cause.COMPILING if compiles else None
             reply = Reply(
                 labels=run.best.labels,
                 impossible=bound.value < question.k and reason is not StopReason.ERROR,
                 stop_reason=reason,
                 message=_in_words(ending),
                 variant=run.variant or self.solver.variant,
-                causes=tuple(cause for cause in Cause if cause in causes),
+                causes=tuple(filter(None, causes)),
                 solver_seconds=run.solver_seconds(),
                 cpu_seconds=run.cpu_seconds(),
             )

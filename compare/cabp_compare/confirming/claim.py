@@ -5,7 +5,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from threading import Event
 
-from cabp_backends.prepare import OnProgress, prepare
+from cabp_backends.prepare import KERNELS, OnProgress, prepare
 from cabp_backends.registry import get_backend
 from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.confirming.request import Request
@@ -57,9 +57,9 @@ def confirm_claim(
     display = Display(notify, "confirmation")
     display.expect(len(requests))
     with suppress(KeyboardInterrupt):
-        if compiling:
-            needed = [module for each in requests for module in get_backend(each.solver).preloads]
-            prepare(needed, compiling, cancel)
+        needed = {module for each in requests for module in get_backend(each.solver).preloads}
+        if compiling and needed.intersection(KERNELS):
+            prepare(compiling, cancel)
         carry_out(requests, answers, ThisMachine(at_once), display, cancel or Event())
     found = {
         request.backend: answers.given.get(request)
