@@ -47,7 +47,7 @@ def parse_sheet(source: Source) -> Listing:
 
 
 def _parse_as(name: str, source: Source) -> Listing:
-    module, _, function = FORMATS[INPUT_FORMATS.index(name)].parser.partition(":")
+    module, _, function = FORMATS[name][0].partition(":")
     parse = getattr(import_module(f"{__package__}.{module}"), function or "parse")
     listing: Listing = parse(source)
     return replace(listing, read_as=listing.read_as or name)

@@ -18,7 +18,7 @@ import scipy.io
 import cabp
 from cabp.cli.main import main
 from cabp_core.errors import InputError
-from cabp_instances.formats.names import INPUT_FORMATS, markdown_table
+from cabp_instances.formats.names import FORMATS, INPUT_FORMATS
 from cabp_instances.formats.read import read_instance
 
 FILES = Path(__file__).parent / "files"
@@ -64,7 +64,11 @@ def test_a_command_says_what_was_read_in_one_line(capsys, tmp_path):
 
 
 def test_the_manual_and_the_help_list_the_table(capsys):
-    assert markdown_table() in (FILES.parents[3] / "docs/formats.md").read_text("utf-8")
+    manual = (FILES.parents[3] / "docs/formats.md").read_text("utf-8")
+    for name, (_, suffixes) in FORMATS.items():
+        assert (
+            f"\n| `{name}` | {' '.join(f'`{suffix}`' for suffix in suffixes.split())} |" in manual
+        )
     with pytest.raises(SystemExit):
         raise SystemExit(main(["solve", "--help"]))
     assert ",".join(INPUT_FORMATS) in "".join(capsys.readouterr().out.split())
