@@ -2,17 +2,18 @@
 
 import logging
 import os
-from collections.abc import Mapping
-from typing import Any, TypeAlias
+import sys
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, TypeAlias, cast
 
-from cabp_core.errors import InputError
+from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_instances.formats.source import Routine
 from cabp_instances.locate import load_instance
 
 GraphLike: TypeAlias = object
-"""A networkx graph, a SciPy or NumPy matrix, an edge list, a path, a catalogue name or an
-`Instance`."""
+"""A graph library's object, a matrix, a table or list of edges, lists of neighbours, a path, a
+catalogue name or an `Instance`."""
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
@@ -21,17 +22,34 @@ def notify(notice: str) -> None:
     logging.getLogger("cabp").log(level, notice)
 
 
-def read_graph(source: GraphLike, input_format: str | None = None) -> Instance:
-    """The graph in a file, of a catalogue name or in a Python object. Every function takes it."""
+def read_graph(
+    source: GraphLike,
+    input_format: str | None = None,
+    *,
+    columns: Sequence[Hashable] | None = None,
+) -> Instance:
+    """The graph in a file, of a catalogue name or in a Python object. Every function takes it.
+
+    `columns` are the two ends in a table: their names, or their numbers from 1.
+    """
     if isinstance(source, str | os.PathLike):
-        return load_instance(os.fspath(source), input_format, notify)
+        return load_instance(os.fspath(source), input_format, notify, columns)
     if input_format is not None:
         raise InputError("an input format applies only to a file")
     from cabp_instances.formats.objects import instance_from
 
-    return instance_from(source, notify)
+    return instance_from(source, notify, columns)
 
 
-def as_labeling(source: Mapping[Any, int]) -> Mapping[Any, int]:
-    """The mapping from vertices to labels that a caller's object stands for."""
-    return source
+def as_labeling(source: Any) -> Mapping[Any, int]:
+    """The mapping from vertices to labels that a caller's object, such as a Series, stands for."""
+    pandas = sys.modules.get("pandas")  # whoever holds a Series has imported it
+    if not (pandas and isinstance(source, pandas.Series)):
+        return cast(Mapping[Any, int], source)
+    if not source.index.is_unique:
+        raise VerificationError("the labeling names a vertex twice")
+    # One missing label turns the others into floats.
+    return {
+        vertex: int(label) if isinstance(label, float) and label.is_integer() else label
+        for vertex, label in source.dropna().items()
+    }

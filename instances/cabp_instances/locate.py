@@ -16,21 +16,29 @@ from cabp_instances.generators import generate
 
 
 def load_instance(
-    spec: str | Path, input_format: str | None = None, notify: Notify | None = None
+    spec: str | Path,
+    input_format: str | None = None,
+    notify: Notify | None = None,
+    columns: object = None,
 ) -> Instance:
     """The graph of a path, of "-" or of a catalogue name. A file wins over a name."""
     if _is_file(str(spec)):
-        return read_instance(spec, input_format, notify)
+        return read_instance(spec, input_format, notify, columns)
+    if columns is not None:
+        raise InputError(f"{spec}: --columns applies only to a table of edges")
     return load_named(str(spec), notify)
 
 
 def load_instances(
-    spec: str | Path, input_format: str | None = None, notify: Notify | None = None
+    spec: str | Path,
+    input_format: str | None = None,
+    notify: Notify | None = None,
+    columns: object = None,
 ) -> Instances:
     """As `load_instance`, but a graph6 or sparse6 stream gives each of its graphs, lazily."""
-    if _is_file(str(spec)):
+    if columns is None and _is_file(str(spec)):
         return read_instances(spec, input_format, notify)
-    return Instances([load_named(str(spec), notify)])
+    return Instances([load_instance(spec, input_format, notify, columns)])
 
 
 def _is_file(name: str) -> bool:

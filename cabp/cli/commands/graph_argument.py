@@ -25,19 +25,22 @@ def add_graph_argument(parser: argparse.ArgumentParser) -> None:
         metavar="F",
         help=f"if it is not recognised by itself: {', '.join(INPUT_FORMATS)}",
     )
+    parser.add_argument(
+        "--columns", metavar="A,B", help="a table's two ends, by header name or by number from 1"
+    )
 
 
 def load_graph(args: argparse.Namespace) -> "Instance":
     from cabp_instances.locate import load_instance
 
-    return load_instance(args.graph, args.input_format, notifier(args))
+    return load_instance(args.graph, args.input_format, notifier(args), args.columns)
 
 
 def load_graphs(args: argparse.Namespace) -> "Instances":
     """For a command that also takes a stream of many graphs."""
     from cabp_instances.locate import load_instances
 
-    return load_instances(args.graph, args.input_format, notifier(args))
+    return load_instances(args.graph, args.input_format, notifier(args), args.columns)
 
 
 def notifier(args: argparse.Namespace) -> Callable[[str], None]:

@@ -1,7 +1,9 @@
 """What a parser found, and how that becomes a simple graph."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +11,28 @@ from numpy.typing import ArrayLike
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph, Instance
 from cabp_instances.formats.source import Notify, Routine
+from cabp_instances.formats.table import MISSING, integer, is_number
+
+_MOST_SPELLINGS = 20
+"""Weights that are kept: 1, 1.0 and NA are spelt differently, yet do not differ."""
+
+
+class Weights:
+    """The weights that a parser passes over. True once two of them differ."""
+
+    def __init__(self, values: Iterable[object] = ()) -> None:
+        self._given: set[str] = set()
+        self.has_room = True
+        self.add(values)
+
+    def add(self, values: Iterable[object]) -> None:
+        for value in takewhile(lambda _: self.has_room, values):
+            self._given.add(str(value))
+            self.has_room = len(self._given) < _MOST_SPELLINGS
+
+    def __bool__(self) -> bool:
+        numbers = [each for each in self._given - MISSING if is_number(each)]
+        return len({integer(each) if integer(each) is not None else each for each in numbers}) > 1
 
 
 @dataclass(frozen=True)
@@ -28,6 +52,10 @@ class Listing:
     read_as: str | None = None
     """The format of the file, if there was one."""
     aliases: Mapping[str, str] = field(default_factory=dict)
+    weights: Weights | None = None
+
+    def noting(self, *remarks: str) -> Self:
+        return replace(self, remarks=(*self.remarks, *remarks))
 
     def to_instance(self, name: str, where: str, notify: Notify | None) -> Instance:
         """The simple graph, with one notice for what was read, dropped or assumed."""
@@ -35,7 +63,7 @@ class Listing:
             graph = Graph.from_edges(len(self.vertices), self.ends)
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
-        remarks = list(self.remarks)
+        remarks = [*self.remarks, *["the edges' weights play no part"] * bool(self.weights)]
         if dropped := self._dropped(graph):
             remarks.append(f"dropped {', '.join(dropped)}")
         if self.read_as and notify:

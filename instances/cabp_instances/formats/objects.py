@@ -1,98 +1,147 @@
-"""Graphs from Python objects, whose own node objects are kept."""
+"""Graphs from other libraries' objects, whose own node objects are kept."""
 
-import sys
-from collections.abc import Hashable, Iterable, Mapping
-from numbers import Number
+from collections.abc import Hashable, Mapping, Sequence, Set
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
-from cabp_instances.formats.limits import check_size
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats import limits, plain_data
+from cabp_instances.formats.edge_list.column_names import named_columns
+from cabp_instances.formats.edge_list.columns import two_columns
+from cabp_instances.formats.listing import Listing, Weights
+from cabp_instances.formats.plain_data import Chosen, from_mapping, from_pairs, from_rows
 from cabp_instances.formats.source import Notify
 
-_EXPECTED = "a networkx graph, a square matrix or a list of edges"
+
+def instance_from(obj: Any, notify: Notify | None = None, columns: object = None) -> Instance:
+    """The instance of a graph, a matrix, a table or list of edges, or lists of neighbours."""
+    # Known by their modules, so that none of these libraries is needed or imported.
+    kinds = {f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(obj).__mro__}
+    listing = obj if isinstance(obj, Instance) else _from_graph(obj, kinds)
+    if listing is not None and columns is not None:
+        raise InputError("columns apply only to a table of edges")
+    if isinstance(listing, Instance):
+        return listing
+    name = name if isinstance(name := getattr(obj, "name", None), str) and name else "graph"
+    listing = listing or _from_data(obj, kinds, None if columns is None else two_columns(columns))
+    return listing.to_instance(name, name, notify)
 
 
-def instance_from(obj: object, notify: Notify | None = None) -> Instance:
-    """The instance of a networkx graph, a SciPy or NumPy matrix, or an iterable of edges."""
-    if isinstance(obj, Instance):
-        return obj
-    name = getattr(obj, "name", None)
-    name = name if name and isinstance(name, str) else "graph"
-    return _listing(obj).to_instance(name, name, notify)
+def _from_graph(obj: Any, kinds: set[str]) -> Listing | None:
+    if "networkx.Graph" in kinds:
+        weights = Weights(weight for *_, weight in obj.edges(data="weight"))
+        return from_pairs(obj.edges(), obj, directed=obj.is_directed(), weights=weights)
+    if "igraph.Graph" in kinds:
+        names = (obj.vs[key] for key in ("name", "_nx_name") if key in obj.vs.attributes())
+        weights = Weights(obj.es["weight"] if obj.is_weighted() else ())
+        listing = from_pairs(obj.get_edgelist(), range(obj.vcount()), directed=obj.is_directed())
+        return _named(replace(listing, weights=weights), next(names, ()))
+    if kinds & {"rustworkx.PyGraph", "rustworkx.PyDiGraph"}:
+        how = {"directed": "rustworkx.PyDiGraph" in kinds, "weights": Weights(obj.edges())}
+        return _named(from_pairs(obj.edge_list(), obj.node_indices(), **how), obj.nodes())
+    if kinds & {"libpysal.W", "libpysal.WSP", "libpysal.Graph"}:
+        ids = obj.unique_ids if "libpysal.Graph" in kinds else obj.id_order
+        return _named(replace(_from_sparse(obj.sparse), zeros=0), () if ids is None else [*ids])
+    return _from_sparse(obj) if hasattr(obj, "tocoo") else None
 
 
-def _listing(obj: Any) -> Listing:
-    # Whoever holds such an object has imported its library, so it need not be imported here.
-    networkx, sparse, pandas = map(sys.modules.get, ("networkx", "scipy.sparse", "pandas"))
-    if networkx and isinstance(obj, networkx.Graph):
-        check_size("graph", len(obj), obj.number_of_edges())
-        position = {node: index for index, node in enumerate(obj)}
-        ends = [position[end] for edge in obj.edges() for end in edge]
-        return Listing(list(position), ends, directed=obj.is_directed())
-    if sparse and sparse.issparse(obj):
-        return _from_sparse(obj)
-    if isinstance(obj, np.ndarray):
-        return _from_array(np.asarray(obj))
-    if pandas and isinstance(obj, pandas.DataFrame):
-        raise InputError("a DataFrame is ambiguous; pass zip(frame[source], frame[target])")
-    if isinstance(obj, str | bytes | dict) or not isinstance(obj, Iterable):
-        raise InputError(f"expected {_EXPECTED}, not a {type(obj).__name__}")
-    return _from_edges(obj)
+def _from_data(obj: Any, kinds: set[str], chosen: Chosen) -> Listing:
+    if "polars.LazyFrame" in kinds or "polars.DataFrame" in kinds:
+        frame = obj.lazy().collect()
+        return _from_frame(frame.columns, frame.rows(), chosen)
+    if "pandas.DataFrame" in kinds:
+        levels = [name for name in obj.index.names if name is not None and name not in obj]
+        is_matrix = {*obj.index} == {*obj.columns} and [*obj.columns] != [*range(len(obj))]
+        if is_matrix and not chosen and obj.columns.is_unique:
+            return _named(_from_matrix(obj.loc[obj.columns].to_numpy()), [*obj.columns])
+        frame = obj.reset_index(levels)[[*obj.columns, *levels]] if levels else obj
+        rows = [*frame.itertuples(index=False, name=None)]
+        return _from_frame([*frame.columns], rows, chosen)
+    is_mapping = isinstance(obj, Mapping) and not isinstance(obj, Set)  # not networkx's edges
+    is_series = "pandas.Series" in kinds
+    if is_mapping or (is_series and obj.index.name):
+        return from_mapping(dict(obj), chosen)
+    if hasattr(obj, "__array__") and not is_series:
+        return _from_array(np.asanyarray(obj), chosen)
+    if not plain_data.is_collection(obj):
+        raise InputError(f"expected a networkx graph, a matrix or edges, not {type(obj).__name__}")
+    if isinstance(obj, Sequence) and len(obj) == 2 and all(getattr(e, "ndim", 0) == 1 for e in obj):
+        is_pair_of_columns = len(obj[0]) == len(obj[1]) > 2  # as `nonzero` gives them
+        obj = zip(obj[0].tolist(), obj[1].tolist(), strict=True) if is_pair_of_columns else obj
+    return from_rows(obj, chosen)
+
+
+def _from_frame(labels: list[Any], rows: list[tuple[Any, ...]], chosen: Chosen) -> Listing:
+    """A table of edges, unless it is a matrix, perhaps beside a column of its names."""
+    if not (chosen or named_columns([*map(str, labels)], len(labels))):
+        if labels[2:] and [str(row[0]) for row in rows] == [*map(str, labels[1:])]:
+            return _named(_from_matrix(np.array([row[1:] for row in rows], object)), labels[1:])
+        if plain_data.is_matrix(rows):
+            return _named(_from_matrix(np.array(rows, object)), labels)
+    return plain_data.from_table(labels, rows, chosen)
+
+
+def _from_array(array: Any, chosen: Chosen) -> Listing:
+    """A square array of numbers is a matrix; two columns or two rows are a list of edges."""
+    if array.dtype.names:
+        return plain_data.from_table(array.dtype.names, array.tolist(), chosen)
+    if chosen or array.ndim < 2 or (array.ndim > 2 and array.dtype.kind not in "biufc"):
+        return from_rows(array.tolist() if array.ndim else (), chosen)
+    numeric = array.dtype.kind in "biufc"
+    has_pairs = array.ndim == 2 and 2 in array.shape
+    if numeric and not (has_pairs and (len(array) != 2 or (abs(array) > 1).any())):
+        return _from_matrix(array)
+    if numeric and array.shape == (2, 2) and not array.diagonal().any():
+        raise InputError("a 2 × 2 array is ambiguous; pass a list of edges or a sparse matrix")
+    if numeric and np.isinf(array).any():
+        raise InputError("the array holds infinity, which is no vertex")
+    is_weighted = array.shape == (2, 3) and any(isinstance(w, float) and w % 1 for w in array.flat)
+    edges = array.T if len(array) == 2 < array.shape[1] and not is_weighted else array
+    rows = np.asarray(edges)[~np.ma.getmaskarray(edges).any(axis=1)].tolist()
+    return plain_data.from_table((), rows, None) if numeric else from_rows(rows)
+
+
+def _from_matrix(array: Any) -> Listing:
+    """Masked entries are no edges. Nor are infinite ones, as in a matrix of distances."""
+    n = _side(array.shape)
+    try:
+        values = np.asarray(np.ma.filled(array, 0), float if array.dtype.kind == "O" else None)
+        infinite = np.isinf(values) & ~np.eye(n, dtype=bool)
+    except (TypeError, ValueError):
+        raise InputError("the matrix holds more than numbers; write 0 for no edge") from None
+    limits.require_size(n, int(np.count_nonzero(values) - infinite.sum()))
+    ends = np.argwhere((values != 0) & ~infinite)
+    listing = _from_entries(n, ends, values[ends[:, 0], ends[:, 1]])
+    return listing.noting(*["took infinite entries for no edges"] * bool(infinite.any()))
 
 
 def _from_sparse(matrix: Any) -> Listing:
-    n = _side(matrix.shape)
-    check_size("matrix", n, matrix.nnz)
+    limits.require_size(n := _side(matrix.shape), matrix.nnz)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
-    ends = np.column_stack([entries.row, entries.col])[entries.data != 0]
-    return Listing(range(n), ends, directed=True, matrix=True, zeros=entries.nnz - len(ends))
+    kept = (entries.data != 0) & ~np.isinf(entries.data)
+    listing = _from_entries(n, np.c_[entries.row, entries.col][kept], entries.data[kept])
+    return replace(listing, zeros=int(np.count_nonzero(entries.data == 0)))
 
 
-def _from_array(array: np.ndarray[Any, Any]) -> Listing:
-    """A square array of numbers is a matrix; two columns are a list of edges."""
-    numeric = array.dtype.kind in "biufc"
-    two_columns = array.ndim == 2 and array.shape[1] == 2
-    if not numeric or (two_columns and (len(array) != 2 or array.max() > 1)):
-        if numeric and len(array) == 2 and not array.diagonal().any():
-            raise InputError("a 2 × 2 array is ambiguous; pass a list of edges or a sparse matrix")
-        return _from_edges(array.tolist() if array.ndim else [])
-    check_size("matrix", _side(array.shape), int(np.count_nonzero(array)))
-    if np.isnan(array).any():
+def _from_entries(n: int, ends: Any, values: Any) -> Listing:
+    if np.isnan(values).any():
         raise InputError("the matrix holds NaN; write 0 where there is no edge")
-    return Listing(range(len(array)), np.argwhere(array), directed=True, matrix=True)
+    weights = Weights(np.unique(values[ends[:, 0] != ends[:, 1]]))
+    return Listing(range(n), ends, directed=True, matrix=True, weights=weights)
 
 
 def _side(shape: tuple[int, ...]) -> int:
     if len(shape) != 2 or shape[0] != shape[1]:
-        raise InputError(f"the matrix is {' × '.join(map(str, shape))}; a graph's matrix is square")
+        problem = f"the matrix is {' × '.join(map(str, shape))}; a graph's matrix is square"
+        raise InputError(f"{problem}. For rows of edges, say columns=(1, 2)")
     return shape[0]
 
 
-def _from_edges(edges: Iterable[Any]) -> Listing:
-    position: dict[Hashable, int] = {}
-    ends: list[int] = []
-    triples = []
-    for count, edge in enumerate(edges, 1):
-        parts = () if isinstance(edge, str | bytes) or not isinstance(edge, Iterable) else (*edge,)
-        if len(parts) != 2 and not (len(parts) == 3 and isinstance(parts[2], Number | Mapping)):
-            raise InputError(
-                f"edge {count} is {edge!r:.60}, not (u, v) or (u, v, weight); expected {_EXPECTED}"
-            )
-        for end in parts[:2]:
-            if end is None or (isinstance(end, float) and np.isnan(end)):
-                raise InputError(f"edge {count} has a missing vertex: {edge!r:.60}")
-            try:
-                ends.append(position.setdefault(end, len(position)))
-            except TypeError:
-                raise InputError(f"edge {count} has an unhashable vertex: {end!r:.60}") from None
-        check_size("edge list", len(position), count)
-        if count <= 3 and len(parts) == 3:
-            triples.append(parts)
-    if len(ends) == 6 == 2 * len(triples) and all(row[i] == 0 for i, row in enumerate(triples)):
-        raise InputError("these rows look like a matrix; pass numpy.array(rows), or (u, v) pairs")
-    return Listing(list(position), ends)
+def _named(listing: Listing, names: Sequence[Any]) -> Listing:
+    """With the names as its vertices, if each has its own."""
+    own = {name for name in names if isinstance(name, Hashable) and name is not None}
+    return replace(listing, vertices=names) if len(own) == len(listing.vertices) else listing

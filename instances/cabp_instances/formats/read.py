@@ -8,25 +8,30 @@ from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Instance
 from cabp_instances.formats.detect.choose import detect_format
 from cabp_instances.formats.edge_list import parse as edge_list
+from cabp_instances.formats.edge_list.columns import two_columns
 from cabp_instances.formats.listing import Listing
-from cabp_instances.formats.names import FORMATS, INPUT_FORMATS
+from cabp_instances.formats.names import FORMATS
 from cabp_instances.formats.source import Notify, Source, open_source
 
 
 def read_instance(
-    source: str | Path, input_format: str | None = None, notify: Notify | None = None
+    source: str | Path,
+    input_format: str | None = None,
+    notify: Notify | None = None,
+    columns: object = None,
 ) -> Instance:
-    """The graph in a file, or on standard input for "-".
+    """The graph in a file, or on standard input for "-". `columns` are a table's two ends.
 
     `notify` is called once, with what was read and all that was dropped or assumed.
     """
     check_format(input_format)
-    return read_source(open_source(source), input_format, notify)
+    chosen = None if columns is None else two_columns(columns)
+    return read_source(replace(open_source(source), columns=chosen), input_format, notify)
 
 
 def check_format(input_format: str | None) -> None:
-    if input_format is not None and input_format not in INPUT_FORMATS:
-        raise unknown_name("input format", input_format, INPUT_FORMATS)
+    if input_format is not None and input_format not in FORMATS:
+        raise unknown_name("input format", input_format, FORMATS)
 
 
 def read_source(source: Source, input_format: str | None, notify: Notify | None) -> Instance:
@@ -35,8 +40,7 @@ def read_source(source: Source, input_format: str | None, notify: Notify | None)
     listing = _parse_as(input_format, source) if input_format else _parse_unknown(source)
     accented = (name for name in listing.vertices if isinstance(name, str) and not name.isascii())
     if any(accented) and source.is_legacy():
-        remark = "not UTF-8, so the names are spelt as in Windows-1252"
-        listing = replace(listing, remarks=(*listing.remarks, remark))
+        listing = listing.noting("not UTF-8, so the names are spelt as in Windows-1252")
     return listing.to_instance(source.stem, source.name, notify)
 
 
@@ -47,6 +51,8 @@ def parse_sheet(source: Source) -> Listing:
 
 
 def _parse_as(name: str, source: Source) -> Listing:
+    if source.columns and not name.startswith(("edgelist", "benchmark", "xlsx", "json")):
+        raise InputError(f"{source.name}: --columns applies only to a table of edges")
     module, _, function = FORMATS[name][0].partition(":")
     parse = getattr(import_module(f"{__package__}.{module}"), function or "parse")
     listing: Listing = parse(source)

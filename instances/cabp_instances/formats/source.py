@@ -52,6 +52,8 @@ class Source:
     is_sheet: bool = False
     longest_line: int = limits.MAX_LINE_LENGTH
     last_line: int | None = None
+    columns: tuple[object, ...] | None = None
+    """The names or numbers of the two columns that the user says are the ends."""
 
     def with_long_lines(self) -> "Source":
         return replace(self, longest_line=limits.MAX_ROW_LENGTH)

@@ -2,8 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -19,7 +19,7 @@ _SEPARATORS = "\t;,|"
 _QUOTED = re.compile(r'"[^"]*"')
 _TAIL = re.compile(r'"[^"]*"|(\s(?:#|%|//)(?:\s.*)?$|(?<=\s)\{(?:\}$|\'.*))')
 """Outside quotes: a comment after the cells, or the attributes that networkx writes there."""
-_SPECIAL = re.compile(r'["#%/{]')
+_SPECIAL = re.compile(r'["#%/{`=]|---')
 _NUMBERS_THEN_COMMENT = re.compile(r"^([\d\s,;.]+)#.*")
 _QUOTED_COMMENT = re.compile(r'"[#%] [^"]*"[,;\s]*')
 _PADDED = re.compile(r"\t?([,;])\t?")
@@ -30,6 +30,13 @@ _ERROR_CELL = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])(?:[,;|\t]|$)")
 _INTEGER = re.compile(r"[+-]?\d{1,18}(?:\.0{0,2}|\.0{4,})?|\d(?:\.\d+)?[eE]\+0\d", re.ASCII)
 """Not 1.000, a thousand in much of the world, nor 1.2E+11, which a spreadsheet has rounded."""
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[ed][+-]?\d+)?%?|[+-]?inf|nan?|null", re.I)
+_RULE = re.compile(r"```\w*|[|+]?[ :]*[-=]{3}[-=+|: \t]*")
+"""A line that only frames a table, as in Markdown."""
+
+MISSING = frozenset(
+    ["", "-", "NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NULL", "null", "<Null>", "None", "\\N"]
+)
+"""What programs and people write where there is no value."""
 
 Row = tuple[int, list[str]]
 """A line's number and its cells, without empty ones at the end."""
@@ -38,11 +45,13 @@ _EMPTY_COLUMNS: WeakKeyDictionary[Source, set[int]] = WeakKeyDictionary()
 """Kept because finding them may take a pass over the file, whose start is read many times."""
 
 
-class _Layout(NamedTuple):
+class Layout(NamedTuple):
     separator: str | None
     """None for runs of white space."""
     margin: int
     """Empty columns on the left."""
+    is_padded: bool = False
+    """Whether several tabs only line the columns up."""
 
 
 def rows(source: Source) -> Iterator[Row]:
@@ -55,6 +64,13 @@ def rows(source: Source) -> Iterator[Row]:
         (line, [cell for column, cell in enumerate(cells) if column not in empty])
         for line, cells in _all_rows(source)
     )
+
+
+def column_numbers(source: Source, width: int) -> list[int]:
+    """The numbers that the file's own columns have, from 1, for the first cells of `rows`."""
+    next(rows(source), None)
+    empty, margin = _EMPTY_COLUMNS[source], layout_of(source).margin
+    return [margin + c + 1 for c in range(width + len(empty)) if c not in empty][:width]
 
 
 def _empty_columns(source: Source) -> set[int]:
@@ -71,10 +87,10 @@ def _empty_columns(source: Source) -> set[int]:
 
 
 def _all_rows(source: Source) -> Iterator[Row]:
-    separator, margin = _layout([line for _, line in islice(_content(source), _SAMPLE)])
-    for number, line in _content(source):
+    separator, margin, is_padded = layout_of(source)
+    for number, line in (lines := _content(source)):
         if '"' in line:
-            cells = quoted_cells(source, number, line, separator)
+            cells = quoted_cells(source, number, line, separator, lines if separator else ())
         elif separator is None or (separator == "\t" and "\t" not in line):
             if cells := line.rstrip(",; \t").split():
                 yield number, cells
@@ -85,7 +101,7 @@ def _all_rows(source: Source) -> Iterator[Row]:
             del cells[:margin]
         while cells and not cells[-1]:
             cells.pop()
-        if separator == "\t" and cells[1:2] == [""]:  # tabs that line the columns up
+        if is_padded and cells[1:2] == [""]:
             cells = [cell for cell in cells if cell]
         if cells:
             yield number, cells
@@ -107,10 +123,16 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
+def is_series(cells: Sequence[str]) -> bool:
+    """Whether the cells count from 0 or from 1."""
+    numbers = [integer(cell) for cell in cells]
+    return numbers in (list(range(len(cells))), list(range(1, len(cells) + 1)))
+
+
 def is_comment(line: str) -> bool:
     if line.startswith(COMMENT_MARKS):
         return not _ERROR_CELL.match(line)
-    return _QUOTED_COMMENT.fullmatch(line) is not None
+    return bool(_QUOTED_COMMENT.fullmatch(line) or _RULE.fullmatch(line))
 
 
 def _content(source: Source) -> Iterator[tuple[int, str]]:
@@ -125,26 +147,40 @@ def _content(source: Source) -> Iterator[tuple[int, str]]:
             yield number, line
 
 
-def _layout(sample: list[str]) -> _Layout:
-    lines = [_QUOTED.sub("q", line) for line in sample if line.strip(_SEPARATORS + ' "')]
+def layout_of(source: Source) -> Layout:
+    sample = [line for _, line in islice(_content(source), _SAMPLE) if not line.count('"') % 2]
+    every = [_QUOTED.sub("q", line) for line in sample if line.strip(_SEPARATORS + ' "')]
     # The later half: a title says nothing about the separator.
-    lines = lines[(len(lines) - 1) // 2 :]
+    lines = every[(len(every) - 1) // 2 :]
     inner = [_PADDED.sub(r"\1", line).strip(_SEPARATORS + " ") for line in lines]
-    if not all(_SPACED.match(line) for line in inner):
-        for separator in _SEPARATORS:
-            if 2 * sum(separator in line for line in inner) >= len(lines):
-                indents = (line[: -len(line.lstrip(separator + " "))] for line in lines)
-                return _Layout(separator, min(indent.count(separator) for indent in indents))
-    return _Layout(None, 0)
+    if all(_SPACED.match(line) for line in inner):
+        return Layout(None, 0)
+    usual = [mark for mark in _SEPARATORS if 2 * sum(mark in line for line in inner) >= len(lines)]
+    if usual == [",", "|"] and not any(re.search(r",\S|^[^|]*$", line) for line in lines):
+        usual = ["|"]  # the commas are in names: Kent County, DE|10001
+    elif usual[1:2] == [","] and re.fullmatch(r"[^\t;]*,[^\s;][^\t;]*", every[0]):
+        usual = [","] if len({line.count(",") for line in every}) == 1 else usual  # a,b;c
+    for separator in usual:
+        wide = [line for line in every if separator in line.strip(separator + " ")] or lines
+        indents = (line[: -len(line.lstrip(separator + " "))] for line in wide)
+        tabs = {line.count("\t") for line in every} - {0}
+        full = {line.count("\t") for line in every if "\t\t" not in line}
+        is_padded = separator == "\t" and len(tabs) > 1 and max(tabs) not in full
+        return Layout(separator, min(indent.count(separator) for indent in indents), is_padded)
+    return Layout(None, 0)
 
 
-def quoted_cells(source: Source, number: int, line: str, separator: str | None) -> list[str]:
-    if separator is None:
-        line, separator = line.rstrip(",; \t").lstrip().replace("\t", " "), " "
+def quoted_cells(
+    source: Source, number: int, line: str, mark: str | None, below: Iterable[tuple[int, str]] = ()
+) -> list[str]:
+    """The cells that `mark` parts. One in quotes may go on in the lines `below`."""
+    if mark is None:
+        line, mark = line.rstrip(",; \t").lstrip().replace("\t", " "), " "
     try:
-        cells = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True))
-    except csv.Error as error:
-        raise source.error(number, str(error)) from None
-    if cells[-1].endswith("\n"):
-        raise source.error(number, "a quote is not closed; a cell cannot span lines")
+        cells = next(csv.reader([line + "\n"], delimiter=mark, skipinitialspace=True))
+        if cells[-1].endswith("\n"):
+            lines = chain([line], (f" {text}" for _, text in below))
+            cells = next(csv.reader(lines, delimiter=mark, skipinitialspace=True, strict=True))
+    except csv.Error:
+        raise source.error(number, "a quote is not closed") from None
     return [cell.strip() for cell in cells]

@@ -5,7 +5,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from cabp_core.errors import InputError, VerificationError
-from cabp_instances.formats.label_table import read_label_table, write_label_table
+from cabp_instances.formats.label_table import read_label_sets, read_label_table, write_label_table
 
 AWKWARD = ["=1+1", "+a", "-a", "@a", "007", "1e5", "3/4", "#a", "'a", " a ", "", "a\nb", "\\u{a}"]
 
@@ -41,12 +41,25 @@ def test_a_spreadsheet_sees_text_not_formulas_or_dates(tmp_path):
         '# mine\nBest of 10 runs\nRun 7\n"node","position"\n"a",2.0\n"b",1.0\n',
         "label,vertex\n2,a\n1,b\n",
         ",vertex,label\n0,a,2\n1,b,1\n",
+        "Seating, second try\n\nvertex,,label,note\n,,-,\na,,2,by the door\nb,,1,\n",
+        "Seating\nGast;Notiz;Platz\na;früh;2\nb;;1\n",
+        "a,2,by the door\nb,1,\n",
+        "Id,Label,position\na,Ann,2\nb,Bob,1\n",
+        '"vertex" "label"\n"1" "a" 2\n"2" "b" 1\n',
+        ",0\na,2\nb,1\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_other_programs_tables(tmp_path, text, encoding):
     (tmp_path / "t").write_bytes(text.encode(encoding))
     assert read_label_table(tmp_path / "t") == {"a": 2, "b": 1}
+    sets = read_label_sets(tmp_path / "t")
+    assert [(name, str(labels)) for name, labels in sets] == [("a", "2"), ("b", "1")]
+
+
+def test_vertices_may_share_a_label(tmp_path):
+    write_label_table(tmp_path / "t", labeling := {"a": 1, "b": 2, "c": 1})
+    assert read_label_table(tmp_path / "t") == labeling
 
 
 @pytest.mark.parametrize(
@@ -57,6 +70,7 @@ def test_other_programs_tables(tmp_path, text, encoding):
         ("a,1\nb\n", InputError, "line 2: expected a vertex and its label"),
         ("0,a,1\n1,b,2\n", InputError, "line 1: expected a vertex and its label"),
         ("vertex,label\na,x\nb,1\n", InputError, "line 2: the label 'x'"),
+        ("guest,age,seat\na,31,1\nb,27,2\n", InputError, "Call them vertex and label"),
         ("vertex,label\n", InputError, "found no rows"),
     ],
 )

@@ -5,7 +5,9 @@ from itertools import islice
 from cabp_instances.formats.detect import shapes
 from cabp_instances.formats.detect.signatures import signed_format
 from cabp_instances.formats.detect.size_line import has_size
-from cabp_instances.formats.edge_list.header import named_columns
+from cabp_instances.formats.detect.unread import refuse_unread
+from cabp_instances.formats.edge_list.column_names import named_columns
+from cabp_instances.formats.edge_list.columns import number_of
 from cabp_instances.formats.names import format_by_name
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source
@@ -18,6 +20,10 @@ _NEVER_EDGE_LISTS = ("benchmark", "matrix-market", "harwell-boeing", "dimacs", "
 def detect_format(source: Source) -> str:
     if signed := signed_format(source):
         return signed
+    refuse_unread(source)
+    if source.columns:  # the user says that it is a table, but a size may stand above it
+        is_leading = {*map(number_of, source.columns)} == {1, 2}
+        return "benchmark" if is_leading and has_size(source) else "edgelist"
     by_name, wide = format_by_name(source.name), source.with_long_lines()
     if shapes.is_lgl(wide, by_name == "lgl"):
         return "lgl"

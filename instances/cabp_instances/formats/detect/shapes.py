@@ -10,7 +10,7 @@ import numpy as np
 
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
-from cabp_instances.formats.edge_list.header import named_columns
+from cabp_instances.formats.edge_list.column_names import are_twins, matching_pairs, named_columns
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.parsers.matrices import dense
 from cabp_instances.formats.parsers.named import adjacency_list, sif
@@ -134,6 +134,8 @@ def is_matrix(source: Source) -> bool:
         return False
     if is_binary:
         return len(listing.vertices) > 2
+    if not is_headed and any(not are_twins(c[i], c[j]) for c in top for i, j in matching_pairs(c)):
+        return False
     ends = np.asarray(listing.ends)
     has_mirrored_zeros = len(ends) < len(listing.vertices) ** 2 and numbered.is_mirrored(ends)
     return width > 3 and (bool(np.diff(ends).all()) or has_mirrored_zeros)

@@ -27,8 +27,10 @@ def has_size(source: Source) -> bool:
         return False
     (line, cells), *edges = islice(benchmark.from_size_line(source), SAMPLE)
     widths = [len(cells) for _, cells in edges]
-    if not all(numbered.all_whole(cells[:2]) for _, cells in edges[:1]) or len(cells) > 3:
+    if not all(numbered.all_whole(cells[:2]) for _, cells in edges[:1]):
         return False
+    if len(cells) > 3:  # such as `n m source sink`
+        return 0 < max(widths, default=0) < len(cells) and _is_size_not_edge(source, (line, cells))
     if len(cells) == 1:
         return 1 not in widths[:1] and _is_vertex_count(source, (line, cells))
     if len(cells) == 3:
@@ -41,9 +43,9 @@ def has_size(source: Source) -> bool:
             raise source.doubt(line, question, "benchmark", "adjlist", "edgelist")
         if (square and fits) or widths.count(2) > widths.count(3):
             return True
-        if square and len(_ends(source)) == integer(cells[2]):
+        if (square or (fits and edges[1:])) and len(_ends(source)) == integer(cells[2]):
             raise _doubt(source, (line, cells))
-        return False
+        return fits and bool(edges) and _is_size_not_edge(source, (line, cells))
     if not edges:
         return False
     if min(widths) > 2:
@@ -67,7 +69,7 @@ def _is_vertex_count(source: Source, row: Row) -> bool:
 
 def _is_size_not_edge(source: Source, row: Row) -> bool:
     """Two numbers may be `n m` if the rows below bear out either of them."""
-    n, m = map(float, row[1])
+    n, m = map(float, row[1][:2])
     if n < 2 or m < 1:
         return False
     ends = _ends(source)

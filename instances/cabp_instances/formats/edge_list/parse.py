@@ -1,134 +1,126 @@
 """An edge a line: two vertices, perhaps a weight, perhaps more columns under a header."""
 
+import re
 from array import array
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import islice
+from collections.abc import Sequence
 
 import numpy as np
 
 from cabp_core.graph import Ints
 from cabp_instances.formats import limits
 from cabp_instances.formats.edge_list import signs, vertices
-from cabp_instances.formats.edge_list.header import Preamble, find_preamble
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.edge_list.ends import EdgeTable
+from cabp_instances.formats.edge_list.missing import without_missing
+from cabp_instances.formats.listing import Listing, Weights
+from cabp_instances.formats.parsers.numbered import all_whole
 from cabp_instances.formats.parsers.sized.end_mark import end_mark
 from cabp_instances.formats.source import Source, quoted
-from cabp_instances.formats.table import Row, is_number, rows
+from cabp_instances.formats.table import Row, is_number
 
-_SETTLE = "if this is an edge list as it stands, say --input-format edgelist"
-_WIDEST = 12
-"""Columns under a header of unknown words: attribute tables against misread matrices."""
+_NETWORKX_WEIGHT = re.compile(r"'weight': ([^,}]{1,40})")
 
 
 def parse(source: Source) -> Listing:
-    return _parse(source, None, trusted=True)
+    return _parse(EdgeTable(source, None, trusted=True))
 
 
 def parse_with_header(source: Source) -> Listing:
-    return _parse(source, True, trusted=True)
+    return _parse(EdgeTable(source, True, trusted=True))
 
 
 def parse_without_header(source: Source) -> Listing:
-    return _parse(source, False, trusted=True)
+    return _parse(EdgeTable(source, False, trusted=True))
 
 
 def parse_unknown(source: Source) -> Listing:
     """A file that no other format claims. It is refused if it could be something else."""
-    mark = end_mark(source)
-    if not (mark and mark.is_sure):
-        return _parse(source, None, trusted=False)
-    listing = _parse(source.before(mark.line), None, trusted=False)
-    return replace(listing, remarks=(*listing.remarks, mark.remark))
+    if (mark := end_mark(source)) and mark.is_sure:
+        return _parse(EdgeTable(source.before(mark.line), None, trusted=False)).noting(mark.remark)
+    return _parse(EdgeTable(source, None, trusted=False))
 
 
-def _parse(source: Source, has_header: bool | None, trusted: bool) -> Listing:
-    preamble = find_preamble(source, has_header)
-    start = list(islice(_edge_rows(source, preamble), _WIDEST + 1))
-    if not start:
-        raise source.error(1, "found no edges")
-    if not (trusted or preamble.understood) and signs.resembles_matrix(start):
-        raise source.doubt(
-            start[0][0], "is this an adjacency matrix, or edges", "matrix", "edgelist"
-        )
-    names, ends, lines = _read_edges(source, preamble, trusted)
-    for name, reason in () if trusted else vertices.odd_names(names, ends):
-        line = lines[int(np.argmax(ends.ravel() == names.index(name))) // 2]
-        raise source.error(line, f"{quoted(name)} {reason}; {_SETTLE}")
-    if not trusted:
-        signs.check_titles(source, preamble, names)
-        if len(start[0][1]) == 3 and not preamble.understood:
-            signs.check_not_tagged(source, start[0][0], names, ends)
-        signs.check_end_marks(source, names, ends, lines)
-        if len(start[0][1]) == 3 and len(names) == len(ends) and not preamble.header:
-            signs.check_not_adjacency(source, list(_edge_rows(source, preamble)))
-
-    declared = vertices.declared_counts(source, start[0][0])
+def _parse(table: EdgeTable) -> Listing:
+    source, weights = table.source, Weights(_NETWORKX_WEIGHT.findall(table.source.head))
+    names, ends, lines = _read_edges(table, weights)
+    names, ends, lines, remarks = without_missing(table, names, ends, lines)
+    names, ends = vertices.spelt_alike(names, ends)
+    if not table.trusted:
+        for name, reason in vertices.odd_names(names, ends):
+            line = lines[int(np.argmax(ends.ravel() == names.index(name))) // 2]
+            raise source.error(line, f"{quoted(name)} {reason}")
+        skipped = [table.preamble.header] * (not table.is_understood and all(table.header))
+        above = [*table.preamble.titles, *filter(None, skipped)]
+        signs.check_titles(source, above, table.start[0][0], names)
+        signs.check_first_and_last(source, names, ends, lines)
+    declared = vertices.declared_counts(source, table.start[0][0])
     line, edges = declared.get("edges", (0, 0))
     if len(ends) < edges:
         raise source.error(line, f"declares {edges:,} edges, but has {len(ends):,}; cut short?")
-    remarks = _preamble_remarks(preamble)
+    remarks = table.remarks() + remarks
     if (numbers := vertices.as_numbers(names)) is None:
         _numbering(source, None, len(names), declared.get("vertices"))
         remarks += vertices.comment_remarks(source, names) + vertices.lookalike_remarks(names)
-        return Listing(names, ends, remarks=tuple(remarks))
+        return Listing(names, ends, weights=weights).noting(*remarks)
     used = sorted(set(numbers))
     every = _numbering(source, used, len(used), declared.get("vertices")) or used
     remarks += [] if "vertices" in declared else vertices.gap_remarks(used)
-    return Listing(every, np.searchsorted(every, numbers)[ends], remarks=tuple(remarks))
+    return Listing(every, np.searchsorted(every, numbers)[ends], weights=weights).noting(*remarks)
 
 
-def _edge_rows(source: Source, preamble: Preamble) -> Iterator[Row]:
-    body = islice(rows(source), len(preamble.titles), None)
-    if header := preamble.header:  # it recurs where files were joined end to end
-        return (row for row in body if row[1] != header[1])
-    return body
-
-
-def _read_edges(
-    source: Source, preamble: Preamble, trusted: bool
-) -> tuple[list[str], Ints, Sequence[int]]:
+def _read_edges(table: EdgeTable, weights: Weights) -> tuple[list[str], Ints, Sequence[int]]:
     """The distinct cells, each edge as two positions among them, and each edge's line."""
-    tail, head = preamble.columns
+    source, (tail, head), weight = table.source, table.ends, table.columns.weight(table.ends)
     position: dict[str, int] = {}
     ends, lines = array("i"), array("i")
-    needed, first_width = max(tail, head) + 1, 0
-    for line, cells in _edge_rows(source, preamble):
-        if len(cells) < needed or not (cells[tail] and cells[head]):
-            found = quoted(" ".join(cells))
-            hint = "; for an adjacency list, say --input-format adjlist" * (len(cells) == 1)
-            raise source.error(line, f"an edge needs two vertices, found {found}{hint}")
-        first_width = first_width or len(cells)
-        if not trusted and (len(cells) > needed or len(cells) != first_width):
-            _check_columns(source, (line, cells), preamble, first_width)
+    needed, first_width = max(tail, head) + 1, max(len(table.sample[0]), 2)
+    for line, cells in table.preamble.body(source):
+        if not table.trusted and (len(cells) > needed or needed <= len(cells) != first_width):
+            _check_width(table, (line, cells))
+        if weight and weights.has_room:
+            weights.add(cells[weight : weight + 1])
+        if len(cells) < needed:
+            cells = cells + [""] * needed
         ends.append(position.setdefault(cells[tail], len(position)))
         ends.append(position.setdefault(cells[head], len(position)))
         lines.append(line)
         if len(position) > limits.MAX_VERTICES:
             source.check_size(line, vertices=len(position))
-    if len(cells) < first_width and not trusted and source.data.rstrip(b"\0")[-1:].isalnum():
-        raise source.error(line, f"the last line is incomplete, so may be cut short; {_SETTLE}")
+    is_unended = source.data.rstrip(b"\0")[-1:].isalnum()
+    if needed <= len(cells) < first_width and is_unended and not table.trusted:
+        problem = "the last line is incomplete, so may be cut short"
+        raise source.error(line, f"{problem}; {vertices.SETTLE}")
     return list(position), np.asarray(ends, dtype=np.int32).reshape(-1, 2), lines
 
 
-def _check_columns(source: Source, row: Row, preamble: Preamble, first_width: int) -> None:
+def _check_width(table: EdgeTable, row: Row) -> None:
     """Further columns are a weight or are named by the header; else the row may be no edge."""
-    line, cells = row
-    width = len(preamble.header[1]) if preamble.header else 0
-    if len(cells) <= width and (preamble.understood or width <= _WIDEST):
+    (line, cells), width, first_width = row, len(table.header), max(len(table.sample[0]), 2)
+    is_regular = len(cells) == first_width
+    if len(cells) <= width or (table.source.columns and (not width or table.is_regular)):
         return
+    below = {*map(len, table.sample[1:])}
+    is_size = not width and len(table.sample) > 3 and all_whole(table.sample[0][:2])
+    if is_size and len(below) == 1 and first_width not in below:
+        cure = "if it is a size, replace it with the comment '# vertices: N'"
+        raise table.source.error(table.line, f"this row is unlike those below it; {cure}")
     if len(cells) > 3 or (len(cells) == 3 and not is_number(cells[2])):
+        if is_regular and table.ends != (0, 1) and not width:
+            return  # a row's number and two names
         problem = f"expected two vertices and at most a weight, found {quoted(' '.join(cells))}"
-    elif len(cells) != first_width:
+    elif not is_regular:
         problem = f"{len(cells)} columns, where the first edge has {first_width}"
     elif width:
         problem = f"{len(cells)} columns, where the header has {width}"
     else:
         return
-    other = "a vertex and its neighbours a line is adjlist, or metis below a size line"
-    if len(cells) > 2 and not is_number(cells[1]):
-        other = "a vertex and its neighbours a line is adjlist, or sif with a relation between"
-    raise source.error(line, f"{problem}; {_SETTLE} ({other})")
+    advice = [f"if these rows are edges, say {table.flag(table.ends)} or --input-format edgelist"]
+    if width and not table.is_regular:
+        advice = ["a name that holds the separator needs quotes"]
+    if table.columns.is_distinct(0):
+        other = "metis below a size line" if is_number(cells[1]) else "sif with a relation between"
+        hint = f"for a vertex and its neighbours a line, say --input-format adjlist, or {other}"
+        advice.insert(table.is_regular, hint + " (put # before a header)" * bool(width))
+    raise table.source.error(line, "; ".join([problem, *advice]))
 
 
 def _numbering(
@@ -143,15 +135,3 @@ def _numbering(
     if not used or used[0] < 0 or used[-1] >= first + n:
         raise source.error(line, f"declares {n:,} vertices, but the edges have {found:,}")
     return range(first, first + n)
-
-
-def _preamble_remarks(preamble: Preamble) -> list[str]:
-    remarks = []
-    if preamble.titles and not preamble.understood:
-        line, cells = preamble.titles[-1]
-        remarks.append(f"took all up to line {line} ({quoted(' '.join(cells))}) for a title")
-    if preamble.header and not preamble.understood:
-        line, cells = preamble.header
-        tail, head = (quoted([*cells, ""][column]) for column in preamble.columns)
-        remarks.append(f"took line {line} for a header, with the ends in {tail} and {head}")
-    return remarks

@@ -8,28 +8,57 @@ import numpy as np
 
 from cabp_core.graph import Ints
 from cabp_instances.formats.source import Source, quoted
-from cabp_instances.formats.table import COMMENT_MARKS, integer, is_comment
+from cabp_instances.formats.table import COMMENT_MARKS, MISSING, integer, is_comment
 
-_DECLARED = re.compile(r"\b(nodes|vertices|edges) *[:=] *(\d{1,30})\b", re.I)
-_BROKEN = re.compile(
-    r"[+-]?\d*[.,]\d+(?:e[+-]?\d+)?|\d+(?:[\s,;]+\d+)+"  # a fraction, or two numbers
-    r"|[(\[{<][^)\]}>]*|[^(\[{<]*[)\]}]|--|->|#N/A|#[A-Z/0]+[!?]",  # a piece of another notation
-    re.I,
+SETTLE = "if this is an edge list as it stands, say --input-format edgelist"
+TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.I)
+VERTEX_COUNT = (
+    r"(?:(?:n|nb|no|num|number|total)[ _-]?(?:of[ _-]?)?)?(?:nodes|vertices|vertexes|verts)"
+    r"|(?:node|vertex|vertices|nodes)[ _-]?(?:count|num|number)|n(?:um)?_?(?:node|vertex)"
 )
+"""The usual keys of the number of vertices."""
+
+_DECLARED = re.compile(rf"\b(?:{VERTEX_COUNT}|(edges)) *[:=] *(\d{{1,30}})\b", re.I)
+_FRACTION = re.compile(r"[+-]?\d*[.,]\d+(?:e[+-]?\d+)?|\d+(?:[\s,;]+\d+)+", re.I)
+_BROKEN = re.compile(
+    r"[^(\[{]*+[(\[{][^)\]}]*+|[^(\[{]*[)\]}][.,;]?|<[^>]*|--|->|#N/A|#[A-Z/0]+[!?]", re.I
+)
+"""A piece of another notation, or a failed formula."""
 _TAGGED = re.compile(r"\s*[#%/]++\w[^\s,;|]*+(?:\s++\S++\s*+[\d.\s]*+|\s*+[,;|].+)")
-_MISSING = frozenset(["na", "n/a", "nan", "null", "none", "-", "?"])
 
 
 def odd_names(names: list[str], ends: Ints) -> Iterator[tuple[str, str]]:
     """Cells that are more likely a mistake than a vertex, each with the reason."""
     words = [(i, name) for i, name in enumerate(names) if integer(name) is None]
-    mostly_numbers = 2 * len(words) < len(names)
+    mostly_numbers, known = 2 * len(words) < len(names), set(names)
     uses = np.bincount(ends.ravel(), minlength=len(names))
+    lists = {name for _, name in words if not name.isalnum() and _is_list(name, known)}
     for position, name in words:
-        if _BROKEN.fullmatch(name):
+        if name in lists and (4 * len(lists) > len(names) or re.search(r"[,;|]|\d \d", name)):
+            yield name, "lists several vertices; give each neighbour a row of its own"
+        elif _BROKEN.fullmatch(name):
             yield name, "does not look like a vertex"
-        elif mostly_numbers and (uses[position] == 1 or name.lower() in _MISSING):
-            yield name, "is not a number, as the other vertices are"
+        elif _FRACTION.fullmatch(name):
+            yield name, f"does not look like a vertex; {SETTLE}"
+        elif mostly_numbers and (uses[position] == 1 or name.upper() in (*MISSING, "?")):
+            yield name, f"is not a number, as the other vertices are; {SETTLE}"
+
+
+def _is_list(cell: str, vertices: set[str]) -> bool:
+    inside = cell[:200].removeprefix("c(").strip("[]{}()")
+    splits = (re.split("[,;|]", inside), inside.split())
+    return any(parts[1:] and {part.strip(" '\"") for part in parts} <= vertices for parts in splits)
+
+
+def spelt_alike(names: list[str], ends: Ints) -> tuple[list[str], Ints]:
+    """Names that differ only in how an accent or a space is encoded are one vertex."""
+    if all(map(str.isascii, names)):
+        return names, ends
+    first: dict[str, int] = {}
+    plain = (unicodedata.normalize("NFC", name).replace("\xa0", " ") for name in names)
+    same = [first.setdefault(name, i) for i, name in enumerate(plain)]
+    kept, places = np.unique(same, return_inverse=True)
+    return [names[i] for i in kept], places.astype(np.int32)[ends]
 
 
 def comment_remarks(source: Source, names: list[str]) -> list[str]:
@@ -52,7 +81,7 @@ def declared_counts(source: Source, first_edge: int) -> dict[str, tuple[int, int
     """The line and the count of "Nodes: 5" and "Edges: 4" above the edges, as SNAP writes them."""
     above = source.head.split("\n")[: first_edge - 1]
     return {
-        "edges" if what.lower() == "edges" else "vertices": (line, int(count))
+        "edges" if what else "vertices": (line, int(count))
         for line, text in enumerate(above, 1)
         for what, count in _DECLARED.findall(text)
     }

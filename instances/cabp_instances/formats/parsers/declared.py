@@ -5,6 +5,7 @@ from array import array
 import numpy as np
 
 from cabp_core.graph import Ints
+from cabp_instances.formats.listing import Weights
 from cabp_instances.formats.source import Source, quoted
 
 
@@ -13,7 +14,7 @@ class DeclaredGraph:
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._ends = array("i")
+        self._ends, self.weights = array("i"), Weights()
         self._undeclared: dict[str, int] = {}
         self.positions: dict[str, int] = {}
 

@@ -3,13 +3,14 @@
 import re
 from array import array
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cabp_core.graph import Ints
+from cabp_instances.formats.listing import Weights
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import Row, integer
 
@@ -28,6 +29,8 @@ class Size:
     line: int
     vertices: int
     edges: int | None
+    weights: Weights = field(default_factory=Weights)
+    """Of the edges that `read_ends` finds below."""
 
 
 def words(source: Source, comment_marks: tuple[str, ...]) -> Iterator[Row]:
@@ -87,6 +90,8 @@ def read_ends(source: Source, size: Size, edges: Iterable[Row], first: int = 1) 
         if not (first <= u <= last and first <= v <= last):
             stranger = cells[1] if first <= u <= last else cells[0]
             raise source.error(line, f"vertex {stranger:.40} is outside {first}..{last}")
+        if len(cells) > 2 and size.weights.has_room and u != v:
+            size.weights.add(cells[2:3])
         ends.append(u)
         ends.append(v)
     return np.asarray(ends, dtype=np.int32).reshape(-1, 2) - first
@@ -100,9 +105,10 @@ def is_zero(source: Source, line: int, value: str) -> bool:
     return not found[1].strip("0.")
 
 
-def nonzero(source: Source, line: int, values: list[str]) -> list[int]:
+def nonzero(source: Source, line: int, values: list[str], weights: Weights) -> list[int]:
     """The places of the entries that are not zero."""
     zeros = {value for value in dict.fromkeys(values) if is_zero(source, line, value)}
+    weights.add(set(values) - zeros)
     return [place for place, value in enumerate(values) if value not in zeros]
 
 

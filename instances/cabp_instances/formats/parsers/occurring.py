@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from cabp_instances.formats import limits
 from cabp_instances.formats.edge_list.vertices import lookalike_remarks
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.source import Source
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
@@ -16,7 +16,7 @@ _WORD = re.compile(r'"([^"]*)"|([^\s,]+)')
 class OccurringGraph:
     def __init__(self, source: Source) -> None:
         self._source = source
-        self.ends = array("i")
+        self.ends, self.weights = array("i"), Weights()
         self.positions: dict[str, int] = {}
 
     def add(self, line: int, vertex: str, neighbours: Iterable[str] = ()) -> None:
@@ -32,7 +32,7 @@ class OccurringGraph:
         names = list(self.positions)
         vertices = numbers_if_all(names)
         remarks = tuple(lookalike_remarks(names)) if vertices is names else ()
-        return Listing(vertices, self.ends, directed, matrix, remarks=remarks)
+        return Listing(vertices, self.ends, directed, matrix, remarks=remarks, weights=self.weights)
 
 
 def numbers_if_all(names: Sequence[str]) -> Sequence[Hashable]:

@@ -119,7 +119,10 @@ class _Parser:
             while not self.accept("]"):
                 if self.kind not in (_ID, "=", ",", ";", "+", *_KEYWORDS):
                     self.fail("an attribute or ']'")
+                key = self.text
                 self.advance()
+                if key == "weight" and self.accept("="):
+                    self.graph.weights.add([self.text])
 
     def identifier(self) -> str:
         parts: list[str] = []

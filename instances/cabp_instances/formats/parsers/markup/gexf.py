@@ -12,7 +12,7 @@ def parse(source: Source) -> Listing:
     ends, ids = reader.graph.ends(), list(reader.graph.positions)
     names = labels_or_ids([reader.labels[node] for node in ids], ids)
     remarks = ("took the nodes and edges of all times together",) * reader.is_dynamic
-    return Listing(names, ends, reader.directed, remarks=remarks)
+    return Listing(names, ends, reader.directed, remarks=remarks, weights=reader.graph.weights)
 
 
 class _Gexf(XmlGraph):
@@ -29,6 +29,7 @@ class _Gexf(XmlGraph):
             self.is_dynamic = attributes.get("mode") == "dynamic"
         elif tag == "edge":
             self.directed |= attributes.get("type") == "directed"
+            self.graph.weights.add([attributes.get("weight", 1)])
         elif tag == "node":
             if "node" in self.path[:-1]:
                 self.refuse("nodes inside nodes are not read")

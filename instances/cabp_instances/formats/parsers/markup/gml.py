@@ -13,7 +13,7 @@ from cabp_instances.formats.table import integer
 _ITEM = re.compile(r'\s*+(?:#.*|(\])|(\w++)\s*+("[^"]*+"|\[|[^\s\[\]"]++)|(\S+))')
 """A comment, the end of a list, a key with its value, or anything else."""
 _ENTITY = re.compile(r"&#?\w{1,10};")
-_KEYS = frozenset(["id", "label", "source", "target", "directed"])
+_KEYS = frozenset(["id", "label", "source", "target", "directed", "weight", "value"])
 
 
 def parse(source: Source) -> Listing:
@@ -27,6 +27,7 @@ def parse(source: Source) -> Listing:
             labels[values["id"]] = values.get("label")
         elif path == ("graph", "edge"):
             graph.add_edge(line, values.get("source"), values.get("target"))
+            graph.weights.add([values.get("weight", values.get("value"))])
         elif path == ("graph",):
             if whole is not None:
                 raise source.error(line, "a second graph; the file must hold exactly one")
@@ -37,7 +38,7 @@ def parse(source: Source) -> Listing:
     names: list[Hashable] = [labels[node] for node in graph.positions]
     if None in names or len(set(names)) < len(names):
         names = [number if str(number := integer(n)) == n else n for n in graph.positions]
-    return Listing(names, ends, directed=whole.get("directed") == "1")
+    return Listing(names, ends, whole.get("directed") == "1", weights=graph.weights)
 
 
 def _lists(source: Source) -> Iterator[tuple[int, tuple[str, ...], dict[str, str]]]:

@@ -11,7 +11,8 @@ def parse(source: Source) -> Listing:
     ids, names = reader.graph.positions, reader.names
     # A name that is another node's id would change what that id means.
     usable = len(names) == len(ids) and all(name == names[name] for name in names.keys() & ids)
-    return Listing(list(ids), reader.graph.ends(), reader.directed, aliases=names if usable else {})
+    ends, aliases = reader.graph.ends(), names if usable else {}
+    return Listing(list(ids), ends, reader.directed, aliases=aliases, weights=reader.graph.weights)
 
 
 class _GraphMl(XmlGraph):
@@ -47,3 +48,5 @@ class _GraphMl(XmlGraph):
             value, meaning, self._meaning = "".join(self._pieces).strip(), self._meaning, ""
             if value and (self.path[-1], meaning) == ("node", "name"):
                 self.names[value] = self._node
+            elif (self.path[-1], meaning) == ("edge", "weight"):
+                self.graph.weights.add([value])

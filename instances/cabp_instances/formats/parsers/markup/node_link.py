@@ -2,15 +2,20 @@
 
 import json
 import math
+import re
 from array import array
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from cabp_core.errors import InputError
-from cabp_instances.formats import limits
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats import limits, plain_data
+from cabp_instances.formats.edge_list import columns
+from cabp_instances.formats.edge_list.vertices import VERTEX_COUNT
+from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers.occurring import numbers_if_all
 from cabp_instances.formats.source import Source
 
@@ -18,6 +23,7 @@ _ID_KEYS = ("id", "key", "name", "label")
 _END_KEYS = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("v", "w"))
 _NODE_KEYS = ("nodes", "vertices")
 _EDGE_KEYS = ("links", "edges")
+_COUNT_KEY = re.compile(rf"{VERTEX_COUNT}|n|n?v|order", re.I)
 
 _Pair = tuple[Hashable, Hashable]
 
@@ -27,12 +33,15 @@ def parse(source: Source) -> Listing:
         raise source.error(1, f"over the limit of {limits.MAX_CELLS:,} JSON values")
     text = "".join(source.chunks())
     try:
-        return _listing(json.loads(text, object_pairs_hook=_object))
+        return _listing(json.loads(text, object_pairs_hook=_object), source.columns)
     except json.JSONDecodeError as error:
         problem = f"broken JSON ({error.msg}); is it cut short?"
         raise source.error(error.lineno, problem) from None
     except RecursionError:
         raise source.error(1, "nested beyond the limit") from None
+    except columns.ColumnsNeeded as error:
+        problem, words = error.args
+        raise InputError(f"{source.name}: {problem} {columns.flag(words)}") from None
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
     except ValueError:
@@ -46,13 +55,18 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _listing(data: Any) -> Listing:
+def _listing(data: Any, chosen: plain_data.Chosen) -> Listing:
     data = _unwrapped(data)
     if isinstance(data, list):
-        _refuse_matrix(data)
-        return _joined(None, _pairs(data), False)
+        is_numbers = all(type(r) is list and all(type(c) is int for c in r) for r in data)
+        if is_numbers:  # they may be a matrix, or lists of neighbours
+            return plain_data.from_rows(data, chosen)
+        data = {"edges": data}
     if not isinstance(data, dict):
         raise InputError("expected an object with 'nodes' and 'links' or 'edges'")
+    data = {
+        key.lower() if key.lower() in _NODE_KEYS + _EDGE_KEYS else key: data[key] for key in data
+    }
     nodes = next((data[key] for key in _NODE_KEYS if key in data), None)
     edges = [data[key] for key in _EDGE_KEYS if key in data]
     directed = data.get("directed") is True
@@ -61,15 +75,22 @@ def _listing(data: Any) -> Listing:
     if edges:
         if len(edges) > 1 and all(edges):
             raise InputError("has both 'links' and 'edges'")
-        pairs = _pairs(edges[0] or edges[-1])
-        count = data.get("n") if nodes is None else nodes
-        return _joined(_numbered(count, pairs) or _ids(nodes), pairs, directed)
+        pairs, weights = _pairs(edges[0] or edges[-1], chosen)
+        ids = _numbered(data, pairs) if nodes is None or type(nodes) is int else _ids(nodes)
+        listing = replace(_joined(ids, pairs, directed), weights=weights)
+        larger = [k for k, n in data.items() if type(n) is int and n > len(listing.vertices)]
+        doubts = (
+            f"took {key!r:.40} for no number of vertices; that is called 'n'" for key in larger
+        )
+        return listing.noting(*doubts) if ids is None else listing
     if nodes is not None and isinstance(rows := data.get("adjacency"), list):
-        ids = _ids(nodes) or []
+        ids = _ids(nodes)
         if len(rows) != len(ids):
             raise InputError("'adjacency' needs a list for each node")
         return _joined(ids, list(_neighbours(ids, rows)), directed, matrix=True)
     if nodes is None and data and all(isinstance(row, list) for row in data.values()):
+        if chosen or plain_data.is_table(data):
+            return plain_data.from_mapping(data, chosen)
         pairs = [(tail, str(head)) for tail, head in _neighbours(list(data), list(data.values()))]
         names = list(dict.fromkeys([*data, *(str(head) for _, head in pairs)]))
         listing = _joined(list(names), pairs, False, matrix=True)
@@ -92,15 +113,6 @@ def _unwrapped(data: Any) -> Any:
     return data
 
 
-def _refuse_matrix(rows: list[Any]) -> None:
-    square = len(rows) == 3 and all(isinstance(row, list) and len(row) == 3 for row in rows)
-    if square and (
-        all(row[i] == 0 for i, row in enumerate(rows))
-        or all(cell in (0, 1) for row in rows for cell in row)
-    ):
-        raise InputError('these rows could be a matrix; edges go in {"edges": […]}')
-
-
 def _fields(item: dict[str, Any]) -> dict[str, Any]:
     """Cytoscape keeps them under `data`."""
     return {**item["data"], **item} if isinstance(item.get("data"), dict) else item
@@ -120,9 +132,7 @@ def _name(value: Any) -> Hashable:
     raise InputError(f"{value!r:.60} does not name a node")
 
 
-def _ids(nodes: Any) -> list[Hashable] | None:
-    if nodes is None:
-        return None
+def _ids(nodes: Any) -> list[Hashable]:
     if not isinstance(nodes, list | dict):
         raise InputError("'nodes' is not a list")
     limits.require_size(vertices=len(nodes))
@@ -131,31 +141,43 @@ def _ids(nodes: Any) -> list[Hashable] | None:
     return [_name(node) for node in nodes]
 
 
-def _numbered(count: Any, pairs: list[_Pair]) -> list[Hashable] | None:
-    """The vertices, where the file gives only how many there are."""
-    if type(count) is not int:
-        return None
-    limits.require_size(vertices=count)
-    first = 0 if any(0 in pair for pair in pairs) else 1
-    return list(range(first, first + count))
+def _numbered(data: dict[str, Any], pairs: list[_Pair]) -> list[Hashable] | None:
+    """The vertices, where the file gives only how many there are, perhaps among its metadata."""
+    fields = [
+        item for each in (data, *data.values()) if type(each) is dict for item in each.items()
+    ]
+    counts = {value for key, value in fields if type(value) is int and _COUNT_KEY.fullmatch(key)}
+    if len(counts) > 1:
+        raise InputError(f"declares both {min(counts)} and {max(counts)} vertices")
+    used = {end for pair in pairs for end in pair}
+    limits.require_size(vertices=(count := max(counts, default=0)))
+    ids: list[Hashable] = list(range(count) if 0 in used else range(1, count + 1))
+    return None if not counts or (count == len(used) and used != {*ids}) else ids
 
 
-def _pairs(edges: Any) -> list[_Pair]:
+def _pairs(edges: Any, chosen: plain_data.Chosen) -> tuple[list[_Pair], Weights | None]:
     if not isinstance(edges, list):
         raise InputError("the edges are not a list")
     limits.require_size(edges=len(edges))
-    return [_pair(number, edge) for number, edge in enumerate(edges, 1)]
+    if chosen or any(isinstance(edge, dict) and not _end_keys(edge) for edge in edges[:1]):
+        table = plain_data.from_rows(edges, chosen)
+        ends = [table.vertices[end] for end in np.ravel(table.ends)]
+        lone = [(vertex, vertex) for vertex in {*table.vertices} - {*ends}]
+        return [*zip(ends[::2], ends[1::2], strict=True), *lone], table.weights
+    pairs, weights = [], Weights()
+    for number, edge in enumerate(edges, 1):
+        if isinstance(edge, dict) and (keys := _end_keys(edge)):
+            fields = _fields(edge)
+            edge = [*map(fields.get, keys), fields.get("weight", fields.get("value"))]
+        if not (isinstance(edge, list) and 2 <= len(edge) <= 3):
+            raise InputError(f"edge {number} needs a source and a target: {edge!r:.60}")
+        pairs.append((_name(edge[0]), _name(edge[1])))
+        weights.add(edge[2:])
+    return pairs, weights
 
 
-def _pair(number: int, edge: Any) -> _Pair:
-    if isinstance(edge, list) and 2 <= len(edge) <= 3:
-        return _name(edge[0]), _name(edge[1])
-    if isinstance(edge, dict):
-        fields = _fields(edge)
-        for tail, head in _END_KEYS:
-            if tail in fields and head in fields:
-                return _name(fields[tail]), _name(fields[head])
-    raise InputError(f"edge {number} needs a source and a target: {edge!r:.60}")
+def _end_keys(edge: dict[str, Any]) -> tuple[str, str] | None:
+    return next((keys for keys in _END_KEYS if _fields(edge).keys() >= {*keys}), None)
 
 
 def _neighbours(ids: Sequence[Hashable], rows: list[Any]) -> Iterator[_Pair]:

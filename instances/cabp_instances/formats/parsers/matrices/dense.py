@@ -2,18 +2,17 @@
 
 from array import array
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from cabp_core.graph import Ints
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.parsers.occurring import numbers_if_all
 from cabp_instances.formats.source import Source, quoted
-from cabp_instances.formats.table import MOST_TITLES, Row, integer, is_number, rows
+from cabp_instances.formats.table import MOST_TITLES, Row, integer, is_number, is_series, rows
 
 _TRUTH = {"true": "1", "false": "0", "": "0"}
 
@@ -45,7 +44,7 @@ def read_matrix(source: Source) -> Matrix:
     above = top[start - 1][1] if start else []
     named = not all(map(is_value, firsts)) or _numbers_its_rows(firsts, above, width)
     n = width - named
-    ends, is_binary = _entries(source, islice(matrix_rows(source), start, None), n, named)
+    ends, is_binary, weights = _entries(source, start, n, named)
 
     header = above[-n:] if n <= len(above) <= width and len(set(above[-n:])) == n else []
     if n == 2 and header and not named and numbered.all_whole(header) and header[0] == "2":
@@ -60,8 +59,8 @@ def read_matrix(source: Source) -> Matrix:
     elif named and header and not numbered.is_mirrored(ends):
         raise source.error(top[start - 1][0], "the columns have other names than the rows")
     remarks = _title_remarks(source, top[: start - bool(header)], n)
-    listing = Listing(numbers_if_all(names), ends, directed=True, matrix=True)
-    return Matrix(replace(listing, remarks=remarks), is_headed, is_binary)
+    listing = Listing(numbers_if_all(names), ends, directed=True, matrix=True, weights=weights)
+    return Matrix(listing.noting(*remarks), is_headed, is_binary)
 
 
 def matrix_rows(source: Source) -> Iterator[Row]:
@@ -99,7 +98,7 @@ def _starts_with_header(source: Source, table: list[Row], firsts: list[str]) -> 
     if not (cells[0] and is_value(cells[0])):
         return True
     binary = all({*others[1:]} <= {"0", "1"} for _, others in table[1:])
-    if binary and cells[1:] == firsts[1:] and _is_series(firsts[1:]) and len(cells) > 3:
+    if binary and cells[1:] == firsts[1:] and is_series(firsts[1:]) and len(cells) > 3:
         raise source.error(line, "if this row and the first column are names, empty the corner")
     return False
 
@@ -108,17 +107,12 @@ def _numbers_its_rows(firsts: list[str], above: list[str], width: int) -> bool:
     """A first column of numbers could also belong to a matrix that has lost its last row."""
     if len(firsts) != width - 1:
         return False
-    return set(above[-len(firsts) :]) == set(firsts) or (len(firsts) > 2 and _is_series(firsts))
+    return set(above[-len(firsts) :]) == set(firsts) or (len(firsts) > 2 and is_series(firsts))
 
 
-def _is_series(cells: list[str]) -> bool:
-    numbers = [integer(cell) for cell in cells]
-    return numbers in (list(range(len(cells))), list(range(1, len(cells) + 1)))
-
-
-def _entries(source: Source, body: Iterator[Row], n: int, named: bool) -> tuple[Ints, bool]:
-    columns, counts, is_binary, line = array("i"), list[int](), True, 1
-    for line, cells in body:
+def _entries(source: Source, start: int, n: int, named: bool) -> tuple[Ints, bool, Weights]:
+    columns, counts, is_binary, weights, line = array("i"), list[int](), True, Weights(), 1
+    for line, cells in islice(matrix_rows(source), start, None):
         if len(cells) != n + named:
             raise source.error(line, f"{len(cells) - named} values, where other rows have {n}")
         if len(counts) == n:
@@ -128,12 +122,12 @@ def _entries(source: Source, body: Iterator[Row], n: int, named: bool) -> tuple[
             plain = {kind: _plain(source, line, kind) for kind in kinds}
             is_binary &= all(integer(value) in (0, 1) for value in plain.values())
             values = [plain[value] for value in values]
-        found = numbered.nonzero(source, line, values)
+        found = numbered.nonzero(source, line, values, weights)
         columns.extend(found)
         counts.append(len(found))
         source.check_size(line, edges=len(columns))
     numbered.check_square(source, line, len(counts), n)
-    return np.column_stack([np.arange(n, dtype=np.int32).repeat(counts), columns]), is_binary
+    return np.c_[np.arange(n, dtype=np.int32).repeat(counts), columns], is_binary, weights
 
 
 def _plain(source: Source, line: int, value: str) -> str:

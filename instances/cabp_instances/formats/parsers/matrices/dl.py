@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.parsers.occurring import numbers_if_all, quoted_words
 from cabp_instances.formats.source import Source, quoted
@@ -88,7 +88,7 @@ class _Reader:
     def __init__(self, source: Source, header: _Header) -> None:
         self.source, self.header = source, header
         self.positions = {label: index for index, label in enumerate(header.labels)}
-        self.ends, self.zeros = array("i"), 0
+        self.ends, self.zeros, self.weights = array("i"), 0, Weights()
 
     def read_lists(self, rows: Iterator[Row]) -> None:
         for line, cells in rows:
@@ -98,7 +98,8 @@ class _Reader:
                     raise self.source.error(line, "expected two vertices and at most a value")
                 if len(cells) == 1 and not self.header.embedded:
                     raise self.source.error(line, "an edge needs two vertices; is it cut short?")
-                is_zero = len(cells) == 3 and numbered.is_zero(self.source, line, cells.pop())
+                if len(cells) == 3:
+                    is_zero = not numbered.nonzero(self.source, line, [cells.pop()], self.weights)
             tail, *heads = (self._vertex(line, cell) for cell in cells)
             self.zeros += is_zero
             for head in () if is_zero else heads:
@@ -124,7 +125,7 @@ class _Reader:
             if not self.header.has_diagonal:
                 heads.remove(columns[row])
             values = take(len(heads))
-            for place in numbered.nonzero(self.source, line, values):
+            for place in numbered.nonzero(self.source, line, values, self.weights):
                 self._add(line, tail, heads[place])
         for line, _ in cells:
             raise self.source.error(line, f"more values than a matrix of order {n} holds")
@@ -138,7 +139,7 @@ class _Reader:
             names += islice(spare, n - len(names))
         vertices = numbers_if_all(names) or range(1, n + 1)
         directed = self.header.form == "fullmatrix"
-        return Listing(vertices, self.ends, directed, matrix=True, zeros=self.zeros)
+        return Listing(vertices, self.ends, directed, True, self.zeros, weights=self.weights)
 
     def _vertex(self, line: int, cell: str) -> int:
         n = self.header.n

@@ -41,10 +41,13 @@ def parse(source: Source) -> Listing:
     ends = np.column_stack([np.array(rows) - 1, np.arange(n).repeat(np.diff(starts))])
     if values_each:
         block = _block(source, lines, entries * values_each, *formats[2])
-        zero = [numbered.is_zero(source, line, cell) for line, cells in block for cell in cells]
+        zero: list[bool] = []
+        for line, cells in block:
+            zero += (numbered.is_zero(source, line, cell) for cell in cells)
+            size.weights.add(cell for cell in cells if not numbered.is_zero(source, line, cell))
         ends = ends[~np.reshape(zero, (entries, values_each)).all(axis=1)]
-    directed = symmetry in "ur"
-    return Listing(range(1, n + 1), ends, directed, matrix=True, zeros=entries - len(ends))
+    directed, zeros = symmetry in "ur", entries - len(ends)
+    return Listing(range(1, n + 1), ends, directed, matrix=True, zeros=zeros, weights=size.weights)
 
 
 def _type_line(source: Source, lines: _Lines) -> tuple[int, re.Match[str], list[str]]:

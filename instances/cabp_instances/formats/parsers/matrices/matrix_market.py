@@ -36,7 +36,7 @@ def parse(source: Source) -> Listing:
     numbered.check_complete(source, size, len(ends), "entries")
     kept = ends[~np.array(zeros, dtype=bool)]
     stored_zeros = 0 if dense else len(ends) - len(kept)
-    return Listing(range(1, n + 1), kept, directed=general, matrix=True, zeros=stored_zeros)
+    return Listing(range(1, n + 1), kept, general, True, stored_zeros, weights=size.weights)
 
 
 def _noting_zeros(
@@ -47,7 +47,7 @@ def _noting_zeros(
         if not values and "pattern" not in traits:
             raise source.error(line, "expected a row, a column and a value; is the file cut short?")
         zeros.append(bool(values) and all(numbered.is_zero(source, line, v) for v in values))
-        yield line, cells
+        yield line, cells[:2] if zeros[-1] else cells
 
 
 def _with_positions(

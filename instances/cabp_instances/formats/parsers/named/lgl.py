@@ -21,4 +21,5 @@ def parse(source: Source) -> Listing:
                 found = quoted(text)
                 raise source.error(line, f"expected a neighbour and at most a weight: {found}")
             graph.add(line, vertex, cells[:1])
+            graph.weights.add(cells[1:])
     return graph.listing()

@@ -18,8 +18,11 @@ def parse(source: Source) -> Listing:
     """Also reads the size lines `n m` and `n`, after which vertices may start from 0."""
     line, cells = next(from_size_line(source), (1, []))
     numbers = numbered.counts(source, line, cells)
-    if not 1 <= len(numbers) <= 3:
+    if not numbers:
         raise source.error(line, "expected the size line: vertices, any number, edges")
+    # OR-Library writes `n m p`. A file `n n m` that is cut short must not pass for that.
+    if numbers[3:] or (numbers[2:] and _counts_edges_second(source, *numbers)):
+        del numbers[2:]
     size = numbered.declared_size(source, line, numbers[0], numbers[-1] if numbers[1:] else None)
     short = len(numbers) < 3
     remarks = [f"took line {line} for the size, {size.vertices:,} vertices"] * short
@@ -30,7 +33,11 @@ def parse(source: Source) -> Listing:
             remarks.append(mark.remark)
     vertices, ends = _numbered_somehow(source, size) if short else _numbered(source, size, 1)
     numbered.check_edges(source, size, ends)
-    return Listing(vertices, ends, remarks=tuple(remarks))
+    return Listing(vertices, ends, weights=size.weights).noting(*remarks)
+
+
+def _counts_edges_second(source: Source, first: int, second: int, third: int) -> bool:
+    return (second != first or second > third) and sum(1 for _ in _edges(source)) == second != third
 
 
 def _numbered(source: Source, size: numbered.Size, first: int) -> tuple[Sequence[int], Ints]:
@@ -68,11 +75,10 @@ def from_size_line(source: Source) -> Iterator[Row]:
 
 def _alike(source: Source, rows: Iterator[Row]) -> Iterator[Row]:
     """Every edge has a weight or none has, so a stray or missing number cannot pass."""
-    weighted = None
+    width = 0
     for line, cells in rows:
-        if weighted is None:
-            weighted = len(cells) > 2
-        if weighted != (len(cells) > 2):
-            expected = "two vertices and a weight" if weighted else "two vertices"
+        width = width or max(len(cells), 2)
+        if max(len(cells), 2) != width:
+            expected = "two vertices and a weight" if width > 2 else "two vertices"
             raise source.error(line, f"expected {expected}, as on the lines above")
         yield line, cells

@@ -17,7 +17,9 @@ def parse(source: Source) -> Listing:
     problem, size = _problem_line(source, rows)
     ends = numbered.read_ends(source, size, _edges(source, rows))
     numbered.check_edges(source, size, ends)
-    return Listing(range(1, size.vertices + 1), ends, directed=problem in _ARC_PROBLEMS)
+    return Listing(
+        range(1, size.vertices + 1), ends, problem in _ARC_PROBLEMS, weights=size.weights
+    )
 
 
 def _problem_line(source: Source, rows: Iterator[Row]) -> tuple[str, numbered.Size]:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabp_instances.formats.edge_list.vertices import gap_remarks
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source
 from cabp_instances.formats.table import COMMENT_MARKS, integer
@@ -25,7 +25,7 @@ def parse(source: Source) -> Listing:
     if size := _SIZE.match(source.head, banner.end()):
         m, height, width = numbered.counts(source, line, [size[1], size[2], size[3] or size[2]])
         numbered.declared_size(source, line, height + width * (kind == "bip"), m)
-    ends, multiplicities = _edges(source)
+    ends, multiplicities = _edges(source, weights := Weights())
     if m is not None and len(ends) < m != multiplicities:
         numbered.check_complete(source, numbered.Size(line, 0, m), len(ends))
     remarks = ["kept the edges that are later removed"] * ("dynamic" in banner[2])
@@ -35,26 +35,27 @@ def parse(source: Source) -> Listing:
         ids = _ids(source, line, ends, height)
         remarks += gap_remarks(ids.tolist()) if height is None else []
         places = np.searchsorted(ids, ends)
-        return Listing(ids.tolist(), places, directed=kind == "asym", remarks=tuple(remarks))
+        return Listing(ids.tolist(), places, kind == "asym", weights=weights).noting(*remarks)
     left, right = _ids(source, line, ends[:, 0], height), _ids(source, line, ends[:, 1], width)
     source.check_size(line, len(left) + len(right))
     names = [f"L{each}" for each in left.tolist()] + [f"R{each}" for each in right.tolist()]
     tails, heads = np.searchsorted(left, ends[:, 0]), np.searchsorted(right, ends[:, 1])
     remarks.append("bipartite, so the first column is L1, L2, … and the second R1, R2, …")
-    return Listing(names, np.column_stack([tails, heads + len(left)]), remarks=tuple(remarks))
+    return Listing(names, np.c_[tails, heads + len(left)], weights=weights).noting(*remarks)
 
 
-def _edges(source: Source) -> tuple[NDArray[np.int64], int]:
+def _edges(source: Source, weights: Weights) -> tuple[NDArray[np.int64], int]:
     """The rows' ends, and the sum of their weights, which may be what the file counts."""
-    ends, weights = array("q"), 0
+    ends, total = array("q"), 0
     for line, cells in numbered.words(source, COMMENT_MARKS):
         if len(cells) < 2:
             raise source.error(line, "an edge needs two vertices; is the file cut short?")
         ends.extend(numbered.counts(source, line, cells[:2]))
-        weights += (integer(cells[2]) or 0) if cells[2:] else 1
+        weights.add(cells[2:3])
+        total += (integer(cells[2]) or 0) if cells[2:] else 1
     if not ends:
         raise source.error(1, "found no edges")
-    return np.asarray(ends).reshape(-1, 2), weights
+    return np.asarray(ends).reshape(-1, 2), total
 
 
 def _ids(source: Source, line: int, ends: NDArray[np.int64], n: int | None) -> NDArray[np.int64]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cabp_core.errors import InputError
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source
 from cabp_instances.formats.table import Row
@@ -78,7 +78,7 @@ def _header(source: Source, rows: Iterator[Row]) -> Header:
 def _listing(source: Source, header: Header, rows: Iterator[Row]) -> Listing:
     """Rows that are missing at the end are isolated vertices, if the counts bear that out."""
     n, due = header.vertices, 2 * header.edges
-    heads, degrees, lines = array("i"), array("i"), array("i")
+    heads, degrees, lines, weights = array("i"), array("i"), array("i"), Weights()
     for line, cells in rows:
         if len(degrees) == n:
             if cells:
@@ -90,6 +90,7 @@ def _listing(source: Source, header: Header, rows: Iterator[Row]) -> Listing:
         for neighbour in neighbours:
             if not 1 <= neighbour <= n:
                 raise source.error(line, f"vertex {neighbour} is outside 1..{n}")
+        weights.add(cells[header.skipped + 1 :: 2] if header.step == 2 else ())
         heads.extend(neighbours)
         degrees.append(len(neighbours))
         lines.append(line)
@@ -103,4 +104,4 @@ def _listing(source: Source, header: Header, rows: Iterator[Row]) -> Listing:
     if due not in (len(ends) - loops, len(ends), len(ends) + loops):
         found = len(ends) // 2
         raise source.error(header.line, f"declares {header.edges:,} edges, but has {found:,}")
-    return Listing(range(1, n + 1), ends, matrix=True)
+    return Listing(range(1, n + 1), ends, matrix=True, weights=weights)

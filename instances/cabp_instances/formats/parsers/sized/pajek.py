@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Iterator
 from itertools import groupby
 
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.parsers.occurring import labels_or_ids
 from cabp_instances.formats.source import Source, quoted
@@ -68,7 +68,7 @@ class _Network:
         self.source = source
         self.n, self.first_mode = [*numbered.counts(source, line, sizes), 0][:2]
         source.check_size(line, vertices=self.n)
-        self.ends = array("i")
+        self.ends, self.weights = array("i"), Weights()
         self.directed = self.matrix = False
         self.labels: list[str | None] = [None] * self.n
         for line, text in lines:
@@ -76,9 +76,7 @@ class _Network:
             (vertex,) = self._vertices(line, [number])
             if self.labels[vertex] is not None:
                 raise source.error(line, f"vertex {number} is listed twice; is '*Edges' missing?")
-            self.labels[vertex] = inside.replace('\\"', '"').replace("&#34;", '"') or bare.strip(
-                '"'
-            )
+            self.labels[vertex] = re.sub(r'\\"|&#34;', '"', inside) or bare.strip('"')
 
     def read_edges(self, lines: _Lines, kind: str) -> None:
         for line, text in lines:
@@ -86,7 +84,8 @@ class _Network:
             if kind.endswith("list"):  # a minus marks a negative tie
                 cells = [cell.removeprefix("-") for cell in cells]
             else:
-                cells = cells[:2]
+                self.weights.add(cells[2:3])
+                del cells[2:]
             if len(cells) < 2 - kind.endswith("list"):
                 raise self.source.error(line, "an edge needs two vertices; is the file cut short?")
             tail, *heads = self._vertices(line, cells)
@@ -103,7 +102,7 @@ class _Network:
             cells = text.split()
             if count + len(cells) > height * width:
                 raise self.source.error(line, f"more values than {height} × {width}")
-            for place in numbered.nonzero(self.source, line, cells):
+            for place in numbered.nonzero(self.source, line, cells, self.weights):
                 row, column = divmod(count + place, width)
                 self.ends.extend((row, self.first_mode + column))
             count += len(cells)
@@ -113,8 +112,8 @@ class _Network:
         self.matrix, self.directed = True, self.directed or not self.first_mode
 
     def listing(self) -> Listing:
-        ids = [str(vertex) for vertex in range(1, self.n + 1)]
-        return Listing(labels_or_ids(self.labels, ids), self.ends, self.directed, self.matrix)
+        names = labels_or_ids(self.labels, [str(vertex) for vertex in range(1, self.n + 1)])
+        return Listing(names, self.ends, self.directed, self.matrix, weights=self.weights)
 
     def _vertices(self, line: int, cells: list[str]) -> list[int]:
         numbers = numbered.counts(self.source, line, cells)

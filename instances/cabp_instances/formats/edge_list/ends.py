@@ -1,0 +1,116 @@
+"""An edge table's header and its two columns of ends, or the question that would settle them."""
+
+import re
+from itertools import islice, pairwise, starmap
+
+from cabp_core.errors import InputError
+from cabp_instances.formats.edge_list import column_names, columns, signs
+from cabp_instances.formats.edge_list.candidates import SAMPLE, Columns, give_one_graph
+from cabp_instances.formats.edge_list.column_names import Pair
+from cabp_instances.formats.edge_list.header import find_preamble
+from cabp_instances.formats.source import Source, quoted
+from cabp_instances.formats.table import column_numbers, is_series
+
+_WIDEST = 12
+"""Columns under a header of unknown words: attribute tables against misread matrices."""
+QUOTED_ROW_NUMBER = re.compile(r'^"\d+"[ \t,;][^"\n]', re.M)
+
+
+class EdgeTable:
+    """`trusted` says that the user has named the format."""
+
+    def __init__(self, source: Source, has_header: bool | None, trusted: bool) -> None:
+        self.source, self.trusted = source, trusted
+        self.preamble = preamble = find_preamble(source, has_header)
+        self.start = list(islice(preamble.body(source), SAMPLE))
+        self.line, self.header = preamble.header or next(((n, []) for n, _ in self.start), (1, []))
+        self.sample = [cells for _, cells in self.start]
+        self.is_regular = len({*map(len, self.sample)}) == 1
+        self.numbers = column_numbers(source, max(2, *map(len, [self.header, *self.sample])))
+        if preamble.is_doubtful:
+            raise self._header_or_edge()
+        if not self.start:
+            raise source.error(1, "found no edges")
+        if self._has_row_names():
+            self.header = ["", *self.header]
+        self.columns = Columns(self.header, self.sample)
+        twins = starmap(column_names.are_twins, pairwise(self.header))
+        is_twins = len(self.header) <= 3 and any(twins)
+        is_named = column_names.named_columns(self.header, len(self.header)) is not None
+        self.is_understood = bool(source.columns) or is_named or is_twins
+        """Whether the user or the header's words say which columns hold the ends."""
+        self.ends = self._asked() if source.columns else self._guessed()
+        if not trusted and (problem := self.columns.why_no_edges(self.ends)):
+            raise source.error(self.line, problem)
+
+    def flag(self, pair: Pair) -> str:
+        return columns.flag(columns.spelt(pair, self.header, self.numbers))
+
+    def remarks(self) -> list[str]:
+        remarks = []
+        if self.preamble.titles and not (self.header and self.is_understood):
+            line, cells = self.preamble.titles[-1]
+            remarks.append(f"took all up to line {line} ({quoted(' '.join(cells))}) for a title")
+        if self.header and not self.is_understood:
+            tail, head = (quoted([*self.header, "", ""][column]) for column in self.ends)
+            ends = f"with the ends in {tail} and {head}"
+            remarks.append(f"took line {self.line} for a header, {ends}")
+        elif self.ends != (0, 1) and not self.is_understood:
+            remarks.append("took the first column for the numbers of the rows")
+        return remarks
+
+    def _asked(self) -> Pair:
+        try:
+            return columns.positions(self.source.columns or (), self.header, self.numbers)
+        except InputError as error:
+            raise self.source.error(self.line, str(error)) from None
+
+    def _guessed(self) -> Pair:
+        if not (self.trusted or self.is_understood):
+            signs.check_not_matrix(self.source, self.start[: _WIDEST + 1])
+            signs.check_not_tagged(self.source, self.line, self.sample)
+        if not self.header and (self.trusted or not self.is_regular):
+            return 0, 1
+        if not (self.trusted or column_names.plain_pairs(self.header)):
+            signs.check_not_adjacency(self.source, self.line, self.columns)
+        pairs = self.columns.candidates()
+        body = (cells for _, cells in self.preamble.body(self.source))
+        is_named = pairs[0] in column_names.matching_pairs(self.header)
+        is_wide = len(self.header) > _WIDEST and not (is_named or self.trusted)
+        is_odd = not self.header and len(self.sample[0]) > 3 and pairs[0] != (0, 1)
+        if is_wide or is_odd or not give_one_graph(pairs, body):
+            raise self._which(pairs)
+        return pairs[0]
+
+    def _has_row_names(self) -> bool:
+        """R names each row, and leaves the cell above those names out."""
+        if not self.header or not self.is_regular or len(self.sample[0]) != len(self.header) + 1:
+            return False
+        table = Columns(["", *self.header], self.sample)
+        if not table.is_distinct(0) or 0 in (shifted := table.candidates()[0]):
+            return False
+        plain = (shifted[0] - 1, shifted[1] - 1)
+        fits, may_count = table.share(shifted) >= table.share(plain), table.may_count(0, *shifted)
+        is_text = not table.is_numeric(shifted[1])
+        if may_count or (fits and is_text) or QUOTED_ROW_NUMBER.search(self.source.head):
+            return True
+        is_numbered = all(map(columns.number_of, self.source.columns or [""]))
+        if (fits or (is_series(table.cells[0]) and not self.trusted)) and not is_numbered:
+            self.header = []  # its words would fit either pair
+            raise self._which([shifted, plain] if fits else [plain, shifted])
+        return False
+
+    def _which(self, pairs: list[Pair]) -> InputError:
+        asked = columns.question([columns.spelt(pair, self.header, self.numbers) for pair in pairs])
+        return self.source.error(self.line, f"{asked} {self.flag(pairs[0])}")
+
+    def _header_or_edge(self) -> InputError:
+        advice = "Say which with --input-format edgelist-header or edgelist-noheader"
+        if self.header[2:] and self.sample:
+            flag = self.flag(Columns(self.header, self.sample).candidates()[0])
+            advice = (
+                f"For a header, say {flag}; for an edge, number the columns and add "
+                "--input-format edgelist-noheader (rows of more names may be adjlist or sif)"
+            )
+        question = f"is {quoted(' '.join(self.header))} a header or an edge?"
+        return self.source.error(self.line, f"{question} {advice}; put # before a title")

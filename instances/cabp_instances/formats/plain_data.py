@@ -1,0 +1,182 @@
+"""Graphs in lists, dictionaries and tables of values, as Python and JSON hold them."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import islice
+from numbers import Integral, Number
+from typing import Any
+
+from cabp_core.errors import InputError
+from cabp_instances.formats import limits
+from cabp_instances.formats.edge_list import columns
+from cabp_instances.formats.edge_list.candidates import SAMPLE, Columns, give_one_graph
+from cabp_instances.formats.edge_list.column_names import WIDEST, matching_pairs
+from cabp_instances.formats.edge_list.columns import ColumnsNeeded
+from cabp_instances.formats.listing import Listing, Weights, counted
+
+Chosen = tuple[Any, ...] | None
+"""The two columns that the user names."""
+
+_AS_LISTS = "for lists of neighbours, pass a dict such as dict(enumerate(rows))"
+
+
+def from_pairs(pairs: Iterable[Sequence[Any]], vertices: Iterable[Any] = (), **how: Any) -> Listing:
+    """The `vertices` come first, and then the others that the pairs name."""
+    try:
+        position: dict[Hashable, int] = {v: i for i, v in enumerate(dict.fromkeys(vertices))}
+        most = islice(pairs, limits.MAX_EDGES + 1)
+        ends = [position.setdefault(end, len(position)) for pair in most for end in pair[:2]]
+    except TypeError as error:
+        raise InputError(f"a vertex cannot be a list or the like ({error})") from None
+    limits.require_size(len(position), len(ends) // 2)
+    if any(map(_is_missing, position)):
+        raise InputError("the graph has a missing vertex, such as None or NaN")
+    return Listing(list(position), ends, **how)
+
+
+def from_mapping(lists: Mapping[Any, Any], chosen: Chosen = None) -> Listing:
+    """Each vertex's neighbours, or else the columns of a table."""
+    for vertex, others in lists.items():
+        if not is_collection(others):
+            raise InputError(f"the neighbours of {vertex!r:.60} are {others!r:.60}, not a list")
+    lists = {v: others if isinstance(others, Mapping) else [*others] for v, others in lists.items()}
+    if chosen or is_table(lists):
+        if not (chosen or matching_pairs([*map(str, lists)])):
+            problem = (
+                "are the keys vertices? Then list their neighbours as keys too. For columns, say"
+            )
+            raise ColumnsNeeded(problem, [*lists][:2])
+        cells = [each.values() if isinstance(each, Mapping) else each for each in lists.values()]
+        if len({*map(len, cells)}) > 1:
+            raise InputError("the columns differ in length")
+        return from_table([*lists], [*zip(*cells, strict=True)], chosen)
+    pairs = [(vertex, other) for vertex, others in lists.items() for other in others]
+    known = {*map(str, lists)}
+    for vertex, other in pairs:
+        if isinstance(other, tuple) != isinstance(vertex, tuple) and str(other) not in known:
+            raise InputError(f"is {other!r:.60} a vertex? Make it a key; weights go in a dict")
+    nested = (each.values() for each in lists.values() if isinstance(each, Mapping))
+    weights = (w.get("weight") if isinstance(w, Mapping) else w for row in nested for w in row)
+    return from_pairs(pairs, lists, matrix=True, weights=Weights(weights))
+
+
+def is_table(lists: Mapping[Any, Any]) -> bool:
+    """Whether the keys may be the names of columns: words that are nobody's neighbours."""
+    is_named = all(isinstance(key, str) and not key.isdecimal() for key in lists)
+    if len(lists) < 2 or not is_named or len({*map(len, lists.values())}) > 1:
+        return False
+    return {*map(str, lists)}.isdisjoint(str(cell) for cells in lists.values() for cell in cells)
+
+
+def from_rows(given: Iterable[Any], chosen: Chosen = None) -> Listing:
+    """Edges as tuples, named tuples or records; or else the neighbours of 0, 1, 2, …"""
+    items = list(islice(given, limits.MAX_EDGES + 1))
+    if items and all(isinstance(item, Mapping) for item in items):
+        keys = [*dict.fromkeys(key for item in items[:SAMPLE] for key in item)]
+        return from_table(keys, [[*map(item.get, keys)] for item in items], chosen)
+    rows = [(*item,) if is_collection(item) else (item,) for item in items]
+    fields = getattr(items[0], "_fields", ()) if items else ()
+    if fields or chosen:
+        return from_table(fields, rows, chosen)
+    if is_matrix(rows):
+        raise InputError("these rows look like a matrix; pass numpy.array(rows), or (u, v) pairs")
+    if neighbours := _as_neighbour_lists(rows):
+        return neighbours
+    for number, row in enumerate(rows, 1):
+        is_weighted = len(row) == 3 and (
+            isinstance(row[2], Number | Mapping) or _is_missing(row[2])
+        )
+        if len(row) != 2 and not is_weighted:
+            problem = f"edge {number} is {items[number - 1]!r:.60}, not (u, v) or (u, v, weight)"
+            raise InputError(f"{problem}; for a table, say columns=(A, B); {_AS_LISTS}")
+    return from_table((), rows, None)
+
+
+def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Chosen) -> Listing:
+    """With `chosen`, a row that lacks an end is a lone vertex."""
+    limits.require_size(edges=len(rows))
+    header = [] if list(labels) == list(range(len(labels))) else [*map(str, labels)]
+    if not rows:
+        return Listing([], [])
+    if (width := min(map(len, rows))) < 2:
+        raise InputError("an edge needs two vertices, and a row has fewer")
+    table = Columns(header, [_texts(row[: min(width, WIDEST)]) for row in rows[:SAMPLE]])
+    numbers = [*range(1, width + 1)]
+    if any(isinstance(label, Integral) for label in labels):  # pandas knows a column by those
+        numbers = [int(label) if isinstance(label, Integral) else -1 for label in labels]
+    pairs = [columns.positions(chosen, header, numbers)] if chosen else table.candidates()
+    spellings = [columns.spelt(pair, header, numbers) for pair in pairs]
+    if not chosen and table.lists_neighbours():
+        raise InputError(f"the rows seem to hold a vertex and its neighbours; {_AS_LISTS}")
+    is_bare = not header and width > 3
+    if not chosen and (is_bare or not give_one_graph(pairs, map(_texts, rows))):
+        raise ColumnsNeeded(columns.question(spellings), spellings[0])
+    if problem := table.why_no_edges(pairs[0]):
+        raise InputError(problem)
+    (tail, head), weight = pairs[0], table.weight(pairs[0])
+    edges, lone = [], list[Any]()
+    for number, row in enumerate(rows, 1):
+        ends = [_in_table(row[tail]), _in_table(row[head])] if labels else [row[tail], row[head]]
+        if not (_is_missing(ends[0]) or _is_missing(ends[1])):
+            edges.append(ends)
+        elif chosen:
+            lone += (end for end in ends if not _is_missing(end))
+        else:
+            problem = f"edge {number} has a missing vertex: {ends!r:.60}"
+            raise ColumnsNeeded(f"{problem}. Drop it; for a lone vertex, say", spellings[0])
+    values = (cell for row in rows for cell in row[2 if weight is None else weight :][:1])
+    weights = Weights(v.get("weight") if isinstance(v, Mapping) else v for v in values)
+    listing = from_pairs(edges, lone, weights=weights if weight is not None or not labels else None)
+    return listing.noting(*[f"took {counted(len(lone), 'row')} for lone vertices"] * bool(lone))
+
+
+def is_collection(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def _as_neighbour_lists(rows: list[tuple[Any, ...]]) -> Listing | None:
+    """Rows that list each other by their places, from 0 or from 1, are no accident."""
+    for first in (0, 1):
+        places = range(first, first + len(rows))
+        if not all(isinstance(v, Integral) and int(v) in places for row in rows for v in row):
+            continue
+        arcs = [(u, int(v)) for u, row in enumerate(rows, first) for v in row]
+        is_mirrored = all(u in rows[v - first] for u, v in arcs[:9])  # spares most edges the sets
+        if not (
+            is_mirrored and len(arcs) == len({(v, u) for u, v in arcs if u != v} & {*arcs}) > 0
+        ):
+            continue
+        if {*map(len, rows)} in ({2}, {3}) and {*arcs} != {e for r in rows for e in (r, r[::-1])}:
+            advice = _AS_LISTS.replace("rows))", f"rows, {first}))")
+            raise ColumnsNeeded(
+                f"are these rows edges? {advice.capitalize()}; for edges, say", (1, 2)
+            )
+        return from_pairs(arcs, places, matrix=True)
+    return None
+
+
+def is_matrix(rows: Sequence[Sequence[Any]]) -> bool:
+    """A square of nothing but 0 and 1, or with zeros on its diagonal."""
+    if len(rows) < 3 or any(len(row) != len(rows) for row in rows):
+        return False
+    texts = [_texts(row) for row in rows]
+    is_binary = all({*row} <= {"0", "1", "True", "False"} for row in texts)
+    return is_binary or all(row[i] == "0" for i, row in enumerate(texts))
+
+
+def _is_missing(value: Any) -> bool:
+    """None, NaN, or pandas' NA, which has no truth value."""
+    try:
+        return value is None or bool(value != value)
+    except (TypeError, ValueError):
+        return not is_collection(value)
+
+
+def _in_table(value: Any) -> Any:
+    """Empty text is missing, and one missing value turns a column's whole numbers into floats."""
+    if isinstance(value, str):
+        return value or None
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _texts(row: Sequence[Any]) -> list[str]:
+    return ["" if _is_missing(cell) else str(cell) for cell in map(_in_table, row)]
