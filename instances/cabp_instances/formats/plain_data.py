@@ -73,7 +73,7 @@ def from_rows(given: Iterable[Any], chosen: Chosen = None) -> Listing:
     if items and all(isinstance(item, Mapping) for item in items):
         keys = [*dict.fromkeys(key for item in items[:SAMPLE] for key in item)]
         return from_table(keys, [[*map(item.get, keys)] for item in items], chosen)
-    rows = [(*item,) if is_collection(item) else (item,) for item in items]
+    rows = [(*e,) if type(e) in (tuple, list) or is_collection(e) else (e,) for e in items]
     fields = getattr(items[0], "_fields", ()) if items else ()
     if fields or chosen:
         return from_table(fields, rows, chosen)

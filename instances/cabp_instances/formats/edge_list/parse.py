@@ -15,7 +15,7 @@ from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers.numbered import all_whole
 from cabp_instances.formats.parsers.sized.end_mark import end_mark
 from cabp_instances.formats.source import Source, quoted
-from cabp_instances.formats.table import Row, is_number
+from cabp_instances.formats.table import is_number
 
 _NETWORKX_WEIGHT = re.compile(r"'weight': ([^,}]{1,40})")
 
@@ -75,7 +75,7 @@ def _read_edges(table: EdgeTable, weights: Weights) -> tuple[list[str], Ints, Se
     needed, first_width = max(tail, head) + 1, max(len(table.sample[0]), 2)
     for line, cells in table.preamble.body(source):
         if not table.trusted and (len(cells) > needed or needed <= len(cells) != first_width):
-            _check_width(table, (line, cells))
+            _check_width(table, line, cells, first_width)
         if weight and weights.has_room:
             weights.add(cells[weight : weight + 1])
         if len(cells) < needed:
@@ -92,27 +92,25 @@ def _read_edges(table: EdgeTable, weights: Weights) -> tuple[list[str], Ints, Se
     return list(position), np.asarray(ends, dtype=np.int32).reshape(-1, 2), lines
 
 
-def _check_width(table: EdgeTable, row: Row) -> None:
+def _check_width(table: EdgeTable, line: int, cells: list[str], first_width: int) -> None:
     """Further columns are a weight or are named by the header; else the row may be no edge."""
-    (line, cells), width, first_width = row, len(table.header), max(len(table.sample[0]), 2)
-    is_regular = len(cells) == first_width
-    if len(cells) <= width or (table.source.columns and (not width or table.is_regular)):
+    width, found = len(table.header), len(cells)
+    if found <= width or (table.source.columns and (not width or table.is_regular)):
         return
-    below = {*map(len, table.sample[1:])}
-    is_size = not width and len(table.sample) > 3 and all_whole(table.sample[0][:2])
-    if is_size and len(below) == 1 and first_width not in below:
+    is_edge = found < 3 or (found == 3 and is_number(cells[2]))
+    if found == first_width and not width and (is_edge or table.ends != (0, 1)):
+        return
+    if not is_edge:
+        problem = f"expected two vertices and at most a weight, found {quoted(' '.join(cells))}"
+    elif found != first_width:
+        problem = f"{found} columns, where the first edge has {first_width}"
+    else:
+        problem = f"{found} columns, where the header has {width}"
+    first, *below = table.sample
+    is_size = not width and len(below) > 2 and all_whole(first[:2])
+    if is_size and len({*map(len, below)}) == 1 and not table.is_regular:
         cure = "if it is a size, replace it with the comment '# vertices: N'"
         raise table.source.error(table.line, f"this row is unlike those below it; {cure}")
-    if len(cells) > 3 or (len(cells) == 3 and not is_number(cells[2])):
-        if is_regular and table.ends != (0, 1) and not width:
-            return  # a row's number and two names
-        problem = f"expected two vertices and at most a weight, found {quoted(' '.join(cells))}"
-    elif not is_regular:
-        problem = f"{len(cells)} columns, where the first edge has {first_width}"
-    elif width:
-        problem = f"{len(cells)} columns, where the header has {width}"
-    else:
-        return
     advice = [f"if these rows are edges, say {table.flag(table.ends)} or --input-format edgelist"]
     if width and not table.is_regular:
         advice = ["a name that holds the separator needs quotes"]
