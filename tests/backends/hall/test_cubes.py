@@ -6,6 +6,7 @@ import random
 import shutil
 import tempfile
 import time
+from dataclasses import replace
 from functools import partial
 from unittest.mock import patch
 
@@ -109,7 +110,7 @@ def task(request):
         yield partial(tasks.refute_cubes_on_dask, scheduler=cluster.scheduler_address)
 
 
-def test_a_killed_run_resumes_without_redoing_a_cube(whole, task, tmp_path):
+def test_a_killed_run_resumes_and_keeps_its_cubes(whole, task, tmp_path):
     cubes = len(whole.last.witness["cubes"])
     with pytest.raises(Killed):
         Board(MODEL, tmp_path, whole.value, whole.value + 1, dies_at=cubes // 3).run(task)
@@ -142,7 +143,17 @@ def test_planted_cubes_do_not_refute_a_value_that_can_be_reached(whole, tmp_path
     assert board.value == board.upper_bound == whole.value
 
 
-def test_only_the_damaged_cubes_are_redone(whole, tmp_path):
+@pytest.mark.parametrize("how", ["whole", "cut", "bare"])
+def test_a_saved_cube_that_the_search_cannot_repeat_is_checked(whole, how):
+    tree = CubeTree(whole.folder, MODEL.at(whole.value + 1), symmetry_parameters(MODEL))
+    cube = max(tree.open_cubes(), key=lambda cube: len(tree.saved(cube).proof))
+    saved = tree.saved(cube)
+    proof = {"whole": saved.proof, "cut": saved.proof[:-9], "bare": gzip.compress(b"a\0")}[how]
+    outcome = work.work_on(work.Work(tree.system, cube, replace(saved, proof=proof), True, 0, 1))
+    assert outcome == work.Refuted() if how == "whole" else isinstance(outcome, work.Split)
+
+
+def test_only_the_damaged_cubes_are_replaced(whole, tmp_path):
     folder = shutil.copytree(whole.folder, tmp_path / "copy")
     before = finished(folder)
     cut, emptied, swapped, lost, other = sorted(folder.glob(f"*/{whole.value + 1}-*/*{LEMMAS}"))[:5]

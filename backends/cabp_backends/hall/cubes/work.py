@@ -46,12 +46,18 @@ class Work:
 
 
 def work_on(work: Work) -> Outcome:
-    """A saved refutation counts only once it is checked. If it cannot be, it is made again."""
-    if work.saved:
+    """Saved files count once the search has reproduced them, or dratify has accepted them.
+
+    The search goes first since it is some eight times quicker.
+    """
+    outcome = _search(work)
+    if isinstance(outcome, Refuted) and outcome.files == work.saved:
+        return Refuted()
+    if isinstance(outcome, Split) and work.saved:
         with suppress(CabpError):
             work.saved.refutation(work.system, work.cube).check()
             return Refuted()
-    return _search(work)
+    return outcome
 
 
 def _search(work: Work) -> Outcome:
@@ -70,4 +76,5 @@ def _search(work: Work) -> Outcome:
     if not solver.trace.is_whole:
         raise SolverError("the proof of a cube is too large to keep")
     lemmas, drat = solver.refutation()
-    return Refuted(CubeFiles(gzip.compress(json.dumps(lemmas).encode(), 1), gzip.compress(drat, 1)))
+    packed = (gzip.compress(each, 1, mtime=0) for each in (json.dumps(lemmas).encode(), drat))
+    return Refuted(CubeFiles(*packed))
