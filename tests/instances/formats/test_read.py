@@ -84,7 +84,9 @@ SAVES = {
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_format_is_recognised_however_it_was_saved(read, notices, name, save):
     assert read(SAVES[save](SAMPLES[name])) == EXPECTED[name]
-    assert not notices
+    told = [notice.partition("; ")[2] for notice in notices]
+    is_weighted = name in ("matrix-market", "harwell-boeing", "dl")
+    assert told == ["the edges' weights play no part"] * is_weighted
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -54,9 +54,9 @@ def spelt_alike(names: list[str], ends: Ints) -> tuple[list[str], Ints]:
     """Names that differ only in how an accent or a space is encoded are one vertex."""
     if all(map(str.isascii, names)):
         return names, ends
-    first: dict[str, int] = {}
+    known = {name: position for position, name in enumerate(names)}
     plain = (unicodedata.normalize("NFC", name).replace("\xa0", " ") for name in names)
-    same = [first.setdefault(name, i) for i, name in enumerate(plain)]
+    same = [known.setdefault(name, position) for position, name in enumerate(plain)]
     kept, places = np.unique(same, return_inverse=True)
     return [names[i] for i in kept], places.astype(np.int32)[ends]
 
