@@ -1,16 +1,16 @@
 """How much sooner `auto` proves the optima that take `sat` 2 s or more.
 
-python -m benchmarks.speedup FILE
+python -m benchmarks.speedup DIR
 
-FILE holds a sweep of `sat` and one of `auto`, over the same graphs.
+DIR is a results folder of `cabp-compare`, with `sat` and `auto` on the same graphs.
 """
 
 import argparse
 import statistics
 from pathlib import Path
 
-from benchmarks.sweep import read_lines
-from cabp_core.result import Result, Status
+from cabp_compare.store import Store
+from cabp_core.result import Status
 
 # Below this, both times are mostly those of starting processes.
 _LEAST_SECONDS = 2
@@ -18,8 +18,8 @@ _LEAST_SECONDS = 2
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path)
-    results = [Result.from_json(line) for line in read_lines(parser.parse_args().file)]
+    parser.add_argument("folder", type=Path)
+    results = Store.existing(parser.parse_args().folder, print).results()
     autos = {result.instance: result for result in results if result.backend == "auto"}
     ratios: dict[str, list[float]] = {}
     for sat in results:

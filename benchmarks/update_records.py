@@ -1,6 +1,6 @@
-"""Check a run, and merge it into the shipped records wherever it is better.
+"""Check results folders of `cabp-compare`, and merge what is better into the shipped records.
 
-python -m benchmarks.update_records RESULTS.jsonl ... [--certificates DIR ...]
+python -m benchmarks.update_records DIR ...
 
 A bound without a certificate enters as a solver's word. If anything fails, nothing is written.
 """
@@ -13,17 +13,19 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from benchmarks.sweep import read_lines
 from cabp.cli.common import ExitCode, notice, run_command
 from cabp_backends.hall.attempt import SOURCE as HALL
 from cabp_compare.analysis.cross_check import cross_check
+from cabp_compare.certificates import evidence_for
 from cabp_compare.certifying import NotRebuilt, rebuilt_bound, recipe_of
-from cabp_core.errors import InputError, VerificationError
+from cabp_compare.confirming.request import full_name
+from cabp_compare.store import Store
+from cabp_compare.stored_run import StoredRun
+from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
-from cabp_core.result import Result, StopReason
+from cabp_core.result import StopReason
 from cabp_core.settings import Host, Settings
 from cabp_core.verification import Evidence
 from cabp_instances.catalogue import entries
@@ -38,7 +40,6 @@ from cabp_instances.records import (
     write_witness,
 )
 from cabp_proofs.certificate import INDEX, PROOF
-from cabp_proofs.check import check_certificate
 
 # A larger proof ships as its recipe. More makes more certificates instant, and the package larger.
 MOST_SHIPPED_BYTES = 50_000
@@ -52,10 +53,8 @@ Key = tuple[str, Host]
 class Merger:
     """Holds one record for each graph and host, which all of the graph's names get."""
 
-    def __init__(
-        self, records: Iterable[Record], certificates: Sequence[Path], rebuild_limit: float
-    ) -> None:
-        self._certificates, self._rebuild_limit = certificates, rebuild_limit
+    def __init__(self, records: Iterable[Record], rebuild_limit: float) -> None:
+        self._rebuild_limit = rebuild_limit
         self._best: dict[Key, Record] = {}
         self.witnesses: dict[Key, tuple[Record, Witness | None]] = {}
         """Of the bounds that have changed."""
@@ -63,9 +62,9 @@ class Merger:
         for record in records:
             self._best[_key(record)] = _better_of(self._best.get(_key(record), record), record)
 
-    def offer(self, line: dict[str, Any], result: Result, instance: Instance) -> None:
+    def offer(self, result: StoredRun, instance: Instance, folder: Path) -> None:
         labeling = result.labeling or {}
-        command = command_of(result, line.get("shuffle"))
+        command = command_of(result)
         new = Record(
             name=result.instance,
             graph_sha256=result.graph_sha256,
@@ -80,8 +79,8 @@ class Merger:
         new.verify(instance)
         old, witness = self._best.get(_key(new)), None
         could_be = replace(new, evidence=Backing.CHECKED)
-        if old is None or _surety(could_be) > _surety(old):
-            new, witness = self._backed(new, result, instance)
+        if result.certificate and (old is None or _surety(could_be) > _surety(old)):
+            new, witness = self._backed(new, result, instance, folder / result.certificate)
         if old is None or _surety(new) > _surety(old):
             self.witnesses[_key(new)] = new, witness
             self.improved["bounds"] += 1
@@ -98,18 +97,16 @@ class Merger:
         ]
 
     def _backed(
-        self, record: Record, result: Result, instance: Instance
+        self, record: Record, result: StoredRun, instance: Instance, folder: Path
     ) -> tuple[Record, Witness | None]:
         """The record with what its certificate backs it with, once that is checked."""
-        if not (found := self._certificate_of(result)):
-            return record, None
-        folder, index = found
         started = time.process_time()
-        evidence = check_certificate(instance, folder).evidence
+        evidence = evidence_for(result, instance, folder)
         seconds = time.process_time() - started
         notice(f"{record.name}: {evidence} ({record.bound_source}, {seconds:.1f} s)")
         if evidence is Evidence.SOLVER:
             return record, None
+        index = json.loads((folder / INDEX).read_bytes())
         if in_cubes := index["witness"].pop("cubes", None):  # rebuilt as one refutation
             record = replace(record, bound_source=HALL)
         proof = (folder / PROOF).read_bytes() if (folder / PROOF).exists() else None
@@ -125,33 +122,21 @@ class Merger:
             notice(f"{error}, so it counts as a solver's word")
             return record, None
 
-    def _certificate_of(self, result: Result) -> tuple[Path, dict[str, Any]] | None:
-        """The folder that this very run wrote, under whichever name of its graph."""
-        for folder in (root / result.instance for root in self._certificates):
-            if (folder / INDEX).exists():
-                index = json.loads((folder / INDEX).read_bytes())
-                if replace(Result.from_json(index), instance=result.instance) == result:
-                    return folder, index
-        if self._certificates:
-            notice(
-                f"{result.instance}: no certificate of this run, so its bound is a solver's word"
-            )
-        return None
 
-
-def command_of(result: Result, shuffle: int | None) -> str:
+def command_of(result: StoredRun) -> str:
     settings = result.settings
-    words = ["cabp solve" if shuffle is None else "python -m benchmarks.sweep", result.instance]
+    words = ["cabp-compare", result.instance]
     words += [] if result.problem.is_plain else [f"--host {result.problem.host}"]
-    words += [f"--backend {result.backend}", f"--time-limit {settings.time_limit:g}"]
-    words += [f"--threads {settings.threads}"]
+    words += [f"--backends {full_name(result.backend, result.variant)}"]
+    words += [f"--time-limit {settings.time_limit:g}", f"--threads {settings.threads}"]
     for name in ("symmetry", "search", "iterations"):
         if getattr(settings, name) != getattr(Settings(), name):
             words.append(f"--{name} {getattr(settings, name)}")
     words += ["--k-range {}..{}".format(*settings.k_range)] if settings.k_range else []
     words += ["--warm-start"] * settings.warm_start
     words += [f"--option {name}={value}" for name, value in settings.options.items()]
-    words += [] if shuffle is None else [f"--out run.jsonl --shuffle {shuffle}"]
+    words += ["--shuffle"] * (result.shuffle is not None)
+    words += ["--certificates"] * bool(result.certificate)
     return " ".join([*words, f"--seed {settings.seed}"])
 
 
@@ -180,7 +165,7 @@ def _is_large(witness: Witness, proof: bytes) -> bool:
     return room < 0 or len(witness.packed()) > room
 
 
-def _is_eligible(result: Result) -> bool:
+def _is_eligible(result: StoredRun) -> bool:
     """About a benchmark's own graph, with nothing but the host to its problem."""
     entry = entries().get(result.instance)
     return (
@@ -197,8 +182,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     add = parser.add_argument
-    add("files", nargs="+", type=Path, metavar="RESULTS")
-    add("--certificates", nargs="+", action="extend", default=[], type=Path, metavar="DIR")
+    add("folders", nargs="+", type=Path, metavar="DIR")
     add(
         "--rebuild-limit",
         type=float,
@@ -208,21 +192,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     add("--records", type=Path, default=RECORDS_FILE, metavar="FILE", help="not the shipped ones")
     args = parser.parse_args(argv)
-    if absent := [folder for folder in args.certificates if not folder.is_dir()]:
-        raise InputError(f"{absent[0]} is not a folder of certificates")
-    every = [(line, Result.from_json(line)) for file in args.files for line in read_lines(file)]
-    runs = [(line, result) for line, result in every if _is_eligible(result)]
+    every = [(each, run) for each in args.folders for run in Store.existing(each, notice).results()]
+    runs = [(folder, result) for folder, result in every if _is_eligible(result)]
     graphs = {result.instance: load_named(result.instance, notice) for _, result in runs}
     check = cross_check([result for _, result in runs], lambda name, _: graphs[name])
     if check.contradictions:
         raise VerificationError("; ".join(check.contradictions))
 
     old = read_records(args.records) if args.records.exists() else []
-    merger = Merger(old, args.certificates, args.rebuild_limit)
+    merger = Merger(old, args.rebuild_limit)
     # The tightest bounds come first, so that no proof is checked only to be replaced.
-    for line, result in sorted(runs, key=lambda run: run[1].upper_bound):
+    for folder, result in sorted(runs, key=lambda run: run[1].upper_bound):
         try:
-            merger.offer(line, result, graphs[result.instance])
+            merger.offer(result, graphs[result.instance], folder)
         except VerificationError as error:
             raise VerificationError(f"{result.instance}: {error}") from None
     for record, witness in merger.witnesses.values():
