@@ -15,6 +15,7 @@ _EXPORTS = {
     "cabp.preparing": "prepare",
     "cabp.reading": "read_graph",
     "cabp.confirming": "confirm",
+    "cabp.spanning": "span",
     "cabp.streaming": "solve_many",
     "cabp.verifying": "verify",
     "cabp_backends.backend": "Backend DecisionBackend OptimizingBackend Package",
@@ -29,6 +30,7 @@ _EXPORTS = {
     "cabp_core.problem": "Problem",
     "cabp_core.result": "Cause Result Status StopReason TracePoint",
     "cabp_core.settings": "Host SearchOrder Settings Symmetry",
+    "cabp_core.span": "SpanResult SpanStatus",
     "cabp_core.verification": "Evidence Verification",
     "cabp_models.cnf.encodings": "lower_to_cnf",
     "cabp_models.cnf.formula": "decode",
@@ -46,6 +48,7 @@ if TYPE_CHECKING:
     from cabp.confirming import confirm as confirm
     from cabp.preparing import prepare as prepare
     from cabp.reading import read_graph as read_graph
+    from cabp.spanning import span as span
     from cabp.streaming import solve_many as solve_many
     from cabp.verifying import verify as verify
     from cabp_backends.backend import Backend as Backend
@@ -77,6 +80,8 @@ if TYPE_CHECKING:
     from cabp_core.settings import SearchOrder as SearchOrder
     from cabp_core.settings import Settings as Settings
     from cabp_core.settings import Symmetry as Symmetry
+    from cabp_core.span import SpanResult as SpanResult
+    from cabp_core.span import SpanStatus as SpanStatus
     from cabp_core.verification import Evidence as Evidence
     from cabp_core.verification import Verification as Verification
     from cabp_models.cnf.encodings import lower_to_cnf as lower_to_cnf

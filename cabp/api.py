@@ -25,6 +25,7 @@ from cabp_core.settings import (
     Symmetry,
     whole_number,
 )
+from cabp_core.span import SpanResult
 from cabp_core.verification import problem_of, verify_labeling
 from cabp_models.model import Model
 
@@ -40,6 +41,8 @@ def solve(
     labels: int | None = None,
     fix: Demands | None = None,
     allow: Demands | None = None,
+    shared: bool = False,
+    no_hole: bool = False,
     time_limit: float | None = None,
     threads: int = DEFAULT_THREADS,
     memory_limit_mb: int | None = None,
@@ -62,6 +65,7 @@ def solve(
 
     The labels 1..`labels` lie on the `host`, a cycle or a line. `fix` maps vertices to their
     label, and `allow` to the labels that they may have: a collection, or text such as "1..2,5".
+    With `shared`, only neighbours need different labels. With `no_hole`, all are used as well.
 
     Only bad input raises (`InputError`). Any other end is the result's `stop_reason`: a limit, a
     missing or crashed solver, and Ctrl-C or a set `cancel`, which return the best result so far.
@@ -84,7 +88,9 @@ def solve(
         options=options or {},
     )
     instance = read_graph(graph)
-    problem = Problem.stated(instance, host=host, labels=labels, fix=fix, allow=allow)
+    problem = Problem.stated(
+        instance, host=host, labels=labels, fix=fix, allow=allow, shared=shared, no_hole=no_hole
+    )
     folder = None if certificate is None else Path(certificate)
     if folder:
         make_folder(folder)
@@ -104,19 +110,23 @@ def solve(
 
 def evaluate(
     graph: GraphLike,
-    labeling: Mapping[Any, int] | Result,
+    labeling: Mapping[Any, int] | Result | SpanResult,
     *,
     host: Host | str | None = None,
     labels: int | None = None,
     fix: Demands | None = None,
     allow: Demands | None = None,
+    shared: bool = False,
+    no_hole: bool = False,
 ) -> int:
     """The smallest distance over the edges. A non-labeling is a `VerificationError`.
 
     The keywords state the problem, as for `solve`. Without any, a result is taken on its own.
     """
     instance = read_graph(graph)
-    problem = asked_problem(instance, host, labels, fix, allow) or _own_problem(instance, labeling)
+    problem = asked_problem(instance, host, labels, fix, allow, shared, no_hole) or _own_problem(
+        instance, labeling
+    )
     return verify_labeling(instance, _labeling_in(labeling), problem).value
 
 
@@ -129,6 +139,8 @@ def export(
     labels: int | None = None,
     fix: Demands | None = None,
     allow: Demands | None = None,
+    shared: bool = False,
+    no_hole: bool = False,
     format: str | None = None,
     symmetry: Symmetry | str = Symmetry.DIHEDRAL,
     encoding: str = "ladder",
@@ -145,26 +157,32 @@ def export(
         raise InputError(f"name the format to export: {', '.join(exports.EXPORT_FORMATS)}")
     check_writable(target)
     instance = read_graph(graph)
-    problem = Problem.stated(instance, host=host, labels=labels, fix=fix, allow=allow)
+    problem = Problem.stated(
+        instance, host=host, labels=labels, fix=fix, allow=allow, shared=shared, no_hole=no_hole
+    )
     model = Model.of(instance, problem, Symmetry.named(symmetry)).at(whole_number("k", k, 1))
     exports.export(model, format, target, instance, encoding)
 
 
 def plot(
     graph: GraphLike,
-    labeling: Result | Mapping[Any, int],
+    labeling: Result | SpanResult | Mapping[Any, int],
     ax: "Axes | None" = None,
     *,
     host: Host | str | None = None,
     labels: int | None = None,
     fix: Demands | None = None,
     allow: Demands | None = None,
+    shared: bool = False,
+    no_hole: bool = False,
 ) -> "Axes":
     """Draw the labeling with matplotlib, on `ax` or on a new figure. Keywords as for `evaluate`."""
     from cabp_core.drawing import draw_labeling
 
     instance = read_graph(graph)
-    problem = asked_problem(instance, host, labels, fix, allow) or _own_problem(instance, labeling)
+    problem = asked_problem(instance, host, labels, fix, allow, shared, no_hole) or _own_problem(
+        instance, labeling
+    )
     return draw_labeling(instance, problem.labels_in(instance, _labeling_in(labeling)), ax, problem)
 
 
@@ -174,20 +192,25 @@ def asked_problem(
     labels: int | None,
     fix: Demands | None,
     allow: Demands | None,
+    shared: bool,
+    no_hole: bool,
 ) -> Problem | None:
     """The problem that the keywords state, if any of them is given."""
-    if all(keyword is None for keyword in (host, labels, fix, allow)):
+    if all(keyword is None for keyword in (host, labels, fix, allow)) and not (shared or no_hole):
         return None
     host = Host.CYCLE if host is None else host
-    return Problem.stated(instance, host=host, labels=labels, fix=fix, allow=allow)
+    return Problem.stated(
+        instance, host=host, labels=labels, fix=fix, allow=allow, shared=shared, no_hole=no_hole
+    )
 
 
-def _own_problem(instance: Instance, source: Result | Mapping[Any, int]) -> Problem:
+def _own_problem(instance: Instance, source: Result | SpanResult | Mapping[Any, int]) -> Problem:
+    source = source.result if isinstance(source, SpanResult) else source
     return problem_of(instance, source) if isinstance(source, Result) else PLAIN
 
 
-def _labeling_in(source: Result | Mapping[Any, int]) -> Mapping[Hashable, int]:
-    if not isinstance(source, Result):
+def _labeling_in(source: Result | SpanResult | Mapping[Any, int]) -> Mapping[Hashable, int]:
+    if not isinstance(source, Result | SpanResult):
         return as_labeling(source)
     if source.labeling is None:
         raise InputError(f"the result has no labeling: {source.message}")

@@ -16,6 +16,7 @@ from cabp_instances.formats.source import open_source
 from cabp_models.cnf.dimacs import read_assignment
 from cabp_models.cnf.formula import decode
 from cabp_proofs.certificate import INDEX
+from cabp_proofs.span import check_span, span_in
 
 _JSON_OBJECT = re.compile(r'\s*\{\s*["}]')
 # Three numbers, or a closing 0, tell a `v` line from the row of a vertex that is called v.
@@ -35,6 +36,8 @@ def verify_path(
 
     The first two state their problem, which must be `problem` if one is given.
     """
+    if (index := path / INDEX).is_file() and (stored := span_in(index.read_bytes())):
+        return check_span(instance, stored, problem, path, export)
     if path.is_dir():
         from cabp_proofs.check import check_certificate
 
@@ -50,6 +53,8 @@ def results_at(
     source = open_source(path / INDEX if path.is_dir() else path)
     text = "".join(source.chunks())
     if _JSON_OBJECT.match(text):
+        if found := span_in(text):
+            return check_span(instance, found, problem)
         return list(_results_in(text, source.name))
     if _SAT_OUTPUT.search(text):
         return _verify_sat_output(instance, text, problem or PLAIN)
@@ -65,7 +70,7 @@ def _verify_sat_output(instance: Instance, text: str, problem: Problem) -> Verif
             "there is no labeling to check: the SAT solver says UNSATISFIABLE, which only a proof"
             " checker can confirm"
         )
-    labels = decode(problem.size(instance.graph.n), literals)[: instance.graph.n]
+    labels = decode(problem.size(instance.graph.n), literals, instance.graph.n)
     if not labels.all():
         raise VerificationError(
             f"the 'v' lines do not give vertex {instance.vertices[labels.argmin()]!r} exactly one"

@@ -32,6 +32,8 @@ def confirm(
     labels: int | None = None,
     fix: Demands | None = None,
     allow: Demands | None = None,
+    shared: bool = False,
+    no_hole: bool = False,
     time_limit: float | None = None,
     threads: int = DEFAULT_THREADS,
     memory_limit_mb: int | None = None,
@@ -50,7 +52,9 @@ def confirm(
     compiling = logging_compilation() if time_limit is None else None
     settings = Settings(limit, threads, memory_limit_mb, seed)
     instance = read_graph(graph)
-    stated = read_claim(instance, claim, asked_problem(instance, host, labels, fix, allow))
+    stated = read_claim(
+        instance, claim, asked_problem(instance, host, labels, fix, allow, shared, no_hole)
+    )
     return confirm_claim(
         instance, stated, backends_in(backends), settings, cancel, compiling=compiling
     )

@@ -17,7 +17,7 @@ from cabp_core.settings import Settings
 from cabp_instances.formats.stream import BadLine
 from cabp_instances.locate import load_instances
 
-_OF_THE_PROBLEM = ("host", "labels", "fix", "allow")
+_OF_THE_PROBLEM = ("host", "labels", "fix", "allow", "shared", "no_hole")
 
 
 def solve_many(

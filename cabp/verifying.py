@@ -11,17 +11,21 @@ from cabp.reading import GraphLike, PathLike, as_labeling, notify, read_graph
 from cabp_core.problem import PLAIN, Demands
 from cabp_core.result import Result
 from cabp_core.settings import Host
+from cabp_core.span import SpanResult
 from cabp_core.verification import Verification, verify_labeling, verify_results
+from cabp_proofs.span import check_span
 
 
 def verify(
     graph: GraphLike,
-    claim: Result | Mapping[Any, int] | PathLike,
+    claim: Result | SpanResult | Mapping[Any, int] | PathLike,
     *,
     host: Host | str | None = None,
     labels: int | None = None,
     fix: Demands | None = None,
     allow: Demands | None = None,
+    shared: bool = False,
+    no_hole: bool = False,
     require_checked: bool = False,
     require_optimal: bool = False,
     export: PathLike | None = None,
@@ -39,10 +43,12 @@ def verify(
     export = None if export is None else Path(export)
     check_export(path, export)
     instance = read_graph(graph)
-    problem = asked_problem(instance, host, labels, fix, allow)
+    problem = asked_problem(instance, host, labels, fix, allow, shared, no_hole)
     if problem is None and require_optimal:
         problem = PLAIN
-    if isinstance(claim, Result):
+    if isinstance(claim, SpanResult):
+        verification = check_span(instance, claim, problem)
+    elif isinstance(claim, Result):
         verification = verify_results(instance, [claim], problem)
     elif isinstance(claim, str | os.PathLike):
         verification = verify_path(instance, Path(claim), problem, export)

@@ -73,7 +73,7 @@ def draw_labeling(
     """On a cycle, labels run clockwise from 1 at the top. The edges that set the value are red."""
     _require_matplotlib()
     graph, host, n = instance.graph, problem.host, problem.size(instance.graph.n)
-    distances = edge_distances(graph, labels, host, n)
+    distances = edge_distances(graph, labels, host, n, shared=problem.shared)
     labels = np.asarray(labels, dtype=np.int32)
     value = int(distances.min())
     tight = distances == value
@@ -131,9 +131,9 @@ def _draw_named_vertices(ax: "Axes", instance: Instance, labels: Ints, problem: 
     disc = min(0.07, 2.8 / n)
     font = min(9.0, 3 + 170 / n)
     _draw_discs(ax, _position(np.arange(1, n + 1), n), disc, font, instance, labels, problem)
-    names = [_legible(name, _LONGEST_NAME) for name in instance.vertex_names]
-    longest = max(map(len, names))
-    for name, label in zip(names, labels.tolist(), strict=True):
+    names = _names_by_label(instance, labels)
+    longest = max(map(len, names.values()))
+    for label, name in names.items():
         x, y = _position(label, n)
         upright = longest <= 3
         radius = 1 + disc + (0.065 if upright else 0.02)
@@ -181,9 +181,9 @@ def _draw_line(
         return
     disc, font = min(0.06, 0.95 / n), min(9.0, 2 + 130 / n)
     _draw_discs(ax, _on_line(np.arange(1, n + 1), n), disc, font, instance, labels, problem)
-    names = [_legible(name, _LONGEST_NAME) for name in instance.vertex_names]
-    rotation = 0 if max(map(len, names)) <= 2 else 90
-    for name, (x, _) in zip(names, _on_line(labels, n), strict=True):
+    names = _names_by_label(instance, labels)
+    rotation = 0 if max(map(len, names.values())) <= 2 else 90
+    for name, (x, _) in zip(names.values(), _on_line(list(names), n), strict=True):
         ax.text(
             x,
             -disc - 0.02,
@@ -224,9 +224,26 @@ def _draw_discs(
         ax.text(x, y, str(label), ha="center", va="center_baseline", size=font, color=text)
 
 
+def _names_by_label(instance: Instance, labels: Ints) -> dict[int, str]:
+    """Vertices that share a label are listed, or if that is too long counted."""
+    holders: dict[int, list[str]] = {}
+    for name, label in zip(instance.vertex_names, labels.tolist(), strict=True):
+        holders.setdefault(label, []).append(name)
+    return {
+        label: _legible(text, _LONGEST_NAME)
+        if len(own) == 1 or len(text) <= _LONGEST_NAME
+        else f"{len(own):,} vertices"
+        for label, own in holders.items()
+        for text in [", ".join(own)]
+    }
+
+
 def _key(problem: Problem) -> str:
     any_fixed = any(len(labels) == 1 for _, labels in problem.allowed)
-    return "; hollow: unused" * bool(problem.labels) + "; green: fixed" * any_fixed
+    return (
+        "; hollow: unused" * (bool(problem.labels or problem.shared) and not problem.no_hole)
+        + "; green: fixed" * any_fixed
+    )
 
 
 def _draw_scale(ax: "Axes", n: int, labels: Ints, tight_labels: Ints) -> float:

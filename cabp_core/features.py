@@ -13,6 +13,8 @@ class Feature(StrEnum):
     LINE = "a line"
     SPARE_LABELS = "spare labels"
     ALLOWED_LABELS = "fixed or allowed labels"
+    SHARED_LABELS = "shared labels"
+    NO_HOLE = "no holes"
 
 
 Features = frozenset[Feature]
@@ -35,6 +37,13 @@ class Scope:
 DISTINCT = Scope(DISTINCT_LABELS)
 DISTINCT_ON_A_CYCLE = Scope(DISTINCT_LABELS - {Feature.LINE})
 DISTINCT_ON_A_LINE = Scope(DISTINCT_LABELS, needs=frozenset({Feature.LINE}))
+
+SHARING: Features = frozenset({Feature.SHARED_LABELS, Feature.NO_HOLE})
+SHARED = Scope(DISTINCT_LABELS | SHARING, needs=frozenset({Feature.SHARED_LABELS}))
+NO_HOLE_ON_A_LINE = Scope(SHARED.allows, needs=SHARING | {Feature.LINE})
+DISTINCT_OR_SHARED = Scope(DISTINCT_LABELS | SHARING)
+DISTINCT_OR_SHARED_ON_A_CYCLE = Scope(DISTINCT_OR_SHARED.allows - {Feature.LINE})
+DISTINCT_OR_SHARED_ON_A_LINE = Scope(DISTINCT_OR_SHARED.allows, needs=frozenset({Feature.LINE}))
 
 
 def in_words(features: Set[Feature]) -> str:

@@ -67,6 +67,13 @@ class Graph:
         starts, targets = self.adjacency
         return targets[starts[vertex] : starts[vertex + 1]]
 
+    def induced(self, vertices: ArrayLike) -> Self:
+        """The graph among these different vertices, numbered in their order. It needs an edge."""
+        number = np.full(self.n, -1)
+        number[np.asarray(vertices)] = np.arange(count := np.size(vertices))
+        ends = number[self.edges]
+        return self.from_edges(count, ends[(ends >= 0).all(axis=1)])
+
     def renumbered(self, new_number: ArrayLike) -> Self:
         """The same graph with vertex v called `new_number[v]`."""
         return self.from_edges(self.n, np.asarray(new_number)[self.edges])

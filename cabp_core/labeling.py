@@ -15,34 +15,52 @@ Labels = Ints
 """`labels[v]` is the label, in 1..n, of vertex v."""
 
 
-def check_labels(labels: ArrayLike, vertices: int, size: int) -> Labels:
-    """The labels, once they are known to be so many different ones of 1..size."""
+def check_labels(labels: ArrayLike, vertices: int, size: int, *, shared: bool = False) -> Labels:
+    """The labels, once they are known to be so many of 1..size, and unless `shared` different."""
     given = np.asarray(labels)
     if given.shape == (vertices,) and given.dtype.kind in "iuf":
         ascending = np.sort(given)
         inside = ascending[0] >= 1 and ascending[-1] <= size
-        if inside and (ascending[1:] > ascending[:-1]).all() and not (given % 1).any():
+        different = shared or (ascending[1:] > ascending[:-1]).all()
+        if inside and different and not (given % 1).any():
             return given.astype(np.int32)
+    if shared:
+        raise VerificationError(f"the labeling does not give each vertex a label in 1..{size}")
     if size == vertices:
         raise VerificationError(f"the labeling does not use each of the labels 1..{size} once")
     raise VerificationError(f"the labeling does not give each vertex its own label in 1..{size}")
 
 
+def check_no_hole(labels: Labels, size: int) -> None:
+    if (holes := np.flatnonzero(np.bincount(labels, minlength=size + 1)[1:] == 0)).size:
+        raise VerificationError(f"the labeling has a hole: no vertex has the label {holes[0] + 1}")
+
+
 def edge_distances(
-    graph: Graph, labels: ArrayLike, host: Host = Host.CYCLE, size: int | None = None
+    graph: Graph,
+    labels: ArrayLike,
+    host: Host = Host.CYCLE,
+    size: int | None = None,
+    *,
+    shared: bool = False,
 ) -> Ints:
     """The distance of each edge on a host of `size` labels: by default, one for each vertex."""
     size = size or graph.n
-    ends = check_labels(labels, graph.n, size)[graph.edges]
+    ends = check_labels(labels, graph.n, size, shared=shared)[graph.edges]
     gaps: Ints = np.abs(ends[:, 0] - ends[:, 1])
     return gaps if host == Host.LINE else np.minimum(gaps, size - gaps)
 
 
 def value_of(
-    graph: Graph, labels: ArrayLike, host: Host = Host.CYCLE, size: int | None = None
+    graph: Graph,
+    labels: ArrayLike,
+    host: Host = Host.CYCLE,
+    size: int | None = None,
+    *,
+    shared: bool = False,
 ) -> int:
     """The smallest distance over the edges."""
-    return int(edge_distances(graph, labels, host, size).min())
+    return int(edge_distances(graph, labels, host, size, shared=shared).min())
 
 
 def by_vertex(instance: Instance, labels: Labels) -> dict[Hashable, int]:
@@ -50,7 +68,13 @@ def by_vertex(instance: Instance, labels: Labels) -> dict[Hashable, int]:
     return dict(zip(instance.vertices, labels[: instance.graph.n].tolist(), strict=True))
 
 
-def by_index(instance: Instance, labeling: Mapping[Any, object], size: int | None = None) -> Labels:
+def by_index(
+    instance: Instance,
+    labeling: Mapping[Any, object],
+    size: int | None = None,
+    *,
+    shared: bool = False,
+) -> Labels:
     """The labels of a mapping from the user's vertices, or from their names in a file."""
     if not isinstance(labeling, Mapping):
         raise InputError(f"a labeling maps vertices to labels; this is a {type(labeling).__name__}")
@@ -72,9 +96,9 @@ def by_index(instance: Instance, labeling: Mapping[Any, object], size: int | Non
         label = given[key]
         if isinstance(label, bool) or not isinstance(label, Integral) or not 1 <= int(label) <= n:
             raise VerificationError(f"vertex {key!r} has the label {label!r}, not one of 1..{n}")
-        if int(label) in holders:
+        if int(label) in holders and not shared:
             raise VerificationError(
                 f"vertices {holders[int(label)]!r} and {key!r} share the label {label}"
             )
         holders[int(label)] = key
-    return np.array(list(holders), dtype=np.int32)
+    return np.array([given[key] for key in keys], dtype=np.int32)

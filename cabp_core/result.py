@@ -10,9 +10,8 @@ from cabp_core.graph import text_names
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.settings import OptionValue, Settings
 
-FORMAT = 1
-PROBLEM_FORMAT = 2
-"""Of any problem but the plain one, so that a reader that knows no others refuses it."""
+FORMATS = 1, 2, 3
+"""See `Problem.format`."""
 
 
 class InconsistentResult(InputError):
@@ -118,7 +117,7 @@ class Result:
             zip(text_names(tuple(self.labeling)), self.labeling.values(), strict=True)
         )
         return {
-            "format": FORMAT if self.problem.is_plain else PROBLEM_FORMAT,
+            "format": self.problem.format,
             "instance": self.instance,
             "vertices": self.vertices,
             "edges": self.edges,
@@ -153,7 +152,7 @@ class Result:
         """Read a stored result. Its labeling is keyed by vertex names and not yet evaluated."""
         if not isinstance(data, Mapping) or "format" not in data:
             raise InputError("this is not a cabp result: it has no 'format' key")
-        if data["format"] not in (FORMAT, PROBLEM_FORMAT):
+        if data["format"] not in FORMATS:
             raise InputError(f"result format {data['format']!r} needs a newer version of cabp")
         try:
             result = cls(
@@ -196,11 +195,12 @@ class Result:
 
 
 def _problem(data: Mapping[str, Any]) -> Problem:
-    if data["format"] == PROBLEM_FORMAT:
-        return Problem.from_json(data["problem"])
-    if "problem" in data and not Problem.from_json(data["problem"]).is_plain:
-        raise ValueError(f"format {FORMAT} is for the plain problem only")
-    return PLAIN
+    is_stated = data["format"] > 1 or "problem" in data
+    problem = Problem.from_json(data["problem"]) if is_stated else PLAIN
+    if problem.format > data["format"]:
+        other = "the plain problem" if data["format"] == 1 else "distinct labels"
+        raise ValueError(f"format {data['format']} is for {other} only")
+    return problem
 
 
 def _integer(value: object) -> int:

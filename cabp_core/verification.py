@@ -10,6 +10,7 @@ from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Result, Status, StopReason
+from cabp_core.span import SpanResult, SpanStatus
 
 
 class Evidence(StrEnum):
@@ -34,6 +35,8 @@ class Verification:
     """What the upper bound rests on: "checked", "theorem" or "solver"."""
     problem: Problem = field(default=PLAIN, repr=False, kw_only=True)
     """The problem for which all of this holds."""
+    span: SpanResult | None = field(default=None, repr=False, kw_only=True)
+    """If that is what was checked. `evidence` is then about its lower bound."""
 
     def require_checked(self) -> None:
         """Raises `VerificationError` unless the upper bound was rechecked from evidence."""
@@ -50,7 +53,10 @@ class Verification:
     def require_optimal(self) -> None:
         """Raises `VerificationError` unless the labeling meets a bound that was rechecked."""
         self.require_checked()
-        if self.value != self.upper_bound:
+        if self.span is not None:
+            if self.span.status is not SpanStatus.OPTIMAL:
+                raise VerificationError(f"the span is not proven optimal: it is {self.span.status}")
+        elif self.value != self.upper_bound:
             raise VerificationError(
                 f"the labeling is not proven optimal: it has value {self.value},"
                 f" and the checked bound is {self.upper_bound}"

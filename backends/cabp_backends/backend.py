@@ -138,7 +138,7 @@ class Backend(ABC):
         steers_itself = type(self).drive not in (OptimizingBackend.drive, DecisionBackend.drive)
         translatable = not steers_itself and model.features <= DISTINCT_LABELS
         if (unknown := self._unknown_features(model)) and not translatable:
-            raise cannot_know(self.name, unknown)
+            raise cannot_know(":".join(filter(None, [self.name, self.variant])), unknown)
 
     def licence_refuses(self, model: Model) -> bool:
         """Whether the licence is known to be too small for every model of this problem."""
@@ -147,6 +147,10 @@ class Backend(ABC):
     @abstractmethod
     def drive(self, run: Run) -> Ending:
         """Start and steer the child processes. Runs in the supervisor, so it must not block."""
+
+    def heeds(self, model: Model) -> bool:
+        """Whether it lists every feature of this problem."""
+        return not self._unknown_features(model)
 
     def _unknown_features(self, model: Model) -> Features:
         known = (
@@ -157,7 +161,7 @@ class Backend(ABC):
         return model.features - known
 
     def _in_known_terms(self, task: Task, model: Model) -> Task:
-        if not self._unknown_features(model):
+        if self.heeds(model):
             return task
         return partial(run_on_a_cycle, self.name, task)
 

@@ -7,7 +7,7 @@ from typing import ClassVar, Protocol
 
 from numpy.typing import ArrayLike
 
-from cabp_core.errors import CabpError
+from cabp_core.errors import CabpError, InputError
 from cabp_core.labeling import Labels
 from cabp_core.result import Cause, StopReason
 from cabp_core.settings import OptionValue, Settings
@@ -113,6 +113,5 @@ class SeatRefused(Unavailable):
         super().__init__(f"no licence seat is free: {details}")
 
 
-def seat_was_refused(reason: StopReason | None, message: str) -> bool:
-    """Whether a run that ended like this is worth starting again once another has ended."""
-    return reason is StopReason.UNAVAILABLE and message.startswith("no licence seat is free")
+class RefusesPins(InputError):
+    """A plug-in has called a valid labeling impossible, once its labels were fixed."""

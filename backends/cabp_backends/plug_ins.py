@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cabp_backends.job import Job, Reporter, Standing
+from cabp_backends.job import Job, RefusesPins, Reporter, Standing
 from cabp_core.errors import InputError
 from cabp_core.features import Features, in_words
 from cabp_core.graph import Graph
@@ -43,7 +43,7 @@ def run_on_a_cycle(
             trial = _Trial()
             task(replace(job, model=Model(_RING, 2, 2, Symmetry.NONE, pins), hint=None), trial)
             if trial.refuted:
-                raise InputError(f"{cannot_know(name, job.model.features)} (it {REFUSES_PINS})")
+                raise RefusesPins(f"{cannot_know(name, job.model.features)} (it {REFUSES_PINS})")
             if trial.found != labels:
                 raise cannot_know(name, job.model.features)
     hint = _lengthened(job.hint, cycle)

@@ -19,6 +19,7 @@ KERNELS = (
     "cabp_backends.hall.warm",
     "cabp_backends.auto.local_search.warm",
     "cabp_backends.auto.structure.warm",
+    "cabp_backends.auto.sharing.warm",
 )
 """Importing these compiles every kernel. The slowest is first."""
 NOTICE = "compiling cabp's own solvers, once; this counts toward no time limit"

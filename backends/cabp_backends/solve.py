@@ -17,13 +17,16 @@ from cabp_backends.supervisor import dask
 from cabp_backends.supervisor.run import Ending, Progress, Run, RunOver
 from cabp_core.errors import CabpError, InputError
 from cabp_core.graph import Instance
-from cabp_core.labeling import by_vertex
+from cabp_core.labeling import Labels, by_vertex
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Cause, Result, StopReason
 from cabp_core.settings import Settings
 from cabp_models.model import Model
+from cabp_proofs.bound import trivial_bound
 from cabp_proofs.certificate import write_certificate
 from cabp_proofs.limits import proof_limit_bytes
+
+LOST_TIME = "compiling took some of the time: `cabp prepare` does it once for all"
 
 
 def solve(
@@ -39,6 +42,8 @@ def solve(
     cancel: Event | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     on_compiling: OnProgress | None = None,
+    start_labels: Labels | None = None,
+    certify_bound_alone: bool = False,
 ) -> Result:
     """Solve under the supervisor. Only bad input raises; any other end is a `stop_reason`.
 
@@ -78,16 +83,15 @@ def solve(
         on_progress=on_progress,
         on_kernels=on_kernels,
     ) as run:
+        run.start_labels = start_labels
         ending = (_drive_and_polish if settings.polish else _drive)(solver, run)
         seconds, solver_seconds = time.monotonic() - run.started, run.solver_seconds()
-        if ending.reason is StopReason.TIME_LIMIT and run.best.value == run.best.bound.value > 0:
+        if ending.reason is StopReason.TIME_LIMIT and run.best.reached == run.best.bound.value:
             ending = Ending(StopReason.PROVED)  # only the evidence came too late
         run.stop_all()
         best, causes = run.best, [ending.cause] if ending.cause else []
         if run.preloaded.intersection(cold):
-            run.remarks.append(
-                "compiling took some of the time: `cabp prepare` does it once for all"
-            )
+            run.remarks.append(LOST_TIME)
             causes.append(Cause.COMPILING)
         result = Result(
             instance=instance.name,
@@ -99,7 +103,7 @@ def solve(
             settings=settings,
             versions=_own_versions() | solver.versions(),
             stop_reason=ending.reason or StopReason.ERROR,
-            value=best.value or None,
+            value=best.reached,
             labeling=None if best.labels is None else by_vertex(instance, best.labels),
             upper_bound=best.bound.value,
             bound_source=best.bound.source,
@@ -113,12 +117,37 @@ def solve(
             solver_parameters=run.solver_parameters,
             causes=tuple(causes),
         )
-        if certificate is not None and best.labels is not None:
+        if certificate is not None and (best.labels is not None or certify_bound_alone):
             try:
                 write_certificate(certificate, instance, result, best.bound)
             except InputError as error:  # a full disk must not cost the result
                 return replace(result, stop_reason=StopReason.ERROR, message=str(error))
         return result
+
+
+def blank_result(instance: Instance, problem: Problem, backend: str, settings: Settings) -> Result:
+    """That of a run that never began."""
+    graph = instance.graph
+    bound = trivial_bound(graph, problem.host, problem.size(graph.n))
+    return Result(
+        instance=instance.name,
+        vertices=graph.n,
+        edges=graph.m,
+        graph_sha256=instance.sha256,
+        problem=problem,
+        backend=backend,
+        settings=settings,
+        versions=_own_versions(),
+        stop_reason=StopReason.ERROR,
+        value=None,
+        labeling=None,
+        upper_bound=bound.value,
+        bound_source=bound.source,
+        seconds=0.0,
+        peak_memory_mb=0.0,
+        trace=(),
+        message="",
+    )
 
 
 def build_model(instance: Instance, settings: Settings, problem: Problem = PLAIN) -> Model:
@@ -167,7 +196,8 @@ def _drive(solver: Backend, run: Run) -> Ending:
 
 def _describe(reason: StopReason | None, run: Run) -> str:
     value, bound = run.best.value, run.best.bound.value
-    state = f"the optimum is between {value} and {bound}" if value else "no labeling was found"
+    state = f"the optimum is between {value} and {bound}"
+    state = "no labeling was found" if run.best.labels is None else state
     match reason:
         case StopReason.PROVED:
             return f"{value} is optimal"

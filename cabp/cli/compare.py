@@ -144,7 +144,9 @@ def _plan(args: argparse.Namespace) -> "list[PlannedRun]":
         return settings_from(args, **protocol)
 
     return make_plan(
-        select_instances(args.dataset, args.graphs, args.instances, args.input_format, notice),
+        select_instances(
+            args.dataset, args.graphs, args.instances, args.input_format, notice, args.columns
+        ),
         args.backends or _names(_DEFAULT_BACKENDS),
         settings_for,
         args.seeds,
@@ -187,6 +189,7 @@ def _parser() -> Parser:
     add_list("--dataset", "D", "see `cabp datasets`")
     add_list("--instances", "GLOB", "only the graphs whose names match")
     add("--input-format", metavar="F", help=f"of the files: {', '.join(INPUT_FORMATS)}")
+    add("--columns", metavar="A,B", help="the files' two ends, by header name or by number from 1")
     add("--seeds", type=_positive, default=1, metavar="N", help="repeat each run with N seeds")
     add(
         "--protocol",

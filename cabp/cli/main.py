@@ -10,6 +10,7 @@ from cabp_core.errors import InputError, unknown_name
 
 COMMANDS = {
     "solve": (".commands.solve", "find the best labeling of a graph, and an upper bound"),
+    "span": (".commands.span", "find the fewest labels that keep neighbours a distance apart"),
     "verify": (".commands.verify", "check a result, a labeling or a certificate"),
     "confirm": (".commands.confirm", "have other solvers check a claimed optimum"),
     "export": (".commands.export", "write the model as CNF, LP, MPS or MiniZinc"),

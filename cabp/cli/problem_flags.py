@@ -1,6 +1,7 @@
 """The flags that state the problem. `--help` imports this file, so it imports nothing heavy."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,9 +13,17 @@ if TYPE_CHECKING:
     from cabp_core.problem import Problem
 
 
-def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
+def add_host_and_sharing(parser: argparse.ArgumentParser) -> Callable[..., object]:
+    """Returns what adds further flags to their group."""
     add = parser.add_argument_group("the problem").add_argument
     add("--host", metavar="H", help="what the labels lie on: cycle (default) or line")
+    add("--shared", action="store_true", help="only neighbours need different labels")
+    add("--no-hole", action="store_true", help="the same, and every label is used")
+    return add
+
+
+def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
+    add = add_host_and_sharing(parser)
     add("--labels", type=int, metavar="N", help="how many labels (default: one for each vertex)")
     add(
         "--fix",
@@ -34,7 +43,8 @@ def add_problem_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def states_a_problem(args: argparse.Namespace) -> bool:
-    return bool(args.host is not None or args.labels is not None or args.fix or args.allow)
+    flags = args.fix, args.allow, args.shared, args.no_hole
+    return args.host is not None or args.labels is not None or any(flags)
 
 
 def problem_files(args: argparse.Namespace) -> list[str]:
@@ -52,6 +62,8 @@ def problem_from(args: argparse.Namespace, instance: "Instance") -> "Problem":
         labels=args.labels,
         fix=[demand for word in args.fix for demand in _demands("--fix", word, instance)],
         allow=[demand for word in args.allow for demand in _demands("--allow", word, instance)],
+        shared=args.shared,
+        no_hole=args.no_hole,
     )
 
 

@@ -1,4 +1,4 @@
-"""Give each of some vertices a label of its own from its set, or show who cannot have one."""
+"""Give each of some vertices a label from its set: one of its own, or so that all are used."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,6 +15,11 @@ class TooFewLabels(ValueError):
     def __init__(self, places: list[int], labels: LabelSet) -> None:
         super().__init__(f"{len(places)} vertices have only {len(labels)} labels between them")
         self.places, self.labels = places, labels
+
+
+class TooFewVertices(ValueError):
+    def __init__(self, most: int) -> None:
+        super().__init__(f"the vertices can use only {most} labels between them")
 
 
 def distinct_labels(sets: Sequence[LabelSet]) -> list[int]:
@@ -103,3 +108,23 @@ def _by_flow(sets: Sequence[LabelSet]) -> list[int]:
         for place in islice(waiting[group], int(amount)):
             chosen[place] = next(unused[run])
     return chosen
+
+
+def covering_labels(sets: Sequence[LabelSet], size: int, others: int) -> list[int]:
+    """One label from each set, so that `others` more vertices can take every unused one of 1..size.
+
+    Raises `TooFewVertices` if that cannot be.
+    """
+    chosen = [labels.lowest for labels in sets]
+    if size - len(set(chosen)) <= others:
+        return chosen
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    columns = [np.flatnonzero(labels.mask(size)) for labels in sets]
+    starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+    entries = np.ones(starts[-1]), np.concatenate([[], *columns]).astype(np.int32), starts
+    matched = maximum_bipartite_matching(csr_array(entries, (len(sets), size)), "column")
+    if (most := int((matched >= 0).sum()) + others) < size:
+        raise TooFewVertices(most)
+    return np.where(matched >= 0, matched + 1, chosen).tolist()  # type: ignore[no-any-return]

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from cabp_backends.registry import backend_names, get_backend
-from cabp_backends.solve import build_model, solve
+from cabp_backends.solve import blank_result, build_model, solve
 from cabp_compare.paper import paper_solver
 from cabp_compare.running.task import TRIED_AGAIN, OnProgress, Task
 from cabp_compare.stored_run import VARIANT, StoredRun
@@ -25,8 +25,6 @@ from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Cause, Status, StopReason
 from cabp_core.settings import Settings, parse_option
 from cabp_instances.published import published_rows
-from cabp_models.model import Model
-from cabp_proofs.bound import trivial_bound
 from cabp_proofs.certificate import INDEX
 
 CERTIFICATES = "certificates"
@@ -110,29 +108,9 @@ class PlannedRun(Task[StoredRun]):
         )
 
     def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> StoredRun:
-        graph = self.instance.graph
-        bound = trivial_bound(Model.of(self.instance, self.problem).graph, self.problem.host)
-        return StoredRun(
-            instance=self.instance.name,
-            vertices=graph.n,
-            edges=graph.m,
-            graph_sha256=self.instance.sha256,
-            problem=self.problem,
-            backend=self.backend,
-            settings=self.settings,
-            versions=self._variant_note(),
-            stop_reason=reason,
-            value=None,
-            labeling=None,
-            upper_bound=bound.value,
-            bound_source=bound.source,
-            seconds=0.0,
-            peak_memory_mb=0.0,
-            trace=(),
-            message=message,
-            cpu_seconds=0.0,
-            shuffle=self.shuffle,
-        )
+        blank = blank_result(self.instance, self.problem, self.backend, self.settings)
+        failed = replace(blank, stop_reason=reason, message=message, versions=self._variant_note())
+        return StoredRun(**vars(replace(failed, cpu_seconds=0.0)), shuffle=self.shuffle)
 
     def summary(self, answer: StoredRun) -> str:
         if answer.value is None:

@@ -20,6 +20,7 @@ def select_instances(
     patterns: Sequence[str],
     input_format: str | None,
     notify: Callable[[str], object],
+    columns: str | None = None,
 ) -> list[Instance]:
     """Every graph is read now, so that a bad file is found before the first run."""
     if not (datasets or files or patterns):
@@ -29,7 +30,7 @@ def select_instances(
         in_paper = all(any(fnmatchcase(name, glob) for name in papers) for glob in patterns)
         datasets = ["paper" if in_paper or any("standin" in glob for glob in patterns) else "both"]
     known = [name for dataset in datasets for name in instance_names(dataset)]
-    own = [each for file in files for each in _graphs_in(file, input_format, notify)]
+    own = [each for file in files for each in _graphs_in(file, input_format, notify, columns)]
     known += [instance.name for instance in own]
     chosen = [instance for name in datasets for instance in load_dataset(name, notify, patterns)]
     chosen += [i for i in own if any(fnmatchcase(i.name, glob) for glob in patterns or ["*"])]
@@ -46,16 +47,21 @@ def default_folder(datasets: Sequence[str], files: Sequence[str], problems: set[
     """The same command finds its own folder again, and so resumes."""
     name = "+".join([*sorted(set(datasets)), *["graphs"] * bool(files)]) or "all"
     name += "-line" * any(problem.host is Host.LINE for problem in problems)
+    name += (
+        "-no-hole"
+        if any(p.no_hole for p in problems)
+        else "-shared" * any(p.shared for p in problems)
+    )
     name += "-constrained" * any(problem.labels or problem.allowed for problem in problems)
     return Path("cabp-results", name)
 
 
 def _graphs_in(
-    file: str, input_format: str | None, notify: Callable[[str], object]
+    file: str, input_format: str | None, notify: Callable[[str], object], columns: str | None
 ) -> list[Instance]:
     """A graph6 or sparse6 file may hold many. Those without edges have nothing to compare."""
     graphs, edgeless = [], []
-    with load_instances(file, input_format, notify) as items:
+    with load_instances(file, input_format, notify, columns) as items:
         for item in items:
             if not isinstance(item, BadLine):
                 graphs.append(item)

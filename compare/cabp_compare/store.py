@@ -17,7 +17,7 @@ from typing import Any, Self, TypeVar
 
 from filelock import BaseFileLock, FileLock, Timeout
 
-from cabp_compare.confirming.confirmation import FORMAT, Confirmation
+from cabp_compare.confirming.confirmation import SHARING_FORMAT, Confirmation
 from cabp_compare.journal import Journal, append_lines, content
 from cabp_compare.machine import Machine
 from cabp_compare.plan import PlannedRun
@@ -26,7 +26,7 @@ from cabp_compare.stored_run import StoredRun
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph, Instance
 from cabp_core.output import make_folder, write_text
-from cabp_core.result import PROBLEM_FORMAT
+from cabp_core.result import FORMATS
 
 _RESULTS = "results.jsonl"
 # Replacing a line rewrites its file. Past so many to come, the failed lines all go at the start.
@@ -49,10 +49,14 @@ class Store:
         self._sweeps_file = folder / "sweeps.jsonl"
         set_aside = folder / "set-aside.jsonl"
         self._results = Journal(
-            self.results_file, StoredRun.from_json, PROBLEM_FORMAT, set_aside, notify
+            self.results_file, StoredRun.from_json, max(FORMATS), set_aside, notify
         )
         self._confirmations = Journal(
-            folder / "confirmations.jsonl", Confirmation.from_json, FORMAT, set_aside, notify
+            folder / "confirmations.jsonl",
+            Confirmation.from_json,
+            SHARING_FORMAT,
+            set_aside,
+            notify,
         )
         make_folder(folder)
         for private in (folder / "graphs", folder / ".locks"):

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import block_array, csr_array, eye_array, kron
 
 from cabp_core.labeling import Labels
-from cabp_models.linear import Floats, LinearSize, Programme
+from cabp_models.linear import Floats, LinearSize, Programme, vertices_rows
 from cabp_models.model import Model
 
 
@@ -16,15 +16,15 @@ def compact_size(model: Model) -> LinearSize:
     n, placed, m = model.n, model.placed, model.graph.m
     return LinearSize(
         variables=placed * n + placed + m + 1,
-        rows=2 * placed + n + 2 * m,
-        nonzeros=3 * placed * n + placed + 8 * m,
+        rows=2 * placed + any(model.uses) * n + 2 * m,
+        nonzeros=(2 + any(model.uses)) * placed * n + placed + 8 * m,
     )
 
 
 def lower_to_compact(model: Model, hint: Labels | None = None) -> Programme:
     """The columns are x as in the 0/1 lowering, then each label y, each edge's side s, and k.
 
-    x keeps the labels different, and y_v = Σ l·x_vl. With c the circumference, y_u − y_v + c·s is
+    x meets VERTICES, and y_v = Σ l·x_vl. With c the circumference, y_u − y_v + c·s is
     an arc between the ends of an edge, and k ≤ arc ≤ c − k. Only one value of s can meet that.
     No coefficient is above c, and a solver's tolerances can only admit more: they spoil no bound.
     """
@@ -34,11 +34,11 @@ def lower_to_compact(model: Model, hint: Labels | None = None) -> Programme:
         (np.tile([1.0, -1.0], m), edges.ravel(), np.arange(0, 2 * m + 1, 2)), shape=(m, placed)
     )
     sides, k = c * eye_array(m), csr_array(np.ones((m, 1)))
-    labels_rows, vertices_rows = _assignment(model)
+    labels_rows, (used, uses, exact) = _assignment(model)
     blocks: Any = [
         [labels_rows, None, None, None],
         [kron(each_vertex, np.arange(1.0, n + 1)[None], "csr"), -each_vertex, None, None],
-        [vertices_rows, None, None, None],
+        [used, None, None, None],
         [None, -differences, -sides, k],  # CYCLIC-k
         [None, differences, sides, k],
     ]
@@ -48,8 +48,8 @@ def lower_to_compact(model: Model, hint: Labels | None = None) -> Programme:
         n=n,
         vertices=placed,
         matrix=csr_array(block_array(blocks, format="csr")),
-        limits=np.repeat([1.0, 0.0, 1.0, 0.0, c], [placed, placed, n, m, m]),
-        equalities=2 * placed + (0 if model.spare else n),
+        limits=_joined(np.ones(placed), np.zeros(placed), uses, np.zeros(m), np.full(m, c)),
+        equalities=2 * placed + exact,
         # Contradictory restrictions leave no x, so they need not cross the bounds of y as well.
         lower=_joined(np.zeros(x), np.minimum(lowest, highest), np.zeros(m), [model.lowest_k]),
         upper=_joined(model.allowed().ravel(), highest, np.ones(m), [model.highest_k]),
@@ -59,14 +59,15 @@ def lower_to_compact(model: Model, hint: Labels | None = None) -> Programme:
 
 
 def lower_to_assignment(model: Model) -> Programme:
-    """LABELS and VERTICES alone. That is the whole model at k = 1, where no edge can be short."""
+    """LABELS and VERTICES alone. With distinct labels, that is the whole model at k = 1."""
     n, placed = model.n, model.placed
+    labels_rows, (used, uses, exact) = _assignment(model)
     return Programme(
         n=n,
         vertices=placed,
-        matrix=csr_array(block_array([[rows] for rows in _assignment(model)], format="csr")),
-        limits=np.ones(placed + n),
-        equalities=placed + (0 if model.spare else n),
+        matrix=csr_array(block_array([[labels_rows], [used]], format="csr")),
+        limits=_joined(np.ones(placed), uses),
+        equalities=placed + exact,
         lower=np.zeros(placed * n),
         upper=_joined(model.allowed().ravel()),
         maximises=False,
@@ -74,11 +75,11 @@ def lower_to_assignment(model: Model) -> Programme:
     )
 
 
-def _assignment(model: Model) -> tuple[Any, Any]:
+def _assignment(model: Model) -> tuple[Any, tuple[Any, Floats, int]]:
     """The rows of LABELS, and of VERTICES."""
     return (
         kron(eye_array(model.placed), np.ones((1, model.n)), "csr"),
-        kron(np.ones((1, model.placed)), eye_array(model.n), "csr"),
+        vertices_rows(model, kron(np.ones((1, model.placed)), eye_array(model.n), "csr")),
     )
 
 

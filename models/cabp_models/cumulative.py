@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, eye_array, kron, vstack
 from cabp_core.graph import Graph, Ints
 from cabp_core.labeling import Labels
 from cabp_core.settings import Host
-from cabp_models.linear import LinearSize, Programme
+from cabp_models.linear import LinearSize, Programme, vertices_rows
 from cabp_models.model import Model
 
 CUMULATIVE = "cumulative"
@@ -31,13 +31,13 @@ def cumulative_size(model: Model) -> LinearSize:
     cliques = covering_cliques(graph) if graph.m <= _MOST_EDGES_TO_COUNT else None
     count, members = (len(cliques), sum(map(len, cliques))) if cliques else (graph.m, 2 * graph.m)
     barred = sum(n - len(labels) for labels in model.label_sets().values())
-    rows = n + placed * (n - 1) + barred + count * model.runs
+    rows = any(model.uses) * n + placed * (n - 1) + barred + count * model.runs
     return LinearSize(placed * n, rows, 2 * (2 * placed * n + barred + members * model.runs))
 
 
 def blocks_to_try(model: Model) -> int | None:
     """So many that k - 1 labels are a whole number of them, which wastes least."""
-    if model.side_constraints or model.n < _FEWEST_LABELS_FOR_BLOCKS:
+    if model.side_constraints or model.shared or model.n < _FEWEST_LABELS_FOR_BLOCKS:
         return None
     n, reach = model.n, max(1, model.k - 1)
     most = min(n // 2, _NONZEROS_FOR_BLOCKS * n // cumulative_size(model).nonzeros)
@@ -54,7 +54,7 @@ def lower_to_blocks(model: Model, blocks: int) -> Programme:
     """The same over blocks of labels, in each of which the vertices may take any order.
 
     It is smaller and asks for more, so its solutions count and its infeasibility proves nothing.
-    It heeds no restrictions.
+    It is for distinct labels, and heeds no restrictions.
     """
     ends = (np.arange(1, blocks + 1) * model.n // blocks).astype(np.int32)
     return _programme(model, ends, np.ones((model.placed, blocks), dtype=bool), None)
@@ -72,11 +72,12 @@ def _programme(model: Model, ends: Ints, allowed: np.ndarray, hint: Labels | Non
         (np.ones(sizes.sum()), np.concatenate(cliques), np.append(0, sizes.cumsum())),
         shape=(len(cliques), placed),
     )
+    used, uses, equalities = vertices_rows(
+        model, kron(everyone, steps, "csr"), np.diff(ends, prepend=0)
+    )
     runs, wraps = _runs(model, ends)
     parts: list[tuple[Any, Any]] = [
-        (kron(everyone, steps), np.diff(ends, prepend=0))
-        if model.spare
-        else (kron(everyone, eye_array(width)), ends),
+        (kron(everyone, eye_array(width)), ends) if equalities else (used, uses),  # half as long
         (-holds[is_later], 0),
         (holds[~allowed.ravel()], 0),
         (kron(members, runs), 1 - np.outer(sizes, wraps).ravel()),
@@ -91,7 +92,7 @@ def _programme(model: Model, ends: Ints, allowed: np.ndarray, hint: Labels | Non
         limits=np.concatenate(
             [np.broadcast_to(limit, rows.shape[0]) for rows, limit in parts], dtype=np.float64
         ),
-        equalities=0 if model.spare else width,
+        equalities=equalities,
         lower=np.tile(ends == model.n, placed).astype(np.float64),
         upper=np.ones(placed * width),
         maximises=False,

@@ -72,14 +72,15 @@ def _linear_that_fits(model: Model, encoding: str) -> tuple[Programme, str]:
 
 def _numbering(format: str, model: Model, encoding: str) -> str:
     n, placed = model.n, model.placed
-    ranges = f"v in 1..{placed} and l" if model.spare else "v and l"
-    assignment = (
-        f"Rows 1..{placed} give each vertex one label and rows {placed + 1}..{placed + n} use each"
-        " label at most once."
-        if model.spare
-        else f"Rows 1..{n} use each label once and rows {n + 1}..{2 * n} give each vertex one"
-        " label."
-    )
+    ranges = "v and l" if placed == n else f"v in 1..{placed} and l"
+    if model.uses == (1, 1):
+        assignment = (
+            f"Rows 1..{n} use each label once and rows {n + 1}..{2 * n} give each vertex one label."
+        )
+    else:
+        how_often = "at least once" if model.no_hole else "at most once"
+        uses = f" and rows {placed + 1}..{placed + n} use each label {how_often}" * any(model.uses)
+        assignment = f"Rows 1..{placed} give each vertex one label{uses}."
     match format:
         case "cnf":
             return (
@@ -112,13 +113,14 @@ def _comments(model: Model, instance: Instance, numbering: str) -> list[str]:
         f"allowed {json.dumps(names[vertex])} {str(labels).replace(',', ', ')}"
         for vertex, labels in model.label_sets(symmetry=False).items()
     ]
+    sharing = " shared" * model.shared + " no-hole" * model.no_hole
     breaks_symmetry = len(model.restrictions) > len(model.side_constraints)
     paragraphs = [
         f"{kind} antibandwidth of {json.dumps(instance.name)} ({model.placed} vertices,"
         f" {model.graph.m} edges): is there a labeling of value k or more?",
         f"k {model.k}",
         f"graph_sha256 {instance.sha256}",
-        *([] if model.is_plain else [f"host {model.host}", f"labels {model.n}", *demands]),
+        *([] if model.is_plain else [f"host {model.host}", f"labels {model.n}{sharing}", *demands]),
         f"symmetry {model.symmetry if breaks_symmetry else 'none'}",
         numbering,
         vertices,

@@ -23,6 +23,9 @@ class Vocabulary(Protocol):
 
     def all_different(self, variables: Sequence[Term]) -> None: ...
 
+    def uses_every(self, variables: Sequence[Term], n: int) -> None:
+        """Each of 1..n is the value of one of them or more. Only for labels with no holes."""
+
     def require(self, comparison: Term) -> None: ...
 
     def maximise(self, objective: Term) -> None: ...
@@ -30,7 +33,7 @@ class Vocabulary(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class IntegerModel:
-    """Maximise k over different labels in 1..n, where each of `pairs` is k or more apart."""
+    """Maximise k over labels in 1..n, where each of `pairs` is k or more apart."""
 
     n: int
     vertices: int
@@ -42,13 +45,19 @@ class IntegerModel:
     highest_k: int
     start_labels: tuple[int, ...] | None
     start_k: int | None
+    uses: tuple[int, int | None] = (0, 1)
+    """As `Model.uses`."""
 
     def state_in(self, solver: Vocabulary) -> list[Term]:
         """State the whole model. Returns the variable of each vertex's label."""
         starts = self.start_labels or [None] * self.vertices
         labels = [solver.variable(1, self.n, start) for start in starts]
         k = solver.variable(self.lowest_k, self.highest_k, self.start_k)
-        solver.all_different(labels)
+        least, most = self.uses
+        if most:
+            solver.all_different(labels)
+        elif least:
+            solver.uses_every(labels, self.n)
         for u, v in self.pairs.tolist():
             arc = solver.arc(labels[u], labels[v], self.circumference)
             solver.require(arc >= k)
@@ -79,4 +88,5 @@ def lower_to_integer(model: Model, hint: Labels | None = None) -> IntegerModel:
         highest_k=model.highest_k,
         start_labels=start_labels,
         start_k=start_k,
+        uses=model.uses,
     )

@@ -69,6 +69,8 @@ class LinearModel:
     matrix: "csr_array[np.float64]"
     equalities: int
     upper: Floats
+    covers: int = 0
+    """So many rows, after the equalities, must be at least 1 instead. Only with no holes."""
 
     @property
     def vertices(self) -> int:
@@ -83,11 +85,15 @@ class LinearModel:
         return _labels_of(values, self.n)
 
     def programme(self, hint: Labels | None = None) -> Programme:
+        signs, matrix = np.ones(self.matrix.shape[0]), self.matrix
+        if self.covers:
+            signs[self.equalities : self.equalities + self.covers] = -1
+            matrix = csr_array(matrix.multiply(signs[:, None]))
         return Programme(
             n=self.n,
             vertices=self.vertices,
-            matrix=self.matrix,
-            limits=np.ones(self.matrix.shape[0]),
+            matrix=matrix,
+            limits=signs,
             equalities=self.equalities,
             lower=np.zeros_like(self.upper),
             upper=self.upper,
@@ -100,17 +106,33 @@ def _labels_of(values: ArrayLike, n: int) -> Labels:
     return np.array(np.reshape(values, (-1, n)).argmax(axis=1) + 1, dtype=np.int32)
 
 
+def vertices_rows(model: Model, holds: Any, sizes: ArrayLike = 1) -> tuple[Any, Floats, int]:
+    """VERTICES as rows, their limits, and how many of them are equalities.
+
+    `holds` has a row for the number of vertices on each label, or on each block of `sizes` labels.
+    """
+    limits = np.broadcast_to(sizes, holds.shape[0]).astype(np.float64)
+    match model.uses:
+        case least, 1:
+            return holds, limits, least * len(limits)
+        case 1, None:
+            return -holds, -limits, 0
+        case _:
+            return holds[:0], limits[:0], 0
+
+
 def linear_size(model: Model) -> LinearSize:
     """The size of `lower_to_linear(model)`, without building it."""
     variables, windows = model.placed * model.n, model.graph.m * model.runs
-    nonzeros = 2 * variables + 2 * windows * min(model.k, model.n)
-    return LinearSize(variables, model.placed + model.n + windows, nonzeros)
+    counted = any(model.uses)
+    nonzeros = (1 + counted) * variables + 2 * windows * min(model.k, model.n)
+    return LinearSize(variables, model.placed + counted * model.n + windows, nonzeros)
 
 
 def lower_to_linear(model: Model) -> LinearModel:
     """The rows of VERTICES, LABELS and CYCLIC-k, in that order. Restrictions become bounds.
 
-    With spare labels VERTICES is no equality, so LABELS goes first.
+    Where VERTICES is no equality, LABELS goes first.
     """
     n, size = model.n, linear_size(model)
     index: Any = np.int32 if size.nonzeros <= np.iinfo(np.int32).max else np.int64
@@ -119,7 +141,8 @@ def lower_to_linear(model: Model) -> LinearModel:
     runs = np.sort((offsets[: model.runs, None] + offsets[: model.k]) % n, axis=1)
     # Indexed by edge, first label of the run, end of the edge, and label within the run.
     cyclic_k = x[model.graph.edges, 0][:, None, :, None] + runs[None, :, None, :]
-    assignment = (x, x.T) if model.spare else (x.T, x)
+    exact = model.uses == (1, 1)
+    assignment = (x.T, x) if exact else (x, x.T) if any(model.uses) else (x,)
     blocks = *assignment, cyclic_k.reshape(model.graph.m * model.runs, -1)
 
     widths = np.concatenate([[0], *(np.full(len(block), block.shape[1]) for block in blocks)])
@@ -128,5 +151,5 @@ def lower_to_linear(model: Model) -> LinearModel:
         (np.ones(size.nonzeros), columns, np.cumsum(widths, dtype=index)),
         shape=(size.rows, size.variables),
     )
-    equalities = model.placed if model.spare else 2 * n
-    return LinearModel(n, matrix, equalities, model.allowed().ravel().astype(np.float64))
+    upper = model.allowed().ravel().astype(np.float64)
+    return LinearModel(n, matrix, 2 * n if exact else model.placed, upper, n * model.no_hole)

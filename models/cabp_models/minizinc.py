@@ -17,8 +17,7 @@ set of int: EDGE = index_set_1of2(edge);
 array[VERTEX] of var LABEL: label;
 var {lowest_k}..{highest_k}: k;
 
-% Each vertex has one label, and each label is used {how_often}.
-constraint all_different(label);
+% Each vertex has one label, and each label is used {how_often}.{vertices_constraint}
 
 % The ends of an edge are at least k apart{both_ways}.
 constraint forall(e in EDGE)(
@@ -35,6 +34,12 @@ edge = [|
 |];
 """
 
+_USES: dict[tuple[int, int | None], tuple[str, str]] = {
+    (1, 1): ("once", "all_different(label)"),
+    (0, 1): ("at most once", "all_different(label)"),
+    (1, None): ("at least once", "forall(l in LABEL)(exists(v in VERTEX)(label[v] = l))"),
+    (0, None): ("any number of times", ""),
+}
 _SEARCH = """
   :: seq_search([
     int_search(label, dom_w_deg, indomain_random),
@@ -52,11 +57,13 @@ def minizinc_text(
     """
     edges = " | ".join(f"{u},{v}" for u, v in (integer.pairs + 1).tolist())
     header = "".join(f"% {line}\n" for comment in comments for line in comment.splitlines())
+    how_often, constraint = _USES[integer.uses]
     wraps = integer.circumference == integer.n
     return (header and header + "\n") + _MODEL.format(
         n=integer.n,
         vertices="n" if integer.vertices == integer.n else integer.vertices,
-        how_often="once" if integer.vertices == integer.n else "at most once",
+        how_often=how_often,
+        vertices_constraint=constraint and f"\nconstraint {constraint};",
         both_ways=", both ways round the cycle" if wraps else "",
         other_arc=" /\\ n - arc >= k" if wraps else "",
         lowest_k=integer.lowest_k,

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from cabp_core.features import Feature, Features
 from cabp_core.graph import Graph, Instance, Ints
-from cabp_core.labeling import Labels, check_labels, value_of
+from cabp_core.labeling import Labels, check_labels, check_no_hole, value_of
 from cabp_core.problem import PLAIN, LabelSet, Problem
-from cabp_core.problem.matching import distinct_labels
+from cabp_core.problem.matching import covering_labels, distinct_labels
 from cabp_core.settings import Host, Symmetry
 from cabp_models.restrictions import (
     MAY_REFLECT,
@@ -29,7 +29,8 @@ __all__ = ["Model", "Within"]
 class Model:
     """Give the vertices of `graph` the labels 1..n so that:
 
-    VERTICES    each label is used once;
+    VERTICES    each label is used once, or if shared any number of times, or with no holes at
+                least once;
     LABELS      each vertex has one label;
     CYCLIC-k    no k consecutive labels of the host hold both ends of an edge;
 
@@ -50,6 +51,9 @@ class Model:
 
     The lowerings leave them out, and `completed` puts them back.
     """
+    shared_labels: int | None = None
+    """How many labels there are, if vertices may share them. There is no padding then."""
+    no_hole: bool = False
 
     @classmethod
     def maximising(
@@ -60,8 +64,15 @@ class Model:
         host: Host = Host.CYCLE,
         labels: int | None = None,
         side_constraints: tuple[Within, ...] = (),
+        shared: bool = False,
+        no_hole: bool = False,
     ) -> Self:
         n, host = labels or graph.n, Host.named(host)
+        # To use all of as many labels as there are vertices is to share none.
+        if n < graph.n if no_hole else shared:
+            return cls(
+                graph, 1, host.widest(n), symmetry, side_constraints, None, host, 0, n, no_hole
+            )
         if n < graph.n:
             raise ValueError(f"{n} labels are too few for {graph.n} vertices")
         padded = graph if n == graph.n else Graph(n, graph.edges)
@@ -79,6 +90,8 @@ class Model:
             host=problem.host,
             labels=problem.labels,
             side_constraints=tuple(Within.among(*demand) for demand in allowed.items()),
+            shared=problem.shared,
+            no_hole=problem.no_hole,
         )
 
     def at(self, k: int) -> Self:
@@ -95,12 +108,21 @@ class Model:
     @property
     def n(self) -> int:
         """The number of labels."""
-        return self.graph.n
+        return self.shared_labels or self.graph.n
+
+    @property
+    def shared(self) -> bool:
+        return self.shared_labels is not None
+
+    @property
+    def uses(self) -> tuple[int, int | None]:
+        """VERTICES: how many vertices a label has at least, and at most."""
+        return (int(self.no_hole), None) if self.shared else (int(not self.spare), 1)
 
     @property
     def placed(self) -> int:
         """The number of vertices without the padding."""
-        return self.n - self.spare
+        return self.graph.n - self.spare
 
     @property
     def k(self) -> int:
@@ -133,6 +155,8 @@ class Model:
             Feature.LINE: self.host is Host.LINE,
             Feature.SPARE_LABELS: self.spare,
             Feature.ALLOWED_LABELS: self.side_constraints,
+            Feature.SHARED_LABELS: self.shared,
+            Feature.NO_HOLE: self.no_hole,
         }
         return frozenset(feature for feature, holds in present.items() if holds)
 
@@ -146,11 +170,11 @@ class Model:
         if self.symmetry is Symmetry.NONE:
             return self.side_constraints
         if TURNS_FREELY.covers(self.features):
-            return break_free_cycle(self.graph, self.symmetry, self.anchors)
+            return break_free_cycle(self.graph, self.n, self.symmetry, self.anchors, self.shared)
         if not MAY_REFLECT.covers(self.features):
             return self.side_constraints
         own = label_sets(self.side_constraints)
-        return *self.side_constraints, *break_reflection(self.graph, self.host, own)
+        return *self.side_constraints, *break_reflection(self.graph, self.n, self.host, own)
 
     def label_sets(self, *, symmetry: bool = True) -> dict[int, LabelSet]:
         """The labels left to each restricted vertex, with symmetry breaking or without."""
@@ -165,7 +189,7 @@ class Model:
 
     def domains(self) -> tuple[Ints, Ints]:
         """Each vertex's label lies between these two. `allowed` also has the gaps."""
-        lowest, highest = np.ones(self.n, np.int32), np.full(self.n, self.n, np.int32)
+        lowest, highest = np.ones(self.graph.n, np.int32), np.full(self.graph.n, self.n, np.int32)
         for within in self.restrictions:
             lowest[within.vertex] = max(lowest[within.vertex], within.lowest)
             highest[within.vertex] = min(highest[within.vertex], within.highest)
@@ -178,25 +202,32 @@ class Model:
     def completed(self, labels: ArrayLike) -> Labels:
         """A solver's labels, with the unused ones on the padding whatever it had there.
 
-        Raises `VerificationError` unless the other vertices have different labels in 1..n.
+        Raises `VerificationError` unless the other vertices have labels that meet VERTICES.
         """
         given = np.asarray(labels)
-        own = given[: self.placed] if given.shape == (self.n,) else given
-        own = check_labels(own, self.placed, self.n)
+        own = given[: self.placed] if given.shape == (self.graph.n,) else given
+        own = check_labels(own, self.placed, self.n, shared=self.shared)
+        if self.no_hole:
+            check_no_hole(own, self.n)
         if not self.spare:
             return own
         return np.concatenate([own, np.setdiff1d(np.arange(1, self.n + 1, dtype=np.int32), own)])
 
     def value_of(self, labels: ArrayLike) -> int:
         """The smallest distance on the host over the edges. See `allows` for the restrictions."""
-        return value_of(self.graph, self.completed(labels), self.host)
+        return value_of(self.graph, self.completed(labels), self.host, self.n, shared=self.shared)
 
     def any_labeling(self) -> Labels:
-        """One that meets the side constraints, whatever its value. Raises `TooFewLabels`."""
+        """One that meets the side constraints, of any value. Raises `ValueError` if none does."""
         sets = self.label_sets(symmetry=False)
-        labels = np.zeros(self.n, dtype=np.int32)
-        labels[list(sets)] = distinct_labels(list(sets.values()))
-        labels[labels == 0] = np.setdiff1d(np.arange(1, self.n + 1), labels)
+        labels, others = np.zeros(self.graph.n, dtype=np.int32), self.graph.n - len(sets)
+        if self.shared:
+            to_cover = self.n if self.no_hole else 0
+            labels[list(sets)] = covering_labels(list(sets.values()), to_cover, others)
+        else:
+            labels[list(sets)] = distinct_labels(list(sets.values()))
+        unused = np.setdiff1d(np.arange(1, self.n + 1), labels)
+        labels[labels == 0] = np.resize(np.append(unused, 1), others)
         return labels
 
     def orient(self, labels: Labels) -> Labels | None:

@@ -7,14 +7,14 @@ from typing import Self
 
 import numpy as np
 
-from cabp_core.features import DISTINCT, Feature, Scope
+from cabp_core.features import DISTINCT_OR_SHARED, SHARING, Feature, Scope
 from cabp_core.graph import Graph
 from cabp_core.problem.label_set import LabelSet, Span
 from cabp_core.settings import Host, Symmetry
 
-TURNS_FREELY = Scope(frozenset({Feature.SPARE_LABELS}))
+TURNS_FREELY = Scope(SHARING | {Feature.SPARE_LABELS})
 """Where `break_free_cycle` is right."""
-MAY_REFLECT = DISTINCT
+MAY_REFLECT = DISTINCT_OR_SHARED
 """Where `break_reflection` is right."""
 
 
@@ -49,27 +49,28 @@ def label_sets(restrictions: Iterable[Within]) -> dict[int, LabelSet]:
 
 
 def break_free_cycle(
-    graph: Graph, symmetry: Symmetry, anchors: tuple[int, int] | None
+    graph: Graph, n: int, symmetry: Symmetry, anchors: tuple[int, int] | None, shared: bool
 ) -> tuple[Within, ...]:
     """Rotations and reflections keep every distance, and one of them meets these restrictions.
 
     Rotate the hub to label 1. The reflection that fixes label 1 exchanges l and n + 2 - l, so it
-    can bring any other vertex into 2..n/2 + 1.
+    can bring any other vertex into 2..n/2 + 1, unless that shares label 1.
     """
     hub = int(graph.degrees.argmax())
     if symmetry is Symmetry.PAPER:
-        return (Within(hub, 1, graph.n // 2),)
+        return (Within(hub, 1, n // 2),)
     neighbours = graph.neighbours(hub)
     first, second = anchors or (hub, int(neighbours[graph.degrees[neighbours].argmax()]))
-    return Within(first, 1, 1), Within(second, 2, graph.n // 2 + 1)
+    return Within(first, 1, 1), Within(second, 1 if shared else 2, n // 2 + 1)
 
 
-def break_reflection(graph: Graph, host: Host, sets: dict[int, LabelSet]) -> tuple[Within, ...]:
+def break_reflection(
+    graph: Graph, n: int, host: Host, sets: dict[int, LabelSet]
+) -> tuple[Within, ...]:
     """If a reflection maps each vertex's labels to themselves, it maps solutions to solutions.
 
     It exchanges the two sides of its axis, so any one vertex can be kept on one side.
     """
-    n = graph.n
     movable = graph.degrees.copy()
     movable[[vertex for vertex, labels in sets.items() if len(labels) <= 1]] = 0
     if not movable.any() or (total := _reflection(host, n, set(sets.values()))) is None:

@@ -43,10 +43,10 @@ class Bound:
         return list(Evidence).index(self.evidence) > list(Evidence).index(other.evidence)
 
 
-def trivial_bound(graph: Graph, host: Host = Host.CYCLE) -> Bound:
+def trivial_bound(graph: Graph, host: Host = Host.CYCLE, labels: int | None = None) -> Bound:
     """No two labels are more than half the cycle apart, or further than the ends of the line."""
     source = "half-cycle" if host is Host.CYCLE else "line-length"
-    return Bound(host.widest(graph.n), source, {}, host=host)
+    return Bound(host.widest(labels or graph.n), source, {}, host=host)
 
 
 def require(holds: object, otherwise: str) -> None:

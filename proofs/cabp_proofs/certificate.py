@@ -11,8 +11,6 @@ from cabp_core.output import make_folder, replacing, write_text
 from cabp_core.result import Result
 from cabp_proofs.bound import Bound
 
-FORMAT, PROBLEM_FORMAT = 1, 2
-"""For the plain problem, and for any other: a checker that knows only the first refuses those."""
 INDEX, PROOF = "certificate.json", "proof.drat.gz"
 
 
@@ -26,13 +24,13 @@ def write_certificate(folder: Path, instance: Instance, result: Result, bound: B
         ):
             shutil.copyfileobj(source, target)
     index = result.to_json() | {
-        "certificate_format": FORMAT,
+        "certificate_format": result.problem.format,
         "witness": bound.witness,
         # A witness numbers the vertices from 0 in this order, whatever order a file has.
         "vertex_order": instance.vertex_names,
     }
     if not result.problem.is_plain:
-        index |= {"certificate_format": PROBLEM_FORMAT, "problem_sha256": problem_digest(result)}
+        index["problem_sha256"] = problem_digest(result)
     write_text(folder / INDEX, json.dumps(index) + "\n")
     if bound.proof is None:
         (folder / PROOF).unlink(missing_ok=True)  # that of the certificate just replaced

@@ -9,11 +9,11 @@ from typing import Any
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
-from cabp_core.result import InconsistentResult, Result
-from cabp_core.verification import Evidence, Verification, verify_results
+from cabp_core.result import FORMATS, InconsistentResult, Result
+from cabp_core.verification import Evidence, Verification, problem_of, verify_results
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound, distrusting, require
-from cabp_proofs.certificate import FORMAT, INDEX, PROBLEM_FORMAT, PROOF, problem_digest
+from cabp_proofs.certificate import INDEX, PROOF, problem_digest
 from cabp_proofs.cubes import Cover
 from cabp_proofs.drat import Proof, Refutation
 from cabp_proofs.export import export_refutation
@@ -32,18 +32,7 @@ def check_certificate(
     index, result = _read(folder / INDEX)
     labeling = verify_results(instance, [result], problem)
     claimed = result.upper_bound
-    if (witness := index["witness"]) is None:
-        evidence, finding = Evidence.SOLVER, "is a solver's word only"
-    else:
-        try:
-            model = Model.of(in_certificate_order(instance, index), labeling.problem)
-            bound, how = check_witness(model, result.bound_source, witness, folder, export)
-            require(bound.value <= claimed, f"its witness proves only {bound.value}")
-        except VerificationError as error:
-            raise VerificationError(f"the upper bound {claimed} is not proven: {error}") from None
-        evidence = bound.evidence
-        verb = "is checked" if evidence is Evidence.CHECKED else "rests on a cited theorem"
-        finding = f"{verb} ({bound.source}; {how})"
+    evidence, finding = _check_bound(instance, labeling.problem, index, result, folder, export)
     if labeling.value == claimed and evidence is not Evidence.SOLVER:
         finding += f", so {claimed} is optimal"
     where = "" if labeling.problem.is_plain else f" on {labeling.problem}"
@@ -52,6 +41,37 @@ def check_certificate(
         f" the upper bound {claimed} {finding}"
     )
     return replace(labeling, message=message, upper_bound=claimed, evidence=evidence)
+
+
+def check_bound_alone(
+    instance: Instance, folder: Path, problem: Problem, export: Path | None = None
+) -> tuple[int, Evidence, str]:
+    """The upper bound of a certificate that need hold no labeling, what it rests on, and how."""
+    index, result = _read(folder / INDEX)
+    require(result.graph_sha256 == instance.sha256, f"{folder} is for another graph")
+    require(problem_of(instance, result) == problem, f"{folder} is for another problem")
+    return result.upper_bound, *_check_bound(instance, problem, index, result, folder, export)
+
+
+def _check_bound(
+    instance: Instance,
+    problem: Problem,
+    index: dict[str, Any],
+    result: Result,
+    folder: Path,
+    export: Path | None,
+) -> tuple[Evidence, str]:
+    claimed = result.upper_bound
+    if (witness := index["witness"]) is None:
+        return Evidence.SOLVER, "is a solver's word only"
+    try:
+        model = Model.of(in_certificate_order(instance, index), problem)
+        bound, how = check_witness(model, result.bound_source, witness, folder, export)
+        require(bound.value <= claimed, f"its witness proves only {bound.value}")
+    except VerificationError as error:
+        raise VerificationError(f"the upper bound {claimed} is not proven: {error}") from None
+    verb = "is checked" if bound.evidence is Evidence.CHECKED else "rests on a cited theorem"
+    return bound.evidence, f"{verb} ({bound.source}; {how})"
 
 
 def check_witness(
@@ -121,14 +141,14 @@ def _read(path: Path) -> tuple[dict[str, Any], Result]:
         raise InputError(f"{path}: the JSON is cut short or malformed") from None
     if not (isinstance(index, dict) and {"certificate_format", "witness"} <= index.keys()):
         raise InputError(f"{path} is not a cabp certificate")
-    if (version := index["certificate_format"]) not in (FORMAT, PROBLEM_FORMAT):
+    if (version := index["certificate_format"]) not in FORMATS:
         raise InputError(f"{path}: this certificate format needs a newer version of cabp")
     try:
         result = Result.from_json(index)
     except InconsistentResult as error:
         raise VerificationError(f"{path}: {error}") from None
     digest = None if result.problem.is_plain else problem_digest(result)
-    as_written = FORMAT if result.problem.is_plain else PROBLEM_FORMAT, digest
+    as_written = result.problem.format, digest
     require((version, index.get("problem_sha256")) == as_written, f"{path}: its problem was edited")
     # Complaints about a result quote these, and anyone can have written them.
     return index, replace(result, instance="the certificate's", backend="certified", message="none")

@@ -59,7 +59,7 @@ def unpacked(packed: bytes, what: str) -> bytes:
 
 def limit_clauses(model: Model, clauses: int) -> None:
     """Spare labels cost a certificate nothing to state, so the limit falls with their share."""
-    default = max(_CLAUSES_WITH_ANY_LABELS, _CLAUSES * model.placed // model.n)
+    default = max(_CLAUSES_WITH_ANY_LABELS, _CLAUSES * min(model.placed, model.n) // model.n)
     if clauses > (most := _setting(CLAUSE_LIMIT_VARIABLE, default)):
         raise _refusal(f"its formula would have more than {most:,} clauses", CLAUSE_LIMIT_VARIABLE)
 

@@ -33,17 +33,21 @@ class Question:
     """What the formula says of some of its variables: see `Refutation`."""
 
 
-def colouring_question(model: Model, p: int, q: int, clique: Sequence[int]) -> Question:
-    """Without a (p, q) circular colouring, k < nq/p.
+def colouring_question(
+    model: Model, p: int, q: int, clique: Sequence[int], within: Sequence[int] | None = None
+) -> Question:
+    """Without a (p, q) circular colouring, k < nq/p for n labels.
 
-    On a line q is 1: if k ≥ n/p, then the runs of k labels are p colours or fewer.
+    On a line q is 1: if k ≥ n/p, then the runs of k labels are p colours or fewer. It is enough
+    that the graph `within` some vertices has none. The clique is then numbered as that graph is.
     """
-    graph = model.graph
+    graph = model.graph if within is None else model.graph.induced(vertices_of(model.graph, within))
     clique_bound(graph, clique)
-    whole(q, 1, min(whole(p, 2, graph.n) // 2, p if model.host is Host.CYCLE else 1))
+    whole(q, 1, min(whole(p, 2, model.n) // 2, p if model.host is Host.CYCLE else 1))
     parameters = {"p": p, "q": q, "clique": list(clique)}
+    parameters |= {} if within is None else {"within": list(within)}
     formula = colouring_formula(graph, p, q, clique)
-    return Question(formula, (graph.n * q - 1) // p, "circular-colouring", parameters, model.host)
+    return Question(formula, (model.n * q - 1) // p, "circular-colouring", parameters, model.host)
 
 
 def bucket_question(model: Model, k: int, anchors: Sequence[int], cuts: Sequence[int]) -> Question:

@@ -1,7 +1,7 @@
 """Every `bound_source` that can be checked, with the problems for which its argument is sound.
 
-An argument that reads only `model.graph` sees spare labels as vertices without edges, and ignores
-fixed and allowed labels, which can only lower the optimum.
+An argument that reads only `model.graph` sees spare labels as vertices without edges. Any may
+ignore fixed and allowed labels and the demand for no holes, which can only lower the optimum.
 """
 
 from collections.abc import Callable, Mapping
@@ -9,8 +9,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from cabp_core.features import DISTINCT, DISTINCT_ON_A_CYCLE, DISTINCT_ON_A_LINE, Scope
-from cabp_core.settings import Host
+from cabp_core.features import (
+    DISTINCT,
+    DISTINCT_ON_A_CYCLE,
+    DISTINCT_ON_A_LINE,
+    DISTINCT_OR_SHARED,
+    DISTINCT_OR_SHARED_ON_A_CYCLE,
+    DISTINCT_OR_SHARED_ON_A_LINE,
+    NO_HOLE_ON_A_LINE,
+    SHARED,
+    Scope,
+)
 from cabp_models.cnf.encodings import ENCODINGS
 from cabp_models.model import Model
 from cabp_proofs.arguments.balance import balance_bound
@@ -22,6 +31,12 @@ from cabp_proofs.arguments.independence import independence_bound
 from cabp_proofs.arguments.isoperimetry import isoperimetric_bound
 from cabp_proofs.arguments.line import line_cliques_bound, line_degree_bound
 from cabp_proofs.arguments.overlap import overlap_bound
+from cabp_proofs.arguments.sharing import (
+    no_hole_cliques_bound,
+    no_hole_middle_bound,
+    shared_clique_bound,
+    shared_odd_cycle_bound,
+)
 from cabp_proofs.arguments.walks import odd_cycle_bound, walk_bound
 from cabp_proofs.arguments.weights import weight_bound
 from cabp_proofs.bound import Bound, trivial_bound, whole
@@ -56,6 +71,10 @@ def _of_graph(scope: Scope, argument: Callable[..., Bound], theorem: str = "") -
     return Source(derive, scope, theorem)
 
 
+def _widest(model: Model) -> Bound:
+    return trivial_bound(model.graph, model.host, model.n)
+
+
 def _independence(model: Model, root: int, k: int) -> Bound:
     return independence_bound(model.graph, model.host, root, k)
 
@@ -65,7 +84,7 @@ def _hubs(model: Model, hubs: list[int]) -> Bound:
 
 
 def _for_each_colour(model: Model, witness: Mapping[str, Any]) -> int:
-    return whole(witness["p"], 2, model.n) * (model.n + model.graph.m)
+    return whole(witness["p"], 2, model.n) * (model.graph.n + model.graph.m)
 
 
 def _for_each_label(model: Model, witness: Mapping[str, Any]) -> int:
@@ -78,13 +97,13 @@ def _for_each_label_of_each_run(model: Model, witness: Mapping[str, Any]) -> int
 
 def _encoding(name: str) -> Source:
     size = _for_each_label if name in ("ladder", "window") else _for_each_label_of_each_run
-    return Source(partial(exact_question, name), DISTINCT, least_clauses=size)
+    return Source(partial(exact_question, name), DISTINCT_OR_SHARED, least_clauses=size)
 
 
 _HARPER = "Harper's vertex-isoperimetric theorem"
 
 SOURCES: dict[str, Source] = {
-    "half-cycle": _of_graph(DISTINCT_ON_A_CYCLE, lambda graph: trivial_bound(graph, Host.CYCLE)),
+    "half-cycle": Source(_widest, DISTINCT_OR_SHARED_ON_A_CYCLE),
     "clique": _of_graph(DISTINCT_ON_A_CYCLE, clique_bound),
     "walk": _of_graph(DISTINCT_ON_A_CYCLE, walk_bound),
     "odd-cycle": _of_graph(DISTINCT_ON_A_CYCLE, odd_cycle_bound),
@@ -94,13 +113,19 @@ SOURCES: dict[str, Source] = {
     "isoperimetry": _of_graph(DISTINCT_ON_A_CYCLE, isoperimetric_bound),
     "hypercube": _of_graph(DISTINCT_ON_A_CYCLE, hypercube_bound, _HARPER),
     "theorem:hypercube": _of_graph(DISTINCT_ON_A_CYCLE, hypercube_theorem_bound, _HARPER),
-    "line-length": _of_graph(DISTINCT_ON_A_LINE, lambda graph: trivial_bound(graph, Host.LINE)),
+    "line-length": Source(_widest, DISTINCT_OR_SHARED_ON_A_LINE),
     "line-cliques": _of_graph(DISTINCT_ON_A_LINE, line_cliques_bound),
     "line-degree": _of_graph(DISTINCT_ON_A_LINE, line_degree_bound),
     "line-balance": _of_graph(DISTINCT_ON_A_LINE, balance_bound),
     "independence": Source(_independence, DISTINCT),
     "hubs": Source(_hubs, DISTINCT),
-    "circular-colouring": Source(colouring_question, DISTINCT, least_clauses=_for_each_colour),
+    "circular-colouring": Source(
+        colouring_question, DISTINCT_OR_SHARED, least_clauses=_for_each_colour
+    ),
+    "shared-clique": Source(shared_clique_bound, SHARED),
+    "shared-odd-cycle": Source(shared_odd_cycle_bound, SHARED),
+    "no-hole-cliques": Source(no_hole_cliques_bound, NO_HOLE_ON_A_LINE),
+    "no-hole-middle": Source(no_hole_middle_bound, NO_HOLE_ON_A_LINE),
     "buckets": Source(bucket_question, Scope(), least_clauses=_for_each_label),
     "sat:hall": Source(hall_question, DISTINCT, least_clauses=_for_each_label),
     "cubes": Source(cover_of, DISTINCT, least_clauses=_for_each_label),

@@ -3,19 +3,25 @@
 That settles many real graphs in a twentieth of the time that loading compiled code takes.
 """
 
+from collections.abc import Iterable
 from random import Random
 
+from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.placing import place_greedily
+from cabp_backends.auto.sharing.bounds import counting_bounds
+from cabp_backends.auto.sharing.colours import holes_filled
 from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.supervisor.run import Run
-from cabp_core.features import DISTINCT
+from cabp_core.features import DISTINCT_OR_SHARED
 from cabp_core.settings import Host
+from cabp_models.model import Model
 from cabp_proofs.arguments.clique import clique_bound
 from cabp_proofs.arguments.line import line_cliques_bound, line_degree_bound
 from cabp_proofs.arguments.walks import walk_bound
+from cabp_proofs.bound import Bound
 
 SOURCE = "greedy"
-SCOPE = DISTINCT
+SCOPE = DISTINCT_OR_SHARED
 # Together, about the 60 ms that a hard graph pays for this. More settles a few more graphs.
 _CLIQUE_BUDGET, _PLACING_BUDGET = 30_000, 70_000
 _MOST_LABELS, _MOST_EDGES = 3000, 12_000
@@ -24,17 +30,29 @@ _MOST_LABELS, _MOST_EDGES = 3000, 12_000
 def glance(run: Run) -> None:
     """Runs in the supervisor. Raises `RunOver` if that was enough."""
     model, graph = run.model, run.model.graph
-    if not SCOPE.covers(model.features) or model.n > _MOST_LABELS or graph.m > _MOST_EDGES:
+    if (
+        not SCOPE.covers(model.features)
+        or max(model.n, graph.n) > _MOST_LABELS
+        or graph.m > _MOST_EDGES
+    ):
         return
     with run.working("glance"):
         clique = large_clique(graph, _CLIQUE_BUDGET)
-        if model.host is Host.CYCLE:
-            bounds = clique_bound(graph, clique), walk_bound(graph, int(graph.degrees.argmax()), 1)
-        else:
-            bounds = line_cliques_bound(graph, [clique]), line_degree_bound(graph)
-        for bound in bounds:
+        for bound in _bounds(model, clique):
             run.best.offer_bound(bound)
         for k in run.best.standing.undecided(model)[-1:]:
             labels = place_greedily(model.at(k), clique, Random(run.settings.seed), _PLACING_BUDGET)
+            if labels is not None and model.no_hole:
+                labels = holes_filled(arena := Arena(model), labels - 1, k) + 1
+                labels = labels if arena.value(labels - 1) >= k else None
             if labels is not None:
                 run.best.offer_labeling(labels, k, SOURCE)
+
+
+def _bounds(model: Model, clique: list[int]) -> Iterable[Bound]:
+    graph = model.graph
+    if model.shared:
+        return counting_bounds(model, clique)
+    if model.host is Host.CYCLE:
+        return clique_bound(graph, clique), walk_bound(graph, int(graph.degrees.argmax()), 1)
+    return line_cliques_bound(graph, [clique]), line_degree_bound(graph)

@@ -7,40 +7,45 @@ from typing import ClassVar
 from cabp_backends.auto import counting, searching
 from cabp_backends.auto.glance import glance
 from cabp_backends.auto.schedule import Method, share_time
-from cabp_backends.auto.searching import PRELOADS
+from cabp_backends.auto.searching import PRELOADS, SHARING_PRELOADS
+from cabp_backends.auto.sharing import bounds as sharing_bounds
+from cabp_backends.auto.sharing import finders as sharing
 from cabp_backends.auto.structure import Lazy, products
 from cabp_backends.backend import Backend, Package
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
-from cabp_core.features import DISTINCT, DISTINCT_LABELS
+from cabp_core.features import DISTINCT, DISTINCT_LABELS, SHARED, SHARING
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
 
 # A warm start takes this share of the time limit, and leaves the rest to the solver.
 _WARM_START_SHARE = 0.2
 _LONGEST_WARM_START_SECONDS = 10.0
-COUNTING = Method("counting", counting.count, DISTINCT, share=10.0, brief=True)
-_QUICK_FINDERS = (
-    Method("start", searching.begin, DISTINCT, 10.0, proves=False, brief=True),
-    Method(products.SOURCE, products.label_product, DISTINCT, 10.0, proves=False, brief=True),
+# Vertices times labels. A larger table of costs leaves the search to the other finders.
+_LARGEST_TABLE = 40_000_000
+
+_finder = partial(Method, proves=False)
+COUNTING = (
+    Method("counting", counting.count, DISTINCT, share=10.0, brief=True),
+    Method("counting", sharing_bounds.count, SHARED, share=10.0, brief=True),
 )
-_COMPILED_FINDERS = (
-    Method("mesh", Lazy("meshes", "label_mesh"), DISTINCT, 4.0, proves=False, preloads=PRELOADS),
-    Method(
-        "quotient",
-        Lazy("quotients", "search_quotients"),
-        DISTINCT,
-        0.5,
-        proves=False,
-        preloads=PRELOADS,
-    ),
+_QUICK_FINDERS = (
+    _finder("start", searching.begin, DISTINCT, 10.0, brief=True),
+    _finder(products.SOURCE, products.label_product, DISTINCT, 10.0, brief=True),
+    _finder("greedy-colouring", sharing.colour_greedily, SHARED, 10.0, brief=True),
+)
+_LATER_FINDERS = (
+    _finder("mesh", Lazy("meshes", "label_mesh"), DISTINCT, 4.0, preloads=PRELOADS),
+    _finder("quotient", Lazy("quotients", "search_quotients"), DISTINCT, 0.5, preloads=PRELOADS),
+    _finder("greedy", sharing.place, SHARED, 1.0, brief=True),
+    _finder("kempe", sharing.colour_by_kempe_chains, SHARED, 1.0, preloads=SHARING_PRELOADS),
 )
 
 
 class Heuristic(Backend):
     name = "heuristic"
     paradigm = None
-    problem_features = DISTINCT_LABELS
+    problem_features = DISTINCT_LABELS | SHARING
     summary = "compiled local search, with counting bounds"
     packages: ClassVar[tuple[Package, ...]] = (
         Package("numba", "numba"),
@@ -53,11 +58,13 @@ class Heuristic(Backend):
             raise InputError(f"{self.name} has no option {min(settings.options)!r}: it takes none")
 
     def methods(self, run: Run) -> list[Method]:
-        return with_searchers(run, [COUNTING])
+        return with_searchers(run, COUNTING)
 
     def drive(self, run: Run) -> Ending:
         if not run.settings.iterations:
             glance(run)
+        if run.model.shared and run.model.lowest_k == 1:
+            run.best.offer_any_labeling()
         if failures := share_time(run, self.methods(run)):
             return Ending(failures[0].reason, "no method could go on")
         if run.settings.iterations:
@@ -67,20 +74,18 @@ class Heuristic(Backend):
 
 def with_searchers(run: Run, others: Sequence[Method]) -> list[Method]:
     """In the order of starting. The searchers load slowly, so one of them starts early."""
-    first, *more = (
-        Method(
-            searching.SOURCE,
-            partial(searching.search, number),
-            DISTINCT,
-            share=0.5 if number else 1.0,
-            proves=False,
-            preloads=PRELOADS,
-        )
-        for number in range(run.settings.threads)
-    )
+    model, searchers = run.model, []
+    for number in range(run.settings.threads):
+        searcher = partial(_finder, searching.SOURCE, share=0.5 if number else 1.0)
+        searchers.append(searcher(partial(searching.search, number), DISTINCT, preloads=PRELOADS))
+        if model.placed * model.n <= _LARGEST_TABLE:
+            task = partial(searching.search_with_shared_labels, number)
+            searchers.append(searcher(task, SHARED, preloads=SHARING_PRELOADS))
+    first = [each for each in searchers if each.share == 1]
+    more = searchers[len(first) :]
     if run.settings.iterations:  # what the others find would depend on the clock
-        return [first, *others, *more]
-    return [*_QUICK_FINDERS, first, *others, *_COMPILED_FINDERS, *more]
+        return [*first, *others, *more]
+    return [*_QUICK_FINDERS, *first, *others, *_LATER_FINDERS, *more]
 
 
 def warm_start(run: Run) -> None:

@@ -21,7 +21,10 @@ _MOST_HOLDERS_TRIED = 64
 
 
 def place_greedily(model: Model, first: Sequence[int], rng: Random, budget: int) -> Labels | None:
-    """Begin with the vertices `first`. The budget is in operations on sets, some 0.7 µs each."""
+    """Begin with the vertices `first`. The budget is in operations on sets, some 0.7 µs each.
+
+    With shared labels it may leave holes.
+    """
     placing = _Placing(model, rng, budget)
     neighbours, position, domains = placing.neighbours, placing.position, list(placing.allowed)
     ties = [-len(each) - 2 * rng.random() for each in neighbours]
@@ -50,6 +53,7 @@ class _Placing:
     def __init__(self, model: Model, rng: Random, budget: int) -> None:
         self._n, self._k, self._rng, self.budget = model.n, model.k, rng, budget
         self._wraps, self._longest = model.host is Host.CYCLE, model.circumference - model.k
+        self._shared = model.shared
         self.neighbours = model.graph.neighbour_lists[: model.placed]
         self.free = self._everything = (1 << model.n) - 1
         self.allowed = [self._everything] * model.placed
@@ -77,8 +81,10 @@ class _Placing:
         return min(_ends(domain, self.free), key=crowding)
 
     def put(self, v: int, position: int) -> None:
-        self.position[v], self._holder[position] = position, v
-        self.free &= ~(1 << position)
+        self.position[v] = position
+        if not self._shared:
+            self._holder[position] = v
+            self.free &= ~(1 << position)
 
     def force(self, v: int, domain: int) -> set[int]:
         """Place v where the fewest must go, and return those."""
@@ -100,7 +106,7 @@ class _Placing:
 
         evicted = in_the_way(chosen := min(options, key=cost))
         for u in evicted:
-            del self._holder[self.position[u]]
+            self._holder.pop(self.position[u], None)
             self.free |= 1 << self.position[u]
             self.position[u] = -1
         self._weight[v] += 1

@@ -2,11 +2,15 @@
 
 import numpy as np
 
+from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.searching import PRELOADS, Offers
 from cabp_backends.job import Job, Reporter
 from cabp_backends.supervisor.incumbent import crowding
 from cabp_backends.supervisor.run import Run
+from cabp_core.features import DISTINCT_OR_SHARED
+from cabp_core.graph import Ints
 
+SCOPE = DISTINCT_OR_SHARED
 SHARE_OF_TIME = 0.2
 """Kept back for polishing, by a run that does not end sooner."""
 # An edge at the value costs this much. The next distance costs a tenth, and the rest fade away.
@@ -15,17 +19,19 @@ _FORBIDDEN = 1 << 40
 _MOVES_A_VERTEX = 300
 _MOST_MOVES = 500_000
 _TEMPERATURES = 12
-_FRUITLESS_ROUNDS = 40
+_FRUITLESS_ROUNDS, _FRUITLESS_PASSES = 40, 2
 
 
 def polish(run: Run) -> None:
     """Returns once it has stopped gaining. `RunOver` is a limit of the run."""
     run.stop_all()
-    run.expect_kernels()
+    task, preloads = (spread_shared, ()) if run.model.shared else (spread_out, PRELOADS)
+    if not SCOPE.covers(run.model.features):
+        return
+    if preloads:
+        run.expect_kernels()
     run.best.polishing = True
-    ending = run.wait_for(
-        run.start(spread_out, run.job(run.best.value, threads=1), PRELOADS, "polish")
-    )
+    ending = run.wait_for(run.start(task, run.job(run.best.value, threads=1), preloads, "polish"))
     if ending.reason is not None:
         run.remarks.append(f"polishing ended early: {ending.message}")
 
@@ -38,13 +44,37 @@ def spread_out(job: Job, report: Reporter) -> None:
     arena, rng, best, n = offers.arena, offers.rng, labels - 1, job.model.n
     annealing, fruitless = Annealing(arena, rng), 0
     while (fruitless := fruitless + 1) <= _FRUITLESS_ROUNDS:
-        beyond = arena.distance(np.arange(n)) - arena.value(best)
-        fading = 0.1 * np.exp(-4 * np.maximum(0, beyond - 1) / max(1, beyond.max()))
-        penalty = np.where(beyond < 0, _FORBIDDEN, _TIGHT * np.where(beyond, fading, 1))
-        annealing.begin_with(best, penalty)
+        annealing.begin_with(best, _penalties(arena, best))
         for heat in np.geomspace(_TIGHT / 2 ** rng.uniform(0, 8), 1, _TEMPERATURES):
             annealing.run(min(_MOVES_A_VERTEX * n, _MOST_MOVES), heat, n)
         found = annealing.state.position
         if crowding(job.model, found + 1) < crowding(job.model, best + 1):
             best, fruitless = found.copy(), 0
             offers.exact(best)
+
+
+def spread_shared(job: Job, report: Reporter) -> None:
+    """Each vertex in turn takes its cheapest label, and of equal ones that which is least used."""
+    offers, labels = Offers(job, report, "polish"), report.standing().labels
+    assert labels is not None
+    arena, position, best, size = offers.arena, labels - 1, labels, job.model.n
+    holders, everywhere, fruitless = np.bincount(position, minlength=size), np.arange(size), 0
+    while (fruitless := fruitless + 1) <= _FRUITLESS_PASSES:
+        penalty = _penalties(arena, position)
+        for v in offers.rng.permutation(len(position)).tolist():
+            if holders[position[v]] > 1 or not arena.no_hole:
+                holders[position[v]] -= 1
+                gaps = np.abs(position[arena.graph.neighbours(v), None] - everywhere)
+                cost = penalty[gaps].sum(axis=0) + holders / len(position)
+                position[v] = np.where(arena.masks[arena.rule[v]], cost, np.inf).argmin()
+                holders[position[v]] += 1
+        if crowding(job.model, position + 1) < crowding(job.model, best):
+            best, fruitless = position + 1, 0
+            offers.exact(position)
+
+
+def _penalties(arena: Arena, best: Ints) -> np.ndarray:
+    """By the difference of an edge's positions."""
+    beyond = arena.distance(np.arange(arena.size)) - arena.value(best)
+    fading = 0.1 * np.exp(-4 * np.maximum(0, beyond - 1) / max(1, beyond.max()))
+    return np.where(beyond < 0, _FORBIDDEN, _TIGHT * np.where(beyond, fading, 1))

@@ -2,14 +2,15 @@
 
 from functools import partial
 
-from cabp_backends.auto import counting, refuting
+from cabp_backends.auto import counting, ratios, refuting
 from cabp_backends.auto.exhaustive import search_exhaustively
 from cabp_backends.auto.heuristic import COUNTING, Heuristic, with_searchers
 from cabp_backends.auto.schedule import Method
 from cabp_backends.hall import attempt as hall
 from cabp_backends.hall.cubes import tasks as cubes
 from cabp_backends.supervisor.run import Ending, Run
-from cabp_core.features import DISTINCT, DISTINCT_ON_A_CYCLE, DISTINCT_ON_A_LINE
+from cabp_core.features import DISTINCT, DISTINCT_ON_A_CYCLE, DISTINCT_ON_A_LINE, DISTINCT_OR_SHARED
+from cabp_models.model import Model
 
 # Splitting a refutation wastes work, so it waits for the other methods, and is for long runs.
 _SECONDS_BEFORE_CUBES, _SECONDS_BEFORE_RESUMING, _SHORTEST_RUN_FOR_CUBES = 15.0, 2.0, 60.0
@@ -29,14 +30,14 @@ class Auto(Heuristic):
     def methods(self, run: Run) -> list[Method]:
         if run.settings.iterations:  # a solver's labeling would depend on the clock
             return super().methods(run)
-        return with_searchers(run, [COUNTING, *_provers(run.certify), *_cubes(run)])
+        return with_searchers(run, [*COUNTING, *_provers(run.certify), *_cubes(run)])
 
 
 def _provers(certify: bool) -> list[Method]:
     """Shares are for a gap of 1, beside 1 for the first searcher."""
     lemmas = partial(refuting.decide_with_hall_lemmas, certify=certify)
     windows = partial(refuting.decide_windows, certify=certify)
-    colourings = partial(refuting.refute_colourings, certify=certify)
+    colourings = partial(ratios.ask_about_colourings, certify=certify)
     return [
         Method("weights", counting.weigh, DISTINCT_ON_A_CYCLE, 30.0, widest_gap=0.05),
         Method("independence", counting.count_independent_sets, DISTINCT, 4.0),
@@ -47,10 +48,8 @@ def _provers(certify: bool) -> list[Method]:
             30.0,
             widest_gap=0.05,
         ),
-        Method("sat:window", windows, DISTINCT, 1.0, clauses=lambda n, m: n * (10 * n + m)),
-        Method(
-            "circular-colouring", colourings, DISTINCT, 1.0, clauses=lambda n, m: 30 * (7 * n + m)
-        ),
+        Method("sat:window", windows, DISTINCT_OR_SHARED, 1.0, clauses=_window_size),
+        Method(ratios.SOURCE, colourings, DISTINCT_OR_SHARED, 1.0, clauses=_colouring_size),
         Method(hall.SOURCE, lemmas, DISTINCT, 3.0, preloads=hall.PRELOADS, clauses=_hall_size),
     ]
 
@@ -70,6 +69,15 @@ def _cubes(run: Run) -> list[Method]:
     return []
 
 
-def _hall_size(n: int, m: int) -> int:
+def _window_size(model: Model) -> int:
+    return model.n * (10 * model.graph.n + model.graph.m)
+
+
+def _colouring_size(model: Model) -> int:
+    """With shared labels even a few colours tell much."""
+    return (4 if model.shared else 30) * (7 * model.graph.n + model.graph.m)
+
+
+def _hall_size(model: Model) -> int:
     """The search never builds its formula, and takes as long as one of this size would."""
-    return n * m // 4
+    return model.n * model.graph.m // 4

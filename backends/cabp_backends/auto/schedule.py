@@ -13,6 +13,7 @@ from cabp_backends.supervisor.run import Ending, Run, Worker
 from cabp_backends.supervisor.worker import Task
 from cabp_core.features import Scope
 from cabp_core.result import StopReason
+from cabp_models.model import Model
 
 # Shorter turns start every method sooner; longer ones keep the processor's caches warm.
 _TURN_SECONDS = 0.2
@@ -42,7 +43,7 @@ class Method:
     """Whether it moves the bound, and so has nothing to do once that is met and checked."""
     preloads: tuple[str, ...] = ("pysat.solvers",)
     """Slow imports, which methods that name the same ones pay for only once."""
-    clauses: Callable[[int, int], int] = lambda n, m: 0
+    clauses: Callable[[Model], int] = lambda model: 0
     """About how large its formula is."""
     widest_gap: float = 1.0
     """It waits while the gap is above this share of n, plus 2."""
@@ -140,7 +141,7 @@ def _give_turns(run: Run, accounts: Sequence[_Account], gap: int) -> None:
 
 
 def _affordable(run: Run, method: Method) -> bool:
-    clauses = method.clauses(run.model.n, run.model.graph.m)
+    clauses = method.clauses(run.model)
     return not clauses or (
         clauses <= _CLAUSES_A_SECOND_OF_LIMIT * max(run.settings.time_limit, 4)
         and megabytes_for(clauses // 4, clauses) <= _SHARE_OF_MEMORY * run.memory_cap_mb

@@ -13,7 +13,7 @@ from cabp_backends.solvers.common import SoundOptions, first_line, setting_optio
 from cabp_backends.solvers.configuration import record, without_cplex_parameters
 from cabp_backends.solvers.mip.cplex_mip import CPLEX_PACKAGES
 from cabp_core.errors import InputError, unknown_name
-from cabp_core.features import DISTINCT_LABELS
+from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.settings import OptionValue
 from cabp_models.integer import Term, lower_to_integer
 from cabp_models.model import Model
@@ -31,7 +31,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
     summary = "CPLEX's CP Optimizer on the integer model"
     packages = CPLEX_PACKAGES
     paradigm = "CP"
-    problem_features = DISTINCT_LABELS
+    problem_features = DISTINCT_LABELS | SHARING
     unsound_options = "optimalitytolerance"
 
     def missing(self) -> str | None:
@@ -43,7 +43,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
 
     def limitation(self) -> str | None:
         try:
-            _try_size(_LARGEST_TRIAL)
+            _try_size(_LARGEST_TRIAL, _LARGEST_TRIAL)
         except LicenseLimit:
             return "size-limited licence; the free one allows about 139 vertices"
         except (SolverError, InputError) as error:
@@ -52,7 +52,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
 
     def licence_refuses(self, model: Model) -> bool:
         try:
-            _try_size(model.placed)
+            _try_size(model.placed, model.n)
         except SolverStopped as refusal:
             return isinstance(refusal, LicenseLimit)
         return False
@@ -68,7 +68,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
             name: value for name, value in configured.items() if name not in {"TimeLimit", *chosen}
         }
         record(report, configured)
-        _try_size(job.model.placed)
+        _try_size(job.model.placed, job.model.n)
         words = _Words()
         labels = lower_to_integer(job.model, job.hint).state_in(words)
         if job.hint is not None:
@@ -175,15 +175,15 @@ def _run(model: Any, parameters: dict[str, Any], vertices: int) -> Any:
         raise SolverError(f"{_TITLE} failed: {first_line(error)}") from None
 
 
-def _try_size(vertices: int) -> None:
-    """Ask the licence about this many labels, with no constraint on them."""
+def _try_size(vertices: int, labels: int) -> None:
+    """Ask the licence about this many vertices and labels, with no constraint on them."""
     _config()  # a broken file is bad input
 
     from docplex.cp.model import CpoModel
 
     size = min(vertices, _LARGEST_TRIAL)
     trial = CpoModel()
-    trial.add(trial.integer_var_list(size, 1, size))
+    trial.add(trial.integer_var_list(size, 1, min(size, labels)))
     _run(trial, {"Workers": 1}, vertices)
 
 
@@ -210,6 +210,7 @@ class _Words:
 
     def variable(self, lowest: int, highest: int, start: int | None) -> Term:
         variable = self.model.integer_var(lowest, highest)
+        self.model.add(variable)  # with shared labels, a vertex may be in no constraint
         if start is not None:
             self.start.add_integer_var_solution(variable, start)
         return variable
@@ -219,6 +220,9 @@ class _Words:
 
     def all_different(self, variables: Sequence[Term]) -> None:
         self.model.add(self.model.all_diff(variables))
+
+    def uses_every(self, variables: Sequence[Term], n: int) -> None:
+        self.model.add(self.model.count_different(variables) == n)
 
     def require(self, comparison: Term) -> None:
         self.model.add(comparison)

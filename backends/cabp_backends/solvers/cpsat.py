@@ -22,7 +22,7 @@ from cabp_backends.solvers.common import (
     unnamed_limit,
 )
 from cabp_core.errors import InputError, unknown_name
-from cabp_core.features import DISTINCT_LABELS
+from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.settings import OptionValue
 from cabp_models.integer import Term, lower_to_integer
 
@@ -61,7 +61,7 @@ class CpSat(SoundOptions, OptimizingBackend):
     refuting_variant = "disjunctive"
     paper_variant = "alldifferent"
     paradigm = "CP-SAT"
-    problem_features = DISTINCT_LABELS
+    problem_features = DISTINCT_LABELS | SHARING
     unsound_options = "hintedvalue|instantiateall|subsolverparams"
 
     def solve(self, job: Job, report: Reporter) -> None:
@@ -179,6 +179,14 @@ class _Words:
 
     def all_different(self, variables: Sequence[Term]) -> None:
         self.model.add_all_different(variables)
+
+    def uses_every(self, variables: Sequence[Term], n: int) -> None:
+        for label in range(1, n + 1):
+            holders = [self.model.new_bool_var("") for _ in variables]
+            for variable, holds in zip(variables, holders, strict=True):
+                self.model.add(variable == label).only_enforce_if(holds)
+                self.model.add(variable != label).only_enforce_if(~holds)
+            self.model.add_bool_or(holders)
 
     def require(self, comparison: Term) -> None:
         self.model.add(comparison)

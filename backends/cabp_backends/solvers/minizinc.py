@@ -18,7 +18,7 @@ from cabp_backends.solvers.common import (
 from cabp_backends.solvers.configuration import record, without_cplex_parameters
 from cabp_backends.solvers.minizinc_configuration import configured
 from cabp_core.errors import InputError, unknown_name
-from cabp_core.features import DISTINCT_LABELS
+from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.settings import OptionValue
 from cabp_models.integer import lower_to_integer
 from cabp_models.minizinc import minizinc_text
@@ -32,7 +32,7 @@ class MiniZinc(SoundOptions, OptimizingBackend):
     summary = "MiniZinc on the integer model, with Gecode or any other of its solvers"
     packages = (Package("minizinc", "minizinc", "minizinc"),)
     variants = ("gecode",)
-    problem_features = DISTINCT_LABELS
+    problem_features = DISTINCT_LABELS | SHARING
     # MiniZinc says only "optimal", never "within a gap", so nothing may loosen the word: no gap or
     # tolerance, and no flag that passes further parameters unseen.
     unsound_options = (

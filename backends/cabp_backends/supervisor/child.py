@@ -12,7 +12,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cabp_backends.job import Job, SolverStopped, Standing
+from cabp_backends.job import Job, RefusesPins, SolverStopped, Standing
 from cabp_backends.supervisor.messages import (
     CasesRefuted,
     Ending,
@@ -93,7 +93,7 @@ def work(inbox: BinaryIO, outbox: BinaryIO) -> None:
     try:
         task(job, reporter)
     except InputError as error:
-        last = Refused(str(error))
+        last = Refused(str(error), RefusesPins if isinstance(error, RefusesPins) else InputError)
     except SolverStopped as error:
         last = Ending(error.reason, str(error), error.cause)
     except MemoryError:

@@ -21,7 +21,7 @@ class Contradiction(Exception):
 
 def crowding(model: Model, labels: Labels) -> list[int]:
     """How many edges have each length, from 0 up. In the order of lists, less is better."""
-    lengths = edge_distances(model.graph, labels, model.host)
+    lengths = edge_distances(model.graph, labels, model.host, model.n, shared=model.shared)
     return list(np.bincount(lengths, minlength=model.n).tolist())
 
 
@@ -30,7 +30,7 @@ class Incumbent:
         self._model, self.started = model, started
         self.value = 0
         self.labels: Labels | None = None
-        self.bound = trivial_bound(model.graph, model.host)
+        self.bound = trivial_bound(model.graph, model.host, model.n)
         self.checked_bound = self.bound.value
         """The lowest that a checker could confirm."""
         self.wants_evidence = False
@@ -38,6 +38,10 @@ class Incumbent:
         self.polishing = False
         """Whether a labeling of the same value counts as better if it is less crowded."""
         self.trace: list[TracePoint] = []
+
+    @property
+    def reached(self) -> int | None:
+        return None if self.labels is None else self.value
 
     @property
     def standing(self) -> Standing:
@@ -52,7 +56,7 @@ class Incumbent:
             raise VerificationError(f"the labeling has value {value}, not the {at_least} asked for")
         if not self._model.allows(labels):
             raise VerificationError("the labeling breaks a constraint of the model")
-        if value > self.value:
+        if value > self.value or self.labels is None:
             self.value, self.labels = value, labels
             self._record(source)
         elif self.polishing and self.labels is not None:
@@ -72,17 +76,23 @@ class Incumbent:
             self._record(bound.source)
         elif bound.value == self.bound.value and bound.is_surer_than(self.bound):
             self.bound = bound
+        if bound.value == 0 and self._model.shared:
+            self.offer_any_labeling()
+
+    def offer_any_labeling(self) -> None:
+        """No solver is asked for value 0, which any labeling has."""
+        self.offer_labeling(self._model.any_labeling(), 0, "any-labeling")
 
     def _record(self, source: str) -> None:
         refuted = self.bound
-        # Without side constraints every labeling has value 1 or more.
-        reached = max(self.value, 0 if self._model.side_constraints else 1)
+        # Distinct labels without side constraints have value 1 or more.
+        reached = max(self.value, 0 if self._model.side_constraints or self._model.shared else 1)
         if contradicted := reached > refuted.value:
-            self.bound = trivial_bound(self._model.graph, self._model.host)
+            self.bound = trivial_bound(self._model.graph, self._model.host, self._model.n)
             self.checked_bound = self.bound.value
             self.trace = [point._replace(upper_bound=self.bound.value) for point in self.trace]
         seconds = round(time.monotonic() - self.started, 3)
-        self.trace.append(TracePoint(seconds, self.value or None, self.bound.value, source))
+        self.trace.append(TracePoint(seconds, self.reached, self.bound.value, source))
         if contradicted:
             raise Contradiction(
                 f"a labeling of value {reached} beats the upper bound {refuted.value}"

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from cabp_core.errors import InputError
 from cabp_core.labeling import Labels
 from cabp_core.result import Cause, StopReason
 from cabp_core.settings import OptionValue
@@ -40,6 +41,7 @@ class Refused:
     """The user's input was at fault, such as an option that the solver does not have."""
 
     message: str
+    kind: type[InputError] = InputError
 
 
 @dataclass(frozen=True)

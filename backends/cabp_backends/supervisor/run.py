@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -27,7 +27,8 @@ from cabp_backends.supervisor.messages import (
 )
 from cabp_backends.supervisor.processes.janitor import Janitor
 from cabp_backends.supervisor.worker import Task, Worker
-from cabp_core.errors import InputError, VerificationError
+from cabp_core.errors import VerificationError
+from cabp_core.labeling import Labels
 from cabp_core.result import StopReason
 from cabp_core.settings import OptionValue, Settings
 from cabp_models.model import Model
@@ -91,9 +92,11 @@ class Run:
         self.peak_memory_mb = 0.0
         self.remarks: list[str] = []
         """What went wrong without ending the run, for the result's message."""
+        self.start_labels: Labels | None = None
+        """The hint until there is a labeling. They need not reach the range of k."""
         self.preloaded: set[str] = set()
         """Every module that a worker has had to load."""
-        self.seconds_by_name: Counter[str] = Counter()
+        self._seconds_by_name: dict[str, float] = defaultdict(float)
         self._on_kernels = on_kernels
         self.variant = ""
         self.solver_parameters: dict[str, OptionValue] = {}
@@ -114,7 +117,7 @@ class Run:
         if self._janitor is not None:
             with self._janitor:
                 self.stop_all()
-        for name, seconds in self.seconds_by_name.most_common():
+        for name, seconds in sorted(self._seconds_by_name.items(), key=lambda each: -each[1]):
             _log.debug("%8.2f s in all: %s", seconds, name)
 
     def now(self) -> float:
@@ -164,7 +167,8 @@ class Run:
             model = replace(self.model, lowest_k=lowest, highest_k=highest)
         else:
             model = self.model.at(k)
-        hint = None if self.best.labels is None else model.orient(self.best.labels)
+        start = self.best.labels if self.best.value else self.start_labels
+        hint = None if start is None else model.orient(start)
         settings = replace(self.settings, threads=threads or self.settings.threads)
         return Job(model, settings, self.deadline, hint)
 
@@ -214,7 +218,7 @@ class Run:
         """Raise `RunOver` if the run has its answer or must stop."""
         value, bound = self.best.value, self.best.standing.upper_bound
         if not self.best.polishing:
-            if value == bound > 0:
+            if self.best.reached == bound:
                 raise RunOver(StopReason.PROVED)
             if value >= self.model.highest_k or bound < self.model.lowest_k:
                 raise RunOver(StopReason.RANGE_EXHAUSTED)
@@ -240,8 +244,8 @@ class Run:
                     self.solver_parameters |= parameters
                 case CasesRefuted(share):
                     self._cases_refuted = share
-                case Refused(reason):
-                    raise InputError(reason)
+                case Refused(reason, kind):
+                    raise kind(reason)
                 case Ready():
                     worker.begin()
                     self.begin()
@@ -276,7 +280,7 @@ class Run:
             )
 
     def _tell_end(self, name: str, seconds: float, why: str) -> None:
-        self.seconds_by_name[name] += seconds
+        self._seconds_by_name[name] += seconds
         self._tell(name, f"ends after {seconds:.2f} s{f': {why}' if why else ''}")
 
     def _alive(self) -> list[Worker]:
@@ -301,7 +305,7 @@ class Run:
             seconds, left = now - self.started, max(0.0, self.deadline - now)
             self._on_progress(
                 Progress(
-                    self.best.value or None,
+                    self.best.reached,
                     self.best.bound.value,
                     seconds,
                     left,

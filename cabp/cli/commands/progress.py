@@ -4,13 +4,14 @@ import logging
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING
 
 from cabp.cli.common import notice
 
 if TYPE_CHECKING:
     from cabp_backends.supervisor.run import Progress
+    from cabp_core.span import SpanResult
 
 # A log gets a line for news, but not too often, and now and then a sign of life.
 _SECONDS_BETWEEN_NEWS = 2.0
@@ -33,6 +34,21 @@ def showing_progress(
         line = _LiveLine()
         try:
             yield lambda progress: line.show(_describe(progress))
+        finally:
+            line.show("")
+
+
+@contextmanager
+def showing_steps(quiet: bool, verbose: bool) -> Iterator[Callable[["SpanResult"], object] | None]:
+    """For a span. Only a terminal is told, in one line that rewrites itself."""
+    line = _LiveLine()
+
+    def show(found: "SpanResult") -> None:
+        line.show(f"span {found.span or 'not found yet'}, lower bound {found.lower_bound}")
+
+    with _showing_the_log() if verbose else nullcontext():
+        try:
+            yield show if sys.stderr.isatty() and not (quiet or verbose) else None
         finally:
             line.show("")
 

@@ -71,5 +71,5 @@ def _as_json(answer: Result | Failure) -> dict[str, object]:
 def _as_text(answer: Result | Failure) -> str:
     if isinstance(answer, Failure):
         return f"{answer.name}  no result: {answer.error}"
-    value = answer.value or "none"
+    value = "none" if answer.value is None else answer.value
     return f"{answer.instance}  value {value}  upper bound {answer.upper_bound}  {answer.status}"

@@ -69,7 +69,7 @@ class Asker:
             bound, reason = run.best.bound, ending.reason or StopReason.ERROR
             causes = ending.cause, Cause.COMPILING if compiles else None
             reply = Reply(
-                labels=run.best.labels,
+                labels=run.best.labels if run.best.value else None,
                 impossible=bound.value < question.k and reason is not StopReason.ERROR,
                 stop_reason=reason,
                 message=_in_words(ending),

@@ -10,7 +10,8 @@ from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Cause, StopReason
 from cabp_core.verification import Evidence
 
-FORMAT = 1
+FORMAT, SHARING_FORMAT = 1, 2
+"""The second is for shared labels, so that a reader that does not know them refuses it."""
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,16 @@ class Confirmation:
         data |= {"stop_reason": self.stop_reason.value, "versions": dict(self.versions)}
         data |= {"evidence": self.evidence and self.evidence.value}
         data |= {"causes": [cause.value for cause in self.causes]}
-        return {"format": FORMAT} | data | {"labeling": labeling, "problem": self.problem.to_json()}
+        version = SHARING_FORMAT if self.problem.shared else FORMAT
+        return (
+            {"format": version} | data | {"labeling": labeling, "problem": self.problem.to_json()}
+        )
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
         if not isinstance(data, Mapping) or "format" not in data:
             raise InputError("this is not a cabp confirmation: it has no 'format' key")
-        if data["format"] != FORMAT:
+        if data["format"] not in (FORMAT, SHARING_FORMAT):
             raise InputError(
                 f"confirmation format {data['format']!r} needs a newer version of cabp"
             )

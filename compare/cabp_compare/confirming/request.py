@@ -11,6 +11,7 @@ from importlib import metadata
 from threading import Event
 from typing import Self
 
+from cabp_backends.job import RefusesPins
 from cabp_backends.plug_ins import REFUSES_PINS
 from cabp_backends.registry import get_backend
 from cabp_compare.confirming.asking import Asker, Reply
@@ -65,6 +66,9 @@ class Request(Task[Confirmation]):
                 f"{backend} has no model of its own, so it cannot confirm; try sat or cpsat"
             )
         variant = None if ":" in backend else solver.refuting_variant
+        model = Model.of(instance, problem)
+        if variant and not get_backend(full_name(backend, variant)).heeds(model):
+            variant = None
         return cls(instance, backend, settings, value, labeling, problem=problem, variant=variant)
 
     @cached_property
@@ -98,14 +102,15 @@ class Request(Task[Confirmation]):
         asker = Asker(get_backend(self.solver), settings, started, cancel)
         answer = self.failure("no labeling of this value is at hand", StopReason.PROVED)
         answer = replace(answer, versions=_own_versions() | asker.solver.versions())
-        if self.labeling is not None:
+        if self.labeling is not None and self.value == 0:  # there is nothing to ask
+            answer = replace(answer, accepts=True, message="accepts 0, as any labeling has it")
+        elif self.labeling is not None:
             try:
                 answer = self._after_acceptance(answer, asker.ask(self._pinned(model)))
-            except InputError as error:  # a plug-in is first tried on pins of a small graph
-                cannot = self.failure(f"it cannot pin labels: {error}", StopReason.UNAVAILABLE)
-                answer = (
-                    self._refused(answer, REFUSES_PINS) if REFUSES_PINS in str(error) else cannot
-                )
+            except RefusesPins:  # a plug-in is first tried on pins of a small graph
+                answer = self._refused(answer, REFUSES_PINS)
+            except InputError as error:
+                answer = self.failure(f"it cannot pin labels: {error}", StopReason.UNAVAILABLE)
         if answer.stop_reason is StopReason.PROVED:
             if self.refuted_by:
                 answer = replace(self._refuted(answer, "as in its run"), solver=self.refuted_by)

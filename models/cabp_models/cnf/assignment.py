@@ -39,13 +39,13 @@ def start_assembly(model: Model) -> Assembly:
 
 
 def add_vertices_constraint(assembly: Assembly, model: Model) -> None:
-    """VERTICES: each label is used once (Section 5.1.2), or at most once if some are spare."""
-    n, vertices = model.n, np.arange(model.placed)
+    """VERTICES (Section 5.1.2)."""
+    n, vertices, (least, most) = model.n, np.arange(model.placed), model.uses
     label = Template(model.placed)
-    if model.spare:
+    if least:
+        label.add(*label.inputs)
+    if most:
         product_of_counters(label, label.inputs)
-    else:
-        exactly_one(label, label.inputs, product_of_counters)
     assembly.copy(label, n, lambda offsets: label_variable(n, vertices, offsets[:, None]))
 
 

@@ -21,19 +21,20 @@ class Formula:
     batches: Callable[[], Iterable[Clauses]]
 
 
-def label_variables(n: int) -> Ints:
-    """Entry [v, l - 1] is the variable "vertex v has label l". They are the first n²."""
-    return np.arange(1, n * n + 1, dtype=np.int32).reshape(n, n)
+def label_variables(n: int, vertices: int | None = None) -> Ints:
+    """Entry [v, l - 1] is the variable "vertex v has label l". They are the first ones."""
+    return np.arange(1, (vertices or n) * n + 1, dtype=np.int32).reshape(-1, n)
 
 
-def decode(n: int, literals: Sequence[int]) -> Labels:
+def decode(n: int, literals: Sequence[int], vertices: int | None = None) -> Labels:
     """The labels in a satisfying assignment. A vertex without exactly one gets 0.
 
-    Padding has no variables, so its entries mean nothing: see `Model.completed`.
+    With shared labels, give the number of `vertices` too. Padding has no variables, so its entries
+    mean nothing: see `Model.completed`.
     """
-    assignment = np.asarray(literals, dtype=np.int64)
-    vertices, offsets = np.divmod(assignment[(assignment > 0) & (assignment <= n * n)] - 1, n)
-    labels = np.zeros(n, dtype=np.int32)
-    labels[vertices] = offsets + 1
-    labels[np.bincount(vertices, minlength=n) != 1] = 0
+    assignment, count = np.asarray(literals, dtype=np.int64), vertices or n
+    owners, offsets = np.divmod(assignment[(assignment > 0) & (assignment <= count * n)] - 1, n)
+    labels = np.zeros(count, dtype=np.int32)
+    labels[owners] = offsets + 1
+    labels[np.bincount(owners, minlength=count) != 1] = 0
     return labels

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cabp_core.features import DISTINCT
+from cabp_core.features import DISTINCT_OR_SHARED
 from cabp_core.graph import Graph, Ints
 from cabp_core.settings import Symmetry
 from cabp_models.cnf.arcs import Placement, Run
@@ -25,7 +25,10 @@ def window_formula(model: Model) -> Formula:
     for within in model.restrictions:
         placement.confine(within.vertex, (label - 1 for label in within.labels))
     label = Template(model.placed)
-    product(label, label.inputs)  # that each label is used follows, and saying it slows proofs
+    if not model.shared:
+        product(label, label.inputs)  # that each label is used follows, and saying it slows proofs
+    elif model.no_hole:
+        label.add(*label.inputs)
     placement.for_each_arc(label, range(n))  # VERTICES
     if model.symmetry is Symmetry.DIHEDRAL:
         placement.order(twin_pairs(model))
@@ -37,7 +40,7 @@ def twin_pairs(model: Model) -> Ints:
 
     Twins, adjacent or not, can exchange labels, so some solution has each class in order.
     """
-    if not DISTINCT.covers(model.features):
+    if not DISTINCT_OR_SHARED.covers(model.features):
         return np.zeros((0, 2), dtype=np.int32)
     restricted = {within.vertex for within in model.restrictions}
     classes = defaultdict(list)

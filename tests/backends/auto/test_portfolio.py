@@ -9,7 +9,7 @@ import pytest
 
 import cabp
 import support
-from cabp_backends.auto import counting, heuristic, refuting
+from cabp_backends.auto import counting, heuristic, ratios, refuting
 from cabp_backends.auto.placing import place_greedily
 from cabp_backends.job import Job, Standing
 from cabp_backends.solve import solve
@@ -50,7 +50,7 @@ COMPLETE = [
 RELAXED = [
     counting.count,
     counting.weigh,
-    partial(refuting.refute_colourings, certify=False),
+    partial(ratios.ask_about_colourings, certify=False),
     counting.count_independent_sets,
 ]
 GRAPHS = [*support.AWKWARD_GRAPHS.values(), *(support.random_graph(seed) for seed in range(12))]
@@ -98,7 +98,7 @@ def test_a_run_that_ends_while_the_search_compiles_says_so(tmp_path, monkeypatch
     (tmp_path / "compiling_for_ever.py").write_text("import time; time.sleep(600)")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(heuristic, "PRELOADS", ("compiling_for_ever",))
-    monkeypatch.setattr(heuristic, "_COMPILED_FINDERS", ())
+    monkeypatch.setattr(heuristic, "_LATER_FINDERS", ())
     monkeypatch.setattr("cabp_backends.solve.uncompiled", lambda: ["compiling_for_ever"])
     result = solve(load_instance("3dmesh_6_6_8"), "heuristic", Settings(5, threads))
     assert 100 < result.value <= result.upper_bound < result.vertices // 2

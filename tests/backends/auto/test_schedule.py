@@ -123,7 +123,7 @@ def test_a_failure_costs_only_its_method():
 
 
 def test_what_is_too_large_or_for_another_problem_never_starts():
-    huge = method("huge", clauses=lambda n, m: 10**9)
+    huge = method("huge", clauses=lambda model: 10**9)
     assert FakeRun().share(huge, method("line", scope=DISTINCT_ON_A_LINE)) == {}
 
 

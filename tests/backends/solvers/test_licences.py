@@ -5,7 +5,7 @@ import pytest
 
 import support
 from adapters import ask, installed
-from cabp_backends.job import Unavailable, seat_was_refused
+from cabp_backends.job import Unavailable
 from cabp_backends.solve import solve
 from cabp_core.settings import Settings
 from cabp_models.model import Model
@@ -40,7 +40,7 @@ def test_a_seat_in_use_is_told_from_a_missing_licence(tmp_path, monkeypatch):
     backend.availability()
     backend.taken.touch(exist_ok=False)
     result = run(backend, CUBE, monkeypatch)
-    assert seat_was_refused(result.stop_reason, result.message)
+    assert result.causes == ("seat_refused",)
     assert backend.availability().readiness == "limited"
 
 
@@ -66,4 +66,4 @@ def test_each_refusal_has_its_cause_and_remedy(code, complaint, in_use, remedy, 
     with pytest.raises(Unavailable, match=remedy) as refusal:
         ask(backend, Model.of(CUBE))
     assert complaint in str(refusal.value)
-    assert seat_was_refused(refusal.value.reason, str(refusal.value)) == in_use
+    assert (refusal.value.cause == "seat_refused") == in_use

@@ -19,12 +19,13 @@ _TURNS_TRIED = 16
 class Arena:
     def __init__(self, model: Model) -> None:
         self.graph, self.widest, self._model = model.graph, model.widest, model
+        self.size, self.no_hole = model.n, model.no_hole
         self.is_line = model.host is Host.LINE
         sets = model.label_sets(symmetry=False)
         rows = {labels: row for row, labels in enumerate(dict.fromkeys(sets.values()), 1)}
         self.masks = np.array([np.ones(model.n, bool), *(each.mask(model.n) for each in rows)])
         """Vertex v may take position p if `masks[rule[v], p]`. Row 0 allows all."""
-        self.rule = np.zeros(model.n, np.int32)
+        self.rule = np.zeros(model.graph.n, np.int32)
         self.rule[list(sets)] = [rows[labels] for labels in sets.values()]
 
     @cached_property
@@ -35,16 +36,19 @@ class Arena:
     def distance(self, gaps: np.ndarray) -> np.ndarray:
         """Of two positions that differ by so much, either way."""
         gaps = np.abs(gaps)
-        return np.asarray(gaps if self.is_line else np.minimum(gaps, self.graph.n - gaps))
+        return np.asarray(gaps if self.is_line else np.minimum(gaps, self.size - gaps))
 
     def lengths(self, position: Ints) -> np.ndarray:
         return self.distance(position[self.graph.edges[:, 0]] - position[self.graph.edges[:, 1]])
 
     def value(self, position: Ints) -> int:
+        """Or -1 if they leave a hole that they must not."""
+        if self.no_hole and not np.bincount(position, minlength=self.size).all():
+            return -1
         return int(self.lengths(position).min())
 
     def fit(self, position: Ints, rng: np.random.Generator) -> Ints:
-        """Allowed positions near these, which are for a cycle and may leave the padding out."""
+        """Allowed, distinct positions near these, which are for a cycle, without the padding."""
         n = self.graph.n
         if len(position) < n:
             stretched = position.astype(np.int64) * n // len(position)

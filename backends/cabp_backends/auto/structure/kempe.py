@@ -4,7 +4,6 @@ A Kempe chain is a component of the vertices of two colours. Exchanging the two 
 colouring proper, and so carries a choice across the graph at once.
 """
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -43,26 +42,6 @@ def kempe_colouring(
         return None
     _even_out(state, sweep, np.argsort(sweep).astype(np.int32))
     return colour
-
-
-def peeling_order(graph: Graph, rng: np.random.Generator, *, growing: bool) -> Ints:
-    """Low degrees last, so that each vertex meets few coloured neighbours, as planar graphs need.
-
-    Or else `growing`: next the vertex with the most before it, which follows forced colours.
-    """
-    left = [0] * graph.n if growing else graph.degrees.tolist()
-    queue = list(zip(left, rng.permutation(graph.n).tolist(), range(graph.n), strict=True))
-    heapq.heapify(queue)
-    order, done = [], [False] * graph.n
-    while queue:
-        if not done[v := heapq.heappop(queue)[2]]:
-            done[v] = True
-            order.append(v)
-            for u in graph.neighbour_lists[v]:
-                if not done[u]:
-                    left[u] -= 1
-                    heapq.heappush(queue, (left[u], len(order), u))
-    return np.array(order if growing else order[::-1], dtype=np.int32)
 
 
 @kernel

@@ -11,7 +11,8 @@ from cabp_backends.auto.local_search.annealing import Annealing
 from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.starts import centred, ranks
 from cabp_backends.auto.searching import Offers
-from cabp_backends.auto.structure.kempe import kempe_colouring, peeling_order
+from cabp_backends.auto.structure.kempe import kempe_colouring
+from cabp_backends.graphs.peeling import peeling_order
 from cabp_backends.job import Job, Reporter
 from cabp_core.graph import Graph, Ints
 from cabp_core.traversal import breadth_first, components

@@ -17,10 +17,17 @@ def line_bounds(graph: Graph, clique: list[int]) -> Iterator[Bound]:
     """Ever tighter bounds. Smaller cliques can tell more than the largest, by covering more."""
     bounds = line_degree_bound(graph), line_cliques_bound(graph, [clique])
     yield (best := min(bounds, key=lambda bound: bound.value))
+    for cliques in covering_cliques(graph, clique):
+        if (bound := line_cliques_bound(graph, cliques)).value < best.value:
+            yield (best := bound)
+        if graph.n // (len(cliques[0]) - 1) >= best.value:  # even if the next covered every vertex
+            return
+
+
+def covering_cliques(graph: Graph, clique: list[int]) -> Iterator[list[list[int]]]:
+    """For each size from this clique's down to 3, cliques that cover as many vertices as may be."""
     neighbours = [set(each) for each in graph.neighbour_lists]
     for size in range(len(clique), 2, -1):
-        if graph.n // size >= best.value:  # even if they covered every vertex
-            return
         cliques, budget = [clique[:size]], _BUDGET
         covered = set(cliques[0])
         for v in np.flatnonzero(graph.degrees >= size - 1).tolist():
@@ -28,5 +35,4 @@ def line_bounds(graph: Graph, clique: list[int]) -> Iterator[Bound]:
                 found, budget = clique_within(neighbours, [v], size, budget)
                 cliques += [found] if found else []
                 covered.update(found)
-        if (bound := line_cliques_bound(graph, cliques)).value < best.value:
-            yield (best := bound)
+        yield cliques

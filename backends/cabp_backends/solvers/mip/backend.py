@@ -23,7 +23,7 @@ from cabp_backends.solvers.common import OptionLimit, SoundOptions
 from cabp_backends.solvers.mip.findings import Findings
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
-from cabp_core.features import DISTINCT_LABELS
+from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.graph import Graph
 from cabp_core.result import StopReason
 from cabp_core.settings import Symmetry
@@ -65,7 +65,7 @@ class MipBackend(SoundOptions, OptimizingBackend):
     paper_variant = WINDOW
     preloads: tuple[str, ...] = (__name__,)
     paradigm = "MIP"
-    problem_features = DISTINCT_LABELS
+    problem_features = DISTINCT_LABELS | SHARING
     title: ClassVar[str]
     free_size: ClassVar[int | None] = None
     """How many variables, and how many constraints, a free licence allows. Used only in advice."""
@@ -181,7 +181,8 @@ class MipBackend(SoundOptions, OptimizingBackend):
                 fits=lambda k: not cap or self.megabytes_needed(model.at(k)) <= cap,
             )
             return
-        if hint is None and model.lowest_k == 1 and model.n >= _LABELS_FOR_A_FIRST_SOLVE:
+        is_hard_to_start = model.n >= _LABELS_FOR_A_FIRST_SOLVE and not model.shared
+        if hint is None and model.lowest_k == 1 and is_hard_to_start:
             self.optimise(seat, lower_to_assignment(model), job, findings)
             hint = findings.standing().labels
         if not findings.undecided:

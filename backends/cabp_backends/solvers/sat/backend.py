@@ -15,7 +15,7 @@ from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
-from cabp_core.features import DISTINCT_LABELS
+from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.labeling import Labels
 from cabp_core.settings import OptionValue, Settings
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
@@ -63,12 +63,14 @@ class Sat(DecisionBackend):
     paper_options: ClassVar[Mapping[str, OptionValue]] = {"engine": _PAPER}
     refuting_variant = "hall"
     paradigm = "SAT"
-    problem_features = DISTINCT_LABELS
+    problem_features = DISTINCT_LABELS | SHARING
 
     def __init__(self, variant: str | None = None) -> None:
         super().__init__(variant)
         # Each k has its own process, which would otherwise import igraph anew.
         self.preloads = (*hall.PRELOADS, "igraph") if self.variant == "hall" else ("pysat.solvers",)
+        if self.variant == "hall":  # its lemmas count on distinct labels
+            self.problem_features = DISTINCT_LABELS
 
     def check_settings(self, settings: Settings) -> None:
         super().check_settings(settings)
@@ -86,12 +88,12 @@ class Sat(DecisionBackend):
         # Without a hint, the work on one k does not depend on which other k ended first.
         if settings.warm_start and job.hint is not None:
             signs = np.where(job.hint[: job.model.placed, None] == np.arange(1, n + 1), 1, -1)
-            phases = (signs * label_variables(n)[: len(signs)]).ravel().tolist()
+            phases = (signs * label_variables(n, len(signs))).ravel().tolist()
         formula = lower_to_cnf(job.model, self.variant)
         solver = load(formula, engine, options, settings.seed, phases=phases)
         match solver.solve():
             case True:
-                return decode(n, solver.get_model())
+                return decode(n, solver.get_model(), job.model.placed)
             case False:
                 return None
             case _:
@@ -122,7 +124,7 @@ class Sat(DecisionBackend):
         while (satisfiable := attempt.step()) is None:
             continue
         if satisfiable:
-            report.labeling(decode(model.n, attempt.assignment()))
+            report.labeling(decode(model.n, attempt.assignment(), model.placed))
         else:
             report.bound(attempt.refutation())
 

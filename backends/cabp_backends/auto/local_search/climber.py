@@ -1,0 +1,137 @@
+"""Local search in rounds: make a start, then climb from it by mending the edges that are short.
+
+A bandit learns which recipes, each a kind of start and a tuning, suit the graph. It counts work in
+estimated nanoseconds and never reads a clock, so a seed fixes the whole search.
+"""
+
+from bisect import bisect_left, bisect_right, insort
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from cabp_backends.auto.local_search.arena import Arena
+from cabp_backends.auto.local_search.bandit import Bandit
+from cabp_backends.auto.local_search.weighted_swaps import Tuning
+from cabp_backends.search.luby import luby
+from cabp_core.graph import Ints
+
+# What a round that could not make its start earns, where a typical round earns a half.
+_REWARD_WITHOUT_A_START = 0.3
+# However well it goes, a climb ends after this much work plus a share of all the work so far, so
+# that every kind of start has a turn early.
+_FIRST_CLIMB_NANOSECONDS = 1.5e8
+_SHARE_OF_ALL_WORK = 0.1
+# A climb ends after this many steps without fewer violated edges, times a term of Luby's sequence.
+_PATIENCE = 20_000
+_STEPS_AT_ONCE = 2500
+
+Recipe = tuple[Callable[[], Ints | None], Tuning]
+
+
+class Moves(Protocol):
+    """A compiled search at a fixed k."""
+
+    state: Any
+    """Has the present `position`."""
+    nanoseconds_to_begin: float
+    nanoseconds_a_step: float
+
+    def begin(self, position: Ints, k: int, tuning: Tuning) -> None: ...
+
+    def run(self, steps: int) -> int: ...
+
+    @property
+    def fewest_violated(self) -> int: ...
+
+
+class Climber:
+    def __init__(
+        self,
+        arena: Arena,
+        rng: np.random.Generator,
+        on_improvement: Callable[[Ints], None],
+        moves: Moves,
+        recipes: Bandit[Recipe],
+    ) -> None:
+        self._arena, self._rng, self._on_improvement = arena, rng, on_improvement
+        self._moves, self._recipes = moves, recipes
+        self._near_the_best: list[Callable[[], Ints | None]] = [self._from_best]
+        self.best = np.arange(arena.graph.n, dtype=np.int32)
+        self.value = 0
+        self.highest_k = arena.widest
+        self.steps = 0
+        self._work = self._all_work = 0.0
+        self._rounds = 0
+        self._shortfalls: list[int] = []
+        """The fewest violated edges of each failed round at the present value, sorted."""
+
+    def adopt(self, position: Ints) -> bool:
+        """Make this labeling the one to beat, if it is the best so far."""
+        value = self._arena.value(position)
+        if value <= self.value:
+            return False
+        self.best, self.value, self._shortfalls = position.copy(), value, []
+        return True
+
+    def run_round(self) -> None:
+        self._rounds += 1
+        make_start, tuning = recipe = self._recipes.choose()
+        value, self._work = self.value, 1e6
+        reward = _REWARD_WITHOUT_A_START
+        if (start := make_start()) is not None:
+            self.offer(start)
+            shortfall = self._climb(start, tuning)
+            if self.value > value:
+                reward = 1.0
+            elif make_start in self._near_the_best:
+                reward = 0.0  # the best labeling is always close, which says nothing
+            else:
+                reward = self._rank(shortfall)
+        self._recipes.record(recipe, reward, self._work)
+        self._all_work += self._work
+
+    def offer(self, position: Ints) -> None:
+        if self.adopt(position):
+            self._on_improvement(self.best)
+
+    def _climb(self, start: Ints, tuning: Tuning) -> int:
+        """Raise k in growing strides. Returns the fewest violated edges at the last k."""
+        highest, stride, shortfall = self.highest_k, 1, 0
+        allowance = _FIRST_CLIMB_NANOSECONDS + _SHARE_OF_ALL_WORK * self._all_work
+        enough = self._work + allowance + 10 * self._moves.nanoseconds_to_begin
+        while self.value < highest and self._work < enough:
+            k = min(highest, self.value + stride)
+            patience = _PATIENCE * luby(self._rounds) if stride == 1 else _STEPS_AT_ONCE
+            if (shortfall := self._mend(start, k, tuning, patience, enough)) == 0:
+                self.offer(self._moves.state.position)
+                start, stride = self.best, 2 * stride
+            elif k > self.value + 1:
+                stride = max(1, stride // 4)
+            else:
+                break
+        return shortfall
+
+    def _mend(
+        self, start: Ints, k: int, tuning: Tuning, patience: int, enough: float = np.inf
+    ) -> int:
+        moves = self._moves
+        moves.begin(start, k, tuning)
+        self._work += moves.nanoseconds_to_begin
+        idle = 0
+        while moves.fewest_violated and idle < patience and self._work < enough:
+            fewest = moves.fewest_violated
+            steps = moves.run(_STEPS_AT_ONCE)
+            idle = idle + steps if moves.fewest_violated == fewest else 0
+            self.steps += steps
+            self._work += steps * moves.nanoseconds_a_step
+        return moves.fewest_violated
+
+    def _rank(self, shortfall: int) -> float:
+        """The share of the rounds at this value that did worse."""
+        insort(self._shortfalls, shortfall)
+        ties = bisect_left(self._shortfalls, shortfall) + bisect_right(self._shortfalls, shortfall)
+        return 1 - ties / (2 * len(self._shortfalls))
+
+    def _from_best(self) -> Ints:
+        return self.best

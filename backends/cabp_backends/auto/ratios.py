@@ -1,0 +1,78 @@
+"""The task that asks a SAT solver for circular colourings, in a child process.
+
+A (p, q) colouring is a labeling with p shared labels and value q. If there is none, k < nq/p for n
+labels, distinct or shared. If there is one, shared labels can be read from it.
+"""
+
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from cabp_backends.auto.searching import Offers
+from cabp_backends.auto.sharing.colours import Core, ratio_for
+from cabp_backends.auto.sharing.finders import offer_colouring
+from cabp_backends.auto.witnesses.relaxations import simplest_ratio
+from cabp_backends.graphs.cliques import large_clique, pinned_clique
+from cabp_backends.job import Job, Reporter
+from cabp_backends.solvers.sat.attempt import Attempt
+from cabp_core.settings import Host
+from cabp_proofs.questions import colouring_question
+
+SOURCE = "circular-colouring"
+# With distinct labels finer ratios rarely tell more than the exact formulas do.
+_MOST_COLOURS = 30
+_CLAUSES_A_SECOND_OF_LIMIT = 200_000
+
+
+def ask_about_colourings(job: Job, report: Reporter, *, certify: bool) -> None:
+    """Walk the ratios p/q whose refutation would lower the bound, the simplest first."""
+    model, n, graph = job.model, job.model.n, job.model.graph
+    clique = large_clique(graph)
+    affordable = (
+        _CLAUSES_A_SECOND_OF_LIMIT * max(job.settings.time_limit, 4) / (7 * graph.n + graph.m)
+    )
+    most = min(n, max(len(clique), int(affordable)) if model.shared else _MOST_COLOURS)
+    simplest = partial(simplest_ratio, most_colours=most, whole=model.host is Host.LINE)
+    offers, hair = Offers(job, report, SOURCE), Fraction(1, n * n)
+    impossible, possible = len(clique) - hair, Fraction(n + 1)
+    attempts: dict[Fraction, tuple[Attempt, Core]] = {}
+
+    def spent(ratio: Fraction) -> float:
+        return attempts[ratio][0].seconds if ratio in attempts else 0.0
+
+    while gap := (standing := report.standing()).undecided(model):
+        useless = max(impossible, Fraction(n, gap[-1]) - hair)
+        possible = min(possible, Fraction(n, standing.value)) if standing.value else possible
+        if (ratio := simplest(useless, possible)) is None:
+            return
+        options = [ratio]
+        if model.shared:  # the simplest that would raise the value
+            enough = min(possible, ratio_for(offers.arena, gap[0]) + hair)
+            options[:0] = filter(None, [simplest(impossible, enough)])
+        # While the simplest is stuck, a lower ratio may be refuted for a smaller gain.
+        if spent(ratio) > 1:
+            options += filter(None, [simplest(useless, ratio)])
+        attempts = {r: each for r, each in attempts.items() if r in options}
+        ratio = min(options, key=spent)
+        p, q = ratio.numerator, ratio.denominator
+        if ratio not in attempts:
+            core = Core(graph, ratio)
+            if core.graph is None:
+                possible = ratio
+                if model.shared:
+                    offer_colouring(offers, core.extended(), p)
+                continue
+            within = core.vertices if len(core.vertices) < graph.n else None
+            question = colouring_question(model, p, q, pinned_clique(core.graph), within)
+            attempts[ratio] = Attempt(question, certify=certify, seed=job.settings.seed), core
+        attempt, core = attempts[ratio]
+        match attempt.step():
+            case True:
+                possible = ratio
+                if model.shared:
+                    chosen = np.reshape(attempt.assignment()[: len(core.vertices) * p], (-1, p))
+                    offer_colouring(offers, core.extended(chosen.argmax(axis=1).tolist()), p)
+            case False:
+                impossible = ratio
+                report.bound(attempt.refutation())

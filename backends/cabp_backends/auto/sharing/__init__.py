@@ -1,0 +1,1 @@
+"""The methods for shared labels, where the problem is circular colouring."""

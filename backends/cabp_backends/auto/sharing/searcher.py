@@ -1,0 +1,118 @@
+"""The local search for shared labels: its starts, and the tunings of its recolouring."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache, partial
+
+import numpy as np
+
+from cabp_backends.auto.local_search.arena import Arena
+from cabp_backends.auto.local_search.bandit import Bandit
+from cabp_backends.auto.local_search.climber import Climber, Recipe
+from cabp_backends.auto.local_search.starts import (
+    CENTRING_PASSES,
+    breadth_first_start,
+    centred,
+    ranks,
+    spectral_start,
+)
+from cabp_backends.auto.local_search.weighted_swaps import Tuning
+from cabp_backends.auto.sharing.colours import (
+    Core,
+    allowed_near,
+    greedy_colouring,
+    positions_of,
+    ratio_for,
+    scaled,
+)
+from cabp_backends.auto.sharing.recolouring import Recolouring
+from cabp_backends.search.luby import luby
+from cabp_core.graph import Ints
+from cabp_core.traversal import breadth_first, components
+from cabp_models.model import Model
+
+_GRADED = Tuning(flat=0, steepest=1000, memory=0.5)  # keeps a start's structure
+_MIXED = Tuning(flat=8, steepest=1000, memory=0.3)
+_FLAT = Tuning(flat=1, steepest=0, memory=0.3)
+_FORGETFUL = Tuning(flat=1, steepest=0, memory=0.025)  # for dense graphs
+# A search with few colours takes quicker steps than one with many labels.
+_FINEST_COLOURS = 6
+_COLOURING_STEPS = 30_000
+_COLOURING_STEPS_A_VERTEX = 30
+
+
+class SharingSearcher(Climber):
+    def __init__(
+        self, arena: Arena, rng: np.random.Generator, on_improvement: Callable[[Ints], None]
+    ) -> None:
+        recipes: list[Recipe] = [(self._from_colouring, _FLAT), (self._from_best, _MIXED)]
+        if arena.no_hole:
+            recipes += [
+                (self._from_levels, _GRADED),
+                (self._from_swept_colouring, _MIXED),
+                (self._from_colouring, _MIXED),
+                (self._from_spectrum, _MIXED),
+                (self._from_best, _GRADED),
+            ]
+        recipes += [(self._from_best, _FORGETFUL), (self._from_random, _MIXED)]
+        super().__init__(arena, rng, on_improvement, Recolouring(arena, rng), Bandit(recipes))
+        self._graph, self._core = arena.graph, cache(partial(Core, arena.graph))
+        self._colours = greedy_colouring(self._graph, rng)
+        self._ratio = Fraction(int(self._colours.max()) + 1)
+        self._misses = 0
+        self.best = self._from_random()
+
+    def _from_random(self) -> Ints:
+        return scaled(self._arena, self._rng.permutation(self._graph.n).astype(np.int32))
+
+    def _from_levels(self) -> Ints:
+        self._work += 3000 * (self._graph.n + self._graph.m)
+        from_an_end = self._rng.random() < 0.7
+        return self._centred(breadth_first_start(self._graph, self._rng, from_an_end=from_an_end))
+
+    def _from_spectrum(self) -> Ints:
+        self._work += 5000 * (self._graph.n + self._graph.m)
+        return self._centred(spectral_start(self._graph, self._rng))
+
+    def _from_colouring(self) -> Ints:
+        """Each colour on one label. Where there are holes, the loose vertices then fill them."""
+        return allowed_near(self._arena, positions_of(self._arena, *self._colouring()))
+
+    def _from_swept_colouring(self) -> Ints:
+        """Each colour spread over its arc, in an order in which neighbours are close."""
+        parts, from_an_end = components(self._graph), self._rng.random() < 0.7
+        roots = [part[-1 if from_an_end else self._rng.integers(len(part))] for part in parts]
+        sweep = np.argsort(breadth_first(self._graph, roots)[0]) / self._graph.n
+        return self._centred(ranks(self._colouring()[0] + sweep))
+
+    def _colouring(self) -> tuple[Ints, int]:
+        """Try for a lower ratio, or another colouring of the lowest. The best, and its colours."""
+        hoped_for, below = ratio_for(self._arena, self.highest_k), self._ratio - Fraction(1, 1000)
+        limit = below if self._rng.random() < 0.5 else min(hoped_for, self._ratio)
+        fine = not self._arena.is_line and self._rng.random() < 0.5
+        q = int(self._rng.integers(1, _FINEST_COLOURS + 1)) if fine else 1
+        ratio = Fraction(max(2 * q, int(limit * q)), q)
+        if (colours := self._coloured_with(ratio)) is not None:
+            self._ratio, self._colours = ratio, colours
+        return self._colours, self._ratio.numerator
+
+    def _coloured_with(self, ratio: Fraction) -> Ints | None:
+        core, p = self._core(ratio), ratio.numerator
+        self._work += 1000 * (self._graph.n + self._graph.m)
+        if core.graph is None:
+            return core.extended()
+        moves = Recolouring(Arena(Model.maximising(core.graph, labels=p, shared=True)), self._rng)
+        tuning = _FORGETFUL if self._rng.random() < 0.5 else _FLAT
+        moves.begin(
+            self._rng.integers(p, size=core.graph.n, dtype=np.int32), ratio.denominator, tuning
+        )
+        steps = (_COLOURING_STEPS + _COLOURING_STEPS_A_VERTEX * core.graph.n) * luby(
+            self._misses + 1
+        )
+        self._work += moves.run(steps) * moves.nanoseconds_a_step
+        self._misses += moves.fewest_violated > 0
+        return None if moves.fewest_violated else core.extended(moves.state.position.tolist())
+
+    def _centred(self, order: Ints) -> Ints:
+        self._work += CENTRING_PASSES * (30_000 + 50 * (self._graph.n + self._graph.m))
+        return scaled(self._arena, centred(self._graph, order))

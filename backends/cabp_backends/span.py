@@ -1,0 +1,253 @@
+"""The fewest labels for a distance: a search over their number, each step a `solve`."""
+
+import logging
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from threading import Event
+
+import numpy as np
+
+from cabp_backends.prepare import OnProgress
+from cabp_backends.registry import get_backend
+from cabp_backends.solve import LOST_TIME, blank_result, solve
+from cabp_core.errors import InputError, VerificationError
+from cabp_core.graph import Instance
+from cabp_core.labeling import Labels, by_vertex
+from cabp_core.problem import Problem
+from cabp_core.problem.statement import MOST_SPARE_LABELS
+from cabp_core.result import Cause, Result, StopReason
+from cabp_core.settings import LARGEST_SEED, Settings, whole_number
+from cabp_core.span import SpanResult, SpanStatus, fewest_labels
+from cabp_proofs.bound import trivial_bound
+from cabp_proofs.span import BELOW, write_span
+
+_log = logging.getLogger("cabp")
+
+# The first round only looks for what is settled at once. The next has this share of the time limit
+# for each number, within these ends, and each later round has three times as long.
+_GLANCE_SECONDS = 0.1
+_SHARE_OF_TIME, _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.12, 0.5, 3.0
+_GOES_ON = StopReason.PROVED, StopReason.RANGE_EXHAUSTED, StopReason.TIME_LIMIT
+
+
+@dataclass
+class Numbers:
+    """Which number of labels to try next. No solver and no clock is in here."""
+
+    least: int
+    """Fewer are refuted."""
+    most: int
+    """More need not be tried."""
+    stalled: set[int] = field(default_factory=set)
+    """In this round."""
+    guess: int | None = None
+    """One that may be enough, while none is known to be."""
+
+    def next_to_glance_at(self) -> int | None:
+        """Bisect for the first number that is not refuted at once."""
+        top = min([*self.stalled, self.most + 1])
+        if self.guess is not None and top > self.most:
+            return min(max(self.guess, self.least), self.most) if self.least < top else None
+        return (self.least + top - 1) // 2 if self.least < top else None
+
+    def next_to_work_on(self) -> int | None:
+        """The least first, as cheap bounds are often tight. Then bisect above what has stalled."""
+        floor = max(
+            (each for each in self.stalled if self.least <= each <= self.most), default=None
+        )
+        if floor is None:
+            return self.least if self.least <= self.most else None
+        middle = (floor + self.most + 1) // 2
+        if self.guess is not None:
+            middle = min(self.most, floor + max(1 + floor // 5, 2 * (floor - self.least)))
+        return middle if floor < self.most else None
+
+
+def least_span(
+    instance: Instance,
+    distance: int,
+    kind: Problem,
+    backend: str,
+    settings: Settings,
+    *,
+    started: float | None = None,
+    certificate: Path | None = None,
+    cancel: Event | None = None,
+    on_step: Callable[[SpanResult], object] | None = None,
+    on_compiling: OnProgress | None = None,
+) -> SpanResult:
+    """`kind` has the host and the sharing. Only bad input raises."""
+    if settings.k_range or settings.polish:
+        raise InputError("a span has its distance, so it takes no range of k and is not polished")
+    distance = whole_number("the distance", distance, 1)
+    search = _Search(instance, distance, kind, backend, settings, started or time.monotonic())
+    with tempfile.TemporaryDirectory(prefix="cabp-") as scratch:
+        for labels, seconds in search.steps():
+            folder = Path(tempfile.mkdtemp(dir=scratch)) if certificate else None
+            search.ask(labels, seconds, folder, cancel, on_compiling)
+            if on_step:
+                on_step(search.found())
+        found = search.found()
+        if certificate is not None:
+            if search.refutation is not None:
+                shutil.copytree(search.refutation, certificate / BELOW, dirs_exist_ok=True)
+            write_span(certificate, found)
+    return found
+
+
+class _Search:
+    def __init__(
+        self,
+        instance: Instance,
+        distance: int,
+        kind: Problem,
+        backend: str,
+        settings: Settings,
+        started: float,
+    ) -> None:
+        self._instance, self._distance, self._kind = instance, distance, kind
+        self._backend, self._settings, self._started = backend, settings, started
+        n = instance.graph.n
+        self._fewest = fewest_labels(n, distance, kind)
+        self._most = n if kind.no_hole else min(n * distance, n + MOST_SPARE_LABELS)
+        if self._fewest > self._most and not kind.no_hole:
+            raise InputError(
+                f"the distance {distance:,} needs too many labels: take a coarser scale"
+            )
+        get_backend(backend).check_settings(settings)
+        self._numbers = Numbers(self._fewest, self._most, guess=self._fewest)
+        self._runs: list[Result] = []
+        self._best: Result | None = None
+        self._ending: tuple[StopReason, str] | None = None
+        self.refutation: Path | None = None
+        """The certificate of the highest number that was refuted."""
+
+    def steps(self) -> Iterator[tuple[int, float]]:
+        """Each number of labels to try, and for how long."""
+        numbers, limit = self._numbers, self._settings.time_limit
+        while self._seconds_left() and (labels := numbers.next_to_glance_at()):
+            yield labels, _GLANCE_SECONDS
+        seconds = min(max(_SHARE_OF_TIME * limit, _SHORTEST_SECONDS), _LONGEST_SECONDS)
+        while self._seconds_left() and numbers.least <= numbers.most:
+            numbers.stalled.clear()
+            while self._seconds_left() and (labels := numbers.next_to_work_on()):
+                yield labels, limit if numbers.least == numbers.most else seconds
+            seconds *= 3
+
+    def ask(
+        self,
+        labels: int,
+        seconds: float,
+        folder: Path | None,
+        cancel: Event | None,
+        on_compiling: OnProgress | None,
+    ) -> None:
+        settings = replace(
+            self._settings,
+            time_limit=max(0.01, min(seconds, self._seconds_left())),
+            seed=(self._settings.seed + len(self._runs)) % (LARGEST_SEED + 1),
+            k_range=(self._distance, self._distance),
+        )
+        before = time.monotonic()
+        run = solve(
+            self._instance,
+            self._backend,
+            settings,
+            problem=replace(self._kind, labels=labels),
+            certificate=folder,
+            certify_bound_alone=True,
+            cancel=cancel,
+            on_compiling=on_compiling,
+            start_labels=self._pressed(labels),
+        )
+        if on_compiling and (unclocked := time.monotonic() - before - run.seconds) > 1:
+            self._started += unclocked
+        self._runs.append(run)
+        _log.debug("%d labels: value %s, bound %d", labels, run.value, run.upper_bound)
+        self._learn(labels, run, folder)
+
+    def found(self) -> SpanResult:
+        runs = self._runs or [
+            blank_result(self._instance, self._kind, self._backend, self._settings)
+        ]
+        result = self._best or replace(runs[-1], value=None, labeling=None, trace=())
+        found = SpanResult(self._distance, self._numbers.least, result)
+        reason, message = self._ending or (StopReason.TIME_LIMIT, "stopped at the time limit")
+        match found.status:
+            case SpanStatus.OPTIMAL:
+                reason, message = StopReason.PROVED, f"{found.span} labels are the fewest"
+            case SpanStatus.INFEASIBLE:
+                reason, message = StopReason.PROVED, "no number of labels will do"
+            case _:
+                upper = f" and at most {found.span}" if found.span else ""
+                message += f"; the span is at least {found.lower_bound}{upper}"
+        causes = tuple(dict.fromkeys(cause for run in runs for cause in run.causes))
+        whole = replace(
+            result,
+            settings=self._settings,
+            stop_reason=reason,
+            message=message + f"; {LOST_TIME}" * (Cause.COMPILING in causes),
+            causes=causes,
+            seconds=round(time.monotonic() - self._started, 3),
+            solver_seconds=round(sum(run.solver_seconds or 0 for run in runs), 3),
+            cpu_seconds=round(sum(run.cpu_seconds or 0 for run in runs), 3),
+            peak_memory_mb=max(run.peak_memory_mb for run in runs),
+        )
+        return replace(found, result=whole)
+
+    def _learn(self, labels: int, run: Result, folder: Path | None) -> None:
+        numbers = self._numbers
+        if (run.value or 0) >= self._distance:
+            self._best, numbers.guess = self._tightened(run), None
+            numbers.most = self._best.problem.size(run.vertices) - 1
+        elif run.upper_bound < self._distance and run.stop_reason is not StopReason.ERROR:
+            numbers.least, self.refutation = labels + 1, folder
+            if numbers.guess is not None:  # values grow about in step with the labels
+                numbers.guess = labels * (2 * self._distance) // max(1, 2 * run.upper_bound)
+        else:
+            numbers.stalled.add(labels)
+        if numbers.least > numbers.most + 1:
+            numbers.least, self.refutation = self._fewest, None
+            self._ending = StopReason.ERROR, "a labeling beats a bound, so every bound is withdrawn"
+        elif run.stop_reason not in _GOES_ON:
+            self._ending = run.stop_reason, run.message.partition("; ")[0]
+
+    def _tightened(self, run: Result) -> Result:
+        """The same labeling on fewer labels, for as long as it keeps the distance."""
+        self._best, labels = run, run.problem.size(run.vertices)
+        for step in (2**power for power in reversed(range(labels.bit_length()))):
+            with suppress(VerificationError):
+                if (
+                    labels - step >= self._fewest
+                    and (pressed := self._pressed(labels - step)) is not None
+                ):
+                    problem = replace(self._kind, labels=labels - step).on(self._instance)
+                    if (value := problem.value_of(self._instance, pressed)) >= self._distance:
+                        labels -= step
+                        bound = trivial_bound(self._instance.graph, problem.host, labels)
+                        run = replace(
+                            run,
+                            problem=problem,
+                            value=value,
+                            labeling=by_vertex(self._instance, pressed),
+                            upper_bound=bound.value,
+                            bound_source=bound.source,
+                            trace=(),
+                        )
+        return run
+
+    def _pressed(self, labels: int) -> Labels | None:
+        """The best labeling scaled down to so many shared labels."""
+        if (best := self._best) is None or best.labeling is None or not self._kind.shared:
+            return None
+        position = np.fromiter(best.labeling.values(), np.int64) - 1
+        return (position * labels // best.problem.size(best.vertices) + 1).astype(np.int32)
+
+    def _seconds_left(self) -> float:
+        left = self._started + self._settings.time_limit - time.monotonic()
+        return 0.0 if self._ending else max(0.0, left)

@@ -1,0 +1,59 @@
+"""`cabp span`: the fewest labels that keep neighbours a distance apart."""
+
+import argparse
+import time
+
+from cabp.cli.commands.delivery import add_output_arguments, check_destinations, deliver, exit_code
+from cabp.cli.commands.graph_argument import add_graph_argument, load_graph
+from cabp.cli.commands.progress import showing_steps
+from cabp.cli.common import add_settings_arguments, interruptible, settings_from
+from cabp.cli.compiling import showing_compilation
+from cabp.cli.problem_flags import add_host_and_sharing
+from cabp_core.output import make_folder
+from cabp_core.settings import Host
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_graph_argument(parser)
+    parser.add_argument(
+        "-b", "--backend", default="auto", metavar="B", help="see cabp backends (default auto)"
+    )
+    add = add_host_and_sharing(parser)
+    add("-k", "--distance", type=int, required=True, metavar="K", help="between any two neighbours")
+    add_settings_arguments(parser)
+    add_output_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    started = time.monotonic()
+    settings = settings_from(args)
+    check_destinations(args, [args.graph])
+
+    from cabp_backends.span import least_span
+    from cabp_core.problem import Problem
+
+    kind = Problem(args.host or Host.CYCLE, shared=args.shared, no_hole=args.no_hole)
+    instance = load_graph(args)
+    if args.certificate:
+        make_folder(args.certificate)
+    with interruptible() as cancel:
+        with showing_steps(args.quiet, args.verbose) as on_step, showing_compilation() as show:
+            found = least_span(
+                instance,
+                args.distance,
+                kind,
+                args.backend,
+                settings,
+                started=started,
+                certificate=args.certificate,
+                cancel=cancel,
+                on_step=on_step,
+                on_compiling=show if args.time_limit is None else None,
+            )
+        figures = {
+            "distance": str(found.distance),
+            "span": str(found.span or "none"),
+            "lower bound": str(found.lower_bound),
+        }
+        deliver(instance, found.result, found.to_json(), figures, args)
+    return exit_code(found.result)
