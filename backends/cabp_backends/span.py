@@ -56,16 +56,14 @@ class Numbers:
         return (self.least + top - 1) // 2 if self.least < top else None
 
     def next_to_work_on(self) -> int | None:
-        """The least first, as cheap bounds are often tight. Then bisect above what has stalled."""
-        floor = max(
-            (each for each in self.stalled if self.least <= each <= self.most), default=None
-        )
-        if floor is None:
-            return self.least if self.least <= self.most else None
-        middle = (floor + self.most + 1) // 2
-        if self.guess is not None:
-            middle = min(self.most, floor + max(1 + floor // 5, 2 * (floor - self.least)))
-        return middle if floor < self.most else None
+        """Bisect above what has stalled, or gallop while no number is known to be enough."""
+        floor = max([self.least - 1, *(each for each in self.stalled if each <= self.most)])
+        if floor >= self.most:
+            return None
+        if self.guess is None:
+            return (floor + self.most + 1) // 2
+        leap = max(1 + floor // 8, 2 * (floor - self.least)) if floor >= self.least else 1
+        return min(self.most, max(self.guess, floor + leap))
 
 
 def least_span(
@@ -135,8 +133,10 @@ class _Search:
         seconds = min(max(_SHARE_OF_TIME * limit, _SHORTEST_SECONDS), _LONGEST_SECONDS)
         while self._seconds_left() and numbers.least <= numbers.most:
             numbers.stalled.clear()
-            while self._seconds_left() and (labels := numbers.next_to_work_on()):
+            labels = numbers.least  # cheap bounds are often tight
+            while self._seconds_left() and labels:
                 yield labels, limit if numbers.least == numbers.most else seconds
+                labels = numbers.next_to_work_on()
             seconds *= 3
 
     def ask(
@@ -208,7 +208,8 @@ class _Search:
         elif run.upper_bound < self._distance and run.stop_reason is not StopReason.ERROR:
             numbers.least, self.refutation = labels + 1, folder
             if numbers.guess is not None:  # values grow about in step with the labels
-                numbers.guess = labels * (2 * self._distance) // max(1, 2 * run.upper_bound)
+                in_step = labels * (2 * self._distance) // max(1, 2 * run.upper_bound)
+                numbers.guess = max(in_step, labels + (labels - self._fewest) // 2)
         else:
             numbers.stalled.add(labels)
         if numbers.least > numbers.most + 1:

@@ -22,8 +22,8 @@ from cabp_proofs.bound import Bound
 
 SOURCE = "greedy"
 SCOPE = DISTINCT_OR_SHARED
-# Together, about the 60 ms that a hard graph pays for this. More settles a few more graphs.
-_CLIQUE_BUDGET, _PLACING_BUDGET = 30_000, 70_000
+# Together, at most the 70 ms that a hard graph pays for this. More settles a few more graphs.
+_CLIQUE_BUDGET, _PLACING_BUDGET, _BUDGET_A_VERTEX = 20_000, 50_000, 200
 _MOST_LABELS, _MOST_EDGES = 3000, 12_000
 
 
@@ -40,8 +40,9 @@ def glance(run: Run) -> None:
         clique = large_clique(graph, _CLIQUE_BUDGET)
         for bound in _bounds(model, clique):
             run.best.offer_bound(bound)
+        budget = min(_PLACING_BUDGET, _BUDGET_A_VERTEX * model.placed)
         for k in run.best.standing.undecided(model)[-1:]:
-            labels = place_greedily(model.at(k), clique, Random(run.settings.seed), _PLACING_BUDGET)
+            labels = place_greedily(model.at(k), clique, Random(run.settings.seed), budget)
             if labels is not None and model.no_hole:
                 labels = holes_filled(arena := Arena(model), labels - 1, k) + 1
                 labels = labels if arena.value(labels - 1) >= k else None

@@ -30,10 +30,12 @@ class Auto(Heuristic):
     def methods(self, run: Run) -> list[Method]:
         if run.settings.iterations:  # a solver's labeling would depend on the clock
             return super().methods(run)
-        return with_searchers(run, [*COUNTING, *_provers(run.certify), *_cubes(run)])
+        return with_searchers(
+            run, [*COUNTING, *_provers(run.certify, run.model.shared), *_cubes(run)]
+        )
 
 
-def _provers(certify: bool) -> list[Method]:
+def _provers(certify: bool, shared: bool) -> list[Method]:
     """Shares are for a gap of 1, beside 1 for the first searcher."""
     lemmas = partial(refuting.decide_with_hall_lemmas, certify=certify)
     windows = partial(refuting.decide_windows, certify=certify)
@@ -48,8 +50,16 @@ def _provers(certify: bool) -> list[Method]:
             30.0,
             widest_gap=0.05,
         ),
-        Method("sat:window", windows, DISTINCT_OR_SHARED, 1.0, clauses=_window_size),
-        Method(ratios.SOURCE, colourings, DISTINCT_OR_SHARED, 1.0, clauses=_colouring_size),
+        Method(
+            "sat:window", windows, DISTINCT_OR_SHARED, 0.4 if shared else 1.0, clauses=_window_size
+        ),
+        Method(
+            ratios.SOURCE,
+            colourings,
+            DISTINCT_OR_SHARED,
+            4.0 if shared else 1.0,
+            clauses=_colouring_size,
+        ),
         Method(hall.SOURCE, lemmas, DISTINCT, 3.0, preloads=hall.PRELOADS, clauses=_hall_size),
     ]
 

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from cabp_backends.job import Standing
 from cabp_backends.solvers.sat.backend import megabytes_for
 from cabp_backends.supervisor.run import Ending, Run, Worker
 from cabp_backends.supervisor.worker import Task
@@ -90,7 +91,7 @@ def share_time(run: Run, methods: Sequence[Method], seconds: float = math.inf) -
     run.expect_kernels()
     until = run.now() + seconds
     while accounts and (now := run.now()) < until:
-        gap = run.best.bound.value - run.best.value
+        gap = len(Standing(run.best.value, None, run.best.bound.value).undecided(run.model))
         for account in list(accounts):
             account.settle(gap)
             if account.worker and gap == 0 and not account.method.proves:
