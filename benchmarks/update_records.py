@@ -107,7 +107,8 @@ class Merger:
         if evidence is Evidence.SOLVER:
             return record, None
         index = json.loads((folder / INDEX).read_bytes())
-        if in_cubes := index["witness"].pop("cubes", None):  # rebuilt as one refutation
+        as_it_came = replace(record, evidence=Backing.REBUILT)
+        if in_cubes := index["witness"].pop("cubes", None):  # rebuilt as one refutation, if it can
             record = replace(record, bound_source=HALL)
         proof = (folder / PROOF).read_bytes() if (folder / PROOF).exists() else None
         witness = Witness(index["witness"], index["vertex_order"], result.settings.seed, proof)
@@ -119,6 +120,9 @@ class Merger:
             with rebuilt_bound(instance, record, recipe, notice, self._rebuild_limit):
                 return replace(record, evidence=Backing.REBUILT), recipe
         except NotRebuilt as error:
+            if in_cubes:
+                notice(f"{error}, so the record has the command that rebuilds its cubes")
+                return as_it_came, recipe
             notice(f"{error}, so it counts as a solver's word")
             return record, None
 

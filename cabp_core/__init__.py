@@ -1,1 +1,1 @@
-"""Graphs, labelings, results, bounds and file formats. Nothing here calls a solver."""
+"""Graphs, problems, labelings, settings, results and errors: the words that all others use."""

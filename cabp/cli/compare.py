@@ -152,6 +152,7 @@ def _plan(args: argparse.Namespace) -> "list[PlannedRun]":
         args.seeds,
         lambda instance: problem_from(args, instance),
         paper=args.protocol is not None,
+        search_is_given=args.search is not None,
         shuffled=args.shuffle,
     )
 

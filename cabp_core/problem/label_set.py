@@ -1,4 +1,4 @@
-"""A set of labels, held as its runs, so that 1..100000 is as small as 1..2."""
+"""A set of labels, held as its spans, so that 1..100000 is as small as 1..2."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from cabp_core.errors import InputError
 
 Span = tuple[int, int]
-"""The lowest and the highest label of a run."""
+"""The lowest and the highest label of a span."""
 
 _SPAN = re.compile(r"([0-9]{1,12})(?:(?:\.\.|-)([0-9]{1,12}))?")
 
@@ -59,7 +59,7 @@ class LabelSet:
 
     @property
     def gaps(self) -> tuple[Span, ...]:
-        """The runs that are missing between the lowest label and the highest."""
+        """The spans that are missing between the lowest label and the highest."""
         return tuple((before[1] + 1, after[0] - 1) for before, after in pairwise(self.spans))
 
     def mask(self, n: int) -> NDArray[np.bool_]:

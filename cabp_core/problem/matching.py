@@ -55,8 +55,8 @@ def _earliest_end_first(sets: Sequence[LabelSet]) -> list[int] | None:
 def _by_flow(sets: Sequence[LabelSet]) -> list[int]:
     """Exact.
 
-    The matching is a flow from equal sets, taken together, to the runs of labels that no set
-    divides. So a long run, or a demand that many vertices share, costs no more than one.
+    The matching is a flow from equal sets, taken together, to the pieces of labels that no set
+    divides. So a long piece, or a demand that many vertices share, costs no more than one.
     """
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
@@ -66,9 +66,9 @@ def _by_flow(sets: Sequence[LabelSet]) -> list[int]:
         places[labels].append(place)
     groups = list(places)
     cuts = sorted({cut for labels in groups for a, b in labels.spans for cut in (a, b + 1)})
-    runs = [range(start, stop) for start, stop in pairwise(cuts)]
+    pieces = [range(start, stop) for start, stop in pairwise(cuts)]
     node_at = {cut: len(groups) + number for number, cut in enumerate(cuts)}
-    source = len(groups) + len(runs)
+    source = len(groups) + len(pieces)
     sink = source + 1
 
     heads = [
@@ -76,8 +76,8 @@ def _by_flow(sets: Sequence[LabelSet]) -> list[int]:
         for labels in groups
     ]
     unlimited = np.full(sum(map(len, heads)), len(sets) + 1)
-    heads += [*[np.array([sink])] * len(runs), np.arange(len(groups)), np.array([])]
-    capacities = [unlimited, np.array([*map(len, runs), *map(len, places.values())])]
+    heads += [*[np.array([sink])] * len(pieces), np.arange(len(groups)), np.array([])]
+    capacities = [unlimited, np.array([*map(len, pieces), *map(len, places.values())])]
     network = csr_array(
         (
             np.concatenate(capacities).astype(np.int32),
@@ -102,11 +102,11 @@ def _by_flow(sets: Sequence[LabelSet]) -> list[int]:
             )
 
     chosen = [0] * len(sets)
-    unused, waiting = list(map(iter, runs)), list(map(iter, places.values()))
+    unused, waiting = list(map(iter, pieces)), list(map(iter, places.values()))
     shares = flow[: len(groups), len(groups) : source].tocoo()
-    for group, run, amount in zip(shares.row, shares.col, shares.data, strict=True):
+    for group, piece, amount in zip(shares.row, shares.col, shares.data, strict=True):
         for place in islice(waiting[group], int(amount)):
-            chosen[place] = next(unused[run])
+            chosen[place] = next(unused[piece])
     return chosen
 
 

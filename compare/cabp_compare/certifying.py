@@ -20,6 +20,7 @@ from cabp_core.result import Result, StopReason
 from cabp_core.settings import Settings
 from cabp_instances.records import Backing, Record, Witness
 from cabp_models.model import Model
+from cabp_proofs import cubes
 from cabp_proofs.bound import Bound
 from cabp_proofs.certificate import write_certificate
 from cabp_proofs.limits import PROOF_LIMIT_VARIABLE
@@ -73,6 +74,11 @@ def rebuilt_bound(
     time_limit: float = math.inf,
 ) -> Iterator[Bound]:
     """Refute the recipe's formula. The proof's file lasts as long as the context."""
+    if record.bound_source == cubes.SOURCE:
+        raise NotRebuilt(
+            f"{record.name}: the proof is too large to ship or to rebuild here."
+            f" This writes it again, in cubes, and can be resumed: {record.bound_command}"
+        )
     subject = f"{record.name}: rebuilding the proof of the bound {record.upper_bound}"
     notify(f"{subject} ({record.bound_source})")
     started = reported = time.monotonic()

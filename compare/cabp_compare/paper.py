@@ -26,8 +26,13 @@ def paper_settings(instance: Instance, problem: Problem = PLAIN) -> dict[str, An
     }
 
 
-def paper_solver(backend: str, solver: Backend, settings: Settings) -> tuple[str | None, Settings]:
+def paper_solver(
+    backend: str, solver: Backend, settings: Settings, *, search_is_given: bool = False
+) -> tuple[str | None, Settings]:
     """The paper's variant unless the user named one, and its options under the user's own."""
+    # Algorithm 2 is the paper's for SAT alone. In a single process it could stall on its first k.
+    if solver.paradigm == "MIP" and not search_is_given:
+        settings = replace(settings, search=SearchOrder.BISECTION)
     variant = None if ":" in backend else solver.paper_variant
     return variant, replace(settings, options={**solver.paper_options, **settings.options})
 

@@ -133,6 +133,7 @@ def make_plan(
     seeds: int = 1,
     problem_for: Callable[[Instance], Problem] = lambda _: PLAIN,
     paper: bool = False,
+    search_is_given: bool = False,
     shuffled: bool = False,
 ) -> list[PlannedRun]:
     """Seed by seed, then graph by graph, so that a sweep cut short still has whole rows."""
@@ -146,7 +147,11 @@ def make_plan(
         twins = frozenset(names[instance.sha256] - {instance.name})
         for backend, solver in solvers.items():
             own = _with_own_options(settings, backend, backends, installed)
-            variant, own = paper_solver(backend, solver, own) if paper else (None, own)
+            variant, own = (
+                paper_solver(backend, solver, own, search_is_given=search_is_given)
+                if paper
+                else (None, own)
+            )
             solver.check_settings(own)
             solver.check_model(model)
             first_seed.append(

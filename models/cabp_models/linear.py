@@ -123,10 +123,10 @@ def vertices_rows(model: Model, holds: Any, sizes: ArrayLike = 1) -> tuple[Any, 
 
 def linear_size(model: Model) -> LinearSize:
     """The size of `lower_to_linear(model)`, without building it."""
-    variables, windows = model.placed * model.n, model.graph.m * model.runs
+    variables, cyclic_rows = model.placed * model.n, model.graph.m * model.runs
     counted = any(model.uses)
-    nonzeros = (1 + counted) * variables + 2 * windows * min(model.k, model.n)
-    return LinearSize(variables, model.placed + counted * model.n + windows, nonzeros)
+    nonzeros = (1 + counted) * variables + 2 * cyclic_rows * min(model.k, model.n)
+    return LinearSize(variables, model.placed + counted * model.n + cyclic_rows, nonzeros)
 
 
 def lower_to_linear(model: Model) -> LinearModel:

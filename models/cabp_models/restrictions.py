@@ -20,7 +20,7 @@ MAY_REFLECT = DISTINCT_OR_SHARED
 
 @dataclass(frozen=True)
 class Within:
-    """The label of `vertex` lies in lowest..highest, and in none of the `barred` runs."""
+    """The label of `vertex` lies in lowest..highest, and in none of the `barred` spans."""
 
     vertex: int
     lowest: int

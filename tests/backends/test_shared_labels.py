@@ -19,7 +19,7 @@ import support
 from adapters import ask, installed
 from cabp_backends.auto import heuristic, portfolio
 from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.weighted_swaps import Tuning
+from cabp_backends.auto.local_search.weighting import Tuning
 from cabp_backends.auto.sharing import finders
 from cabp_backends.auto.sharing.colours import Core
 from cabp_backends.auto.sharing.recolouring import VIOLATED, Recolouring

@@ -17,7 +17,7 @@ from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
 from cabp_core.labeling import value_of
 from cabp_core.settings import Symmetry
-from cabp_models.cnf.arcs import Placement, Run
+from cabp_models.cnf.arcs import Placement, Stretch
 from cabp_models.cnf.encodings import ENCODINGS
 from cabp_models.cnf.formula import decode
 from cabp_models.cnf.template import Assembly, Template
@@ -74,7 +74,7 @@ def small():
 def test_a_run_keeps_out_exactly_the_edges_within_it(arcs):
     for first, length in itertools.product(range(arcs), range(1, arcs + 1)):
         assembly = Assembly(2 * arcs)
-        Placement(assembly, support.AWKWARD_GRAPHS["one-edge"], arcs, [Run(first, length)])
+        Placement(assembly, support.AWKWARD_GRAPHS["one-edge"], arcs, [Stretch(first, length)])
         with solver_for(assembly.formula()) as solver:
             for a, b in itertools.product(range(arcs), repeat=2):
                 inside = (a - first) % arcs < length and (b - first) % arcs < length

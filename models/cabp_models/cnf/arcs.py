@@ -1,4 +1,4 @@
-"""Vertices placed on a cycle of arcs, where no edge may lie within any of some runs of arcs.
+"""Vertices placed on a cycle of arcs, where no edge may lie within any of some stretches of arcs.
 
 The window encoding has an arc for each label. The relaxations have fewer, and so smaller formulas.
 """
@@ -12,7 +12,7 @@ from cabp_core.graph import Graph, Ints
 from cabp_models.cnf.template import Assembly, Template
 
 
-class Run(NamedTuple):
+class Stretch(NamedTuple):
     """So many arcs, at most all of them, from arc number `first` on round the cycle."""
 
     first: int
@@ -22,7 +22,9 @@ class Run(NamedTuple):
 class Placement:
     """Adds to an empty assembly. The first variables say, vertex by vertex, "v is on arc a"."""
 
-    def __init__(self, assembly: Assembly, graph: Graph, arcs: int, runs: Sequence[Run]) -> None:
+    def __init__(
+        self, assembly: Assembly, graph: Graph, arcs: int, stretches: Sequence[Stretch]
+    ) -> None:
         self._assembly, self._n, self._arcs = assembly, graph.n, arcs
         self._vertex = vertex = Template(arcs)
         # Entry a says "on arc a or a later one". The two ends are constants.
@@ -35,12 +37,12 @@ class Placement:
             vertex.add(-here, reached)
             vertex.add(-here, -passed)
             vertex.add(here, -reached, passed)
-        within = [self._define(run) for run in runs]
+        within = [self._define(stretch) for stretch in stretches]
         self._vertices = assembly.copy(vertex, graph.n, lambda v: self.on(v[:, None]))
 
-        edge = Template(2 * len(runs))
-        for run in range(1, len(runs) + 1):
-            edge.add(-run, -(len(runs) + run))
+        edge = Template(2 * len(stretches))
+        for stretch in range(1, len(stretches) + 1):
+            edge.add(-stretch, -(len(stretches) + stretch))
         self._for_pairs(edge, graph.edges, within)
 
     def on(self, vertex: Ints | int, arc: Ints | int | None = None) -> Ints:
@@ -66,15 +68,15 @@ class Placement:
             pair.add(-arc, self._arcs + arc)
         self._for_pairs(pair, pairs, self._from[:-1])
 
-    def _define(self, run: Run) -> int:
-        """A variable that is true exactly if the vertex is within the run."""
-        if run.length == 1:
-            return run.first + 1
-        [within], end = self._vertex.new_variables(1), run.first + run.length
+    def _define(self, stretch: Stretch) -> int:
+        """A variable that is true exactly if the vertex is within the stretch."""
+        if stretch.length == 1:
+            return stretch.first + 1
+        [within], end = self._vertex.new_variables(1), stretch.first + stretch.length
         if end <= self._arcs:
-            between, lower, upper = within, self._from[run.first], self._from[end]
-        else:  # a run across the seam is the complement of one that is not
-            between, lower, upper = -within, self._from[end - self._arcs], self._from[run.first]
+            between, lower, upper = within, self._from[stretch.first], self._from[end]
+        else:  # a stretch across the seam is the complement of one that is not
+            between, lower, upper = -within, self._from[end - self._arcs], self._from[stretch.first]
         self._vertex.add(-between, lower)
         self._vertex.add(-between, -upper)
         self._vertex.add(between, -lower, upper)

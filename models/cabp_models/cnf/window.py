@@ -8,7 +8,7 @@ import numpy as np
 from cabp_core.features import DISTINCT_OR_SHARED
 from cabp_core.graph import Graph, Ints
 from cabp_core.settings import Symmetry
-from cabp_models.cnf.arcs import Placement, Run
+from cabp_models.cnf.arcs import Placement, Stretch
 from cabp_models.cnf.at_most_one import product
 from cabp_models.cnf.formula import Formula
 from cabp_models.cnf.template import Assembly, Template
@@ -19,7 +19,7 @@ def window_formula(model: Model) -> Formula:
     n = model.n
     assembly = Assembly(model.placed * n)
     # Runs of this many labels already hold every pair, so longer ones would add nothing.
-    runs = [Run(first, min(model.k, model.widest + 1)) for first in range(model.runs)]
+    runs = [Stretch(first, min(model.k, model.widest + 1)) for first in range(model.runs)]
     graph = Graph(model.placed, model.graph.edges)
     placement = Placement(assembly, graph, n, runs)  # LABELS and CYCLIC-k
     for within in model.restrictions:

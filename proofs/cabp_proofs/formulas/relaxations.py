@@ -7,7 +7,7 @@ from itertools import accumulate
 import numpy as np
 
 from cabp_core.graph import Graph
-from cabp_models.cnf.arcs import Placement, Run
+from cabp_models.cnf.arcs import Placement, Stretch
 from cabp_models.cnf.formula import Formula
 from cabp_models.cnf.template import Assembly, Template
 from cabp_models.cnf.window import twin_pairs
@@ -22,7 +22,7 @@ def colouring_formula(graph: Graph, p: int, q: int, clique: Sequence[int]) -> Fo
     turned and mirrored, and for q = 1 permuted, which the vertices of `clique` use up.
     """
     assembly = Assembly(graph.n * p)
-    placement = Placement(assembly, graph, p, [Run(first, q) for first in range(p)])
+    placement = Placement(assembly, graph, p, [Stretch(first, q) for first in range(p)])
     if q == 1:
         for colour, vertex in enumerate(clique):
             placement.confine(vertex, [colour % p])
@@ -54,9 +54,11 @@ def bucket_formula(model: Model, cuts: Sequence[int]) -> Formula:
     return assembly.formula()
 
 
-def _longest_runs(sizes: Sequence[int], k: int) -> list[Run]:
+def _longest_runs(sizes: Sequence[int], k: int) -> list[Stretch]:
     lengths = [
         bisect_right(list(accumulate([*sizes[first:], *sizes[:first]])), k)
         for first in range(len(sizes))
     ]
-    return [Run(b, length) for b, length in enumerate(lengths) if length >= max(1, lengths[b - 1])]
+    return [
+        Stretch(b, length) for b, length in enumerate(lengths) if length >= max(1, lengths[b - 1])
+    ]

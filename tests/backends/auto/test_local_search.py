@@ -12,7 +12,8 @@ from cabp_backends.auto.local_search.bandit import Bandit
 from cabp_backends.auto.local_search.colourings import Colourings
 from cabp_backends.auto.local_search.searcher import Searcher
 from cabp_backends.auto.local_search.starts import centred, first_start, spectral_start
-from cabp_backends.auto.local_search.weighted_swaps import Tuning, WeightedSwaps
+from cabp_backends.auto.local_search.weighted_swaps import WeightedSwaps
+from cabp_backends.auto.local_search.weighting import VIOLATED, Tuning
 from cabp_core.labeling import edge_distances, value_of
 from cabp_core.settings import Host
 from cabp_models.model import Model
@@ -83,7 +84,7 @@ def test_weighted_swaps_keep_their_books(host, tabled, tuning, rng, monkeypatch)
     assert swaps.fewest_violated < at_first
 
     too_short = np.flatnonzero(edge_distances(graph, state.position + 1, host) < k)
-    assert sorted(state.violated[: state.counts[weighted_swaps.VIOLATED]]) == list(too_short)
+    assert sorted(state.violated[: state.counts[VIOLATED]]) == list(too_short)
     assert list(state.holder[state.position]) == list(range(graph.n))
     assert state.weight.min() >= 1
     cost = np.zeros_like(state.cost)

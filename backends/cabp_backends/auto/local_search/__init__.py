@@ -1,1 +1,1 @@
-"""Finding labelings. Inside this package a label is a position, 0..n-1."""
+"""Finding labelings. Inside this package a label is a position, counted from 0."""

@@ -4,6 +4,7 @@ A bandit learns which recipes, each a kind of start and a tuning, suit the graph
 estimated nanoseconds and never reads a clock, so a seed fixes the whole search.
 """
 
+from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -12,7 +13,13 @@ import numpy as np
 
 from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.bandit import Bandit
-from cabp_backends.auto.local_search.weighted_swaps import Tuning
+from cabp_backends.auto.local_search.starts import (
+    CENTRING_PASSES,
+    breadth_first_start,
+    centred,
+    spectral_start,
+)
+from cabp_backends.auto.local_search.weighting import Tuning
 from cabp_backends.search.luby import luby
 from cabp_core.graph import Ints
 
@@ -45,7 +52,7 @@ class Moves(Protocol):
     def fewest_violated(self) -> int: ...
 
 
-class Climber:
+class Climber(ABC):
     def __init__(
         self,
         arena: Arena,
@@ -55,7 +62,7 @@ class Climber:
         recipes: Bandit[Recipe],
     ) -> None:
         self._arena, self._rng, self._on_improvement = arena, rng, on_improvement
-        self._moves, self._recipes = moves, recipes
+        self._graph, self._moves, self._recipes = arena.own_graph, moves, recipes
         self._near_the_best: list[Callable[[], Ints | None]] = [self._from_best]
         self.best = np.arange(arena.graph.n, dtype=np.int32)
         self.value = 0
@@ -135,3 +142,20 @@ class Climber:
 
     def _from_best(self) -> Ints:
         return self.best
+
+    def _from_levels(self) -> Ints:
+        self._work += 3000 * (self._graph.n + self._graph.m)
+        from_an_end = self._rng.random() < 0.7
+        return self._centred(breadth_first_start(self._graph, self._rng, from_an_end=from_an_end))
+
+    def _from_spectrum(self) -> Ints:
+        self._work += 5000 * (self._graph.n + self._graph.m)
+        return self._centred(spectral_start(self._graph, self._rng))
+
+    def _centred(self, order: Ints) -> Ints:
+        self._work += CENTRING_PASSES * (30_000 + 50 * (self._graph.n + self._graph.m))
+        return self._fitted(centred(self._graph, order))
+
+    @abstractmethod
+    def _fitted(self, order: Ints) -> Ints:
+        """A start for this problem, from one for the plain problem."""

@@ -11,13 +11,8 @@ from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.bandit import Bandit
 from cabp_backends.auto.local_search.climber import Climber, Recipe
 from cabp_backends.auto.local_search.colourings import Colourings
-from cabp_backends.auto.local_search.starts import (
-    CENTRING_PASSES,
-    breadth_first_start,
-    centred,
-    spectral_start,
-)
-from cabp_backends.auto.local_search.weighted_swaps import Tuning, WeightedSwaps
+from cabp_backends.auto.local_search.weighted_swaps import WeightedSwaps
+from cabp_backends.auto.local_search.weighting import Tuning
 from cabp_core.graph import Ints
 
 # Each tuning is named for the graphs that it suits.
@@ -42,7 +37,6 @@ class Searcher(Climber):
         self, arena: Arena, rng: np.random.Generator, on_improvement: Callable[[Ints], None]
     ) -> None:
         self._swaps, self._annealing = WeightedSwaps(arena, rng), Annealing(arena, rng)
-        self._graph = arena.own_graph
         can_race = self._swaps.nanoseconds_a_step <= _SLOWEST_STEP_FOR_A_RACE
         recipes: Bandit[Recipe] = Bandit(
             [
@@ -81,15 +75,6 @@ class Searcher(Climber):
         self._mend(ends[min(ends)], k, _TRIANGULATED, _PATIENCE_OF_THE_WINNER)
         return swaps.state.position.copy()
 
-    def _from_levels(self) -> Ints:
-        self._work += 3000 * (self._graph.n + self._graph.m)
-        from_an_end = self._rng.random() < 0.7
-        return self._centred(breadth_first_start(self._graph, self._rng, from_an_end=from_an_end))
-
-    def _from_spectrum(self) -> Ints:
-        self._work += 5000 * (self._graph.n + self._graph.m)
-        return self._centred(spectral_start(self._graph, self._rng))
-
     def _from_colouring(self) -> Ints | None:
         self._colourings.work = 0
         start = self._colourings.next_start(self._colours_needed())
@@ -108,9 +93,8 @@ class Searcher(Climber):
             self._work += 4 * tried * arcs_a_move
         return self._annealing.state.position
 
-    def _centred(self, position: Ints) -> Ints:
-        self._work += CENTRING_PASSES * (30_000 + 50 * (self._graph.n + self._graph.m))
-        return self._arena.fit(centred(self._graph, position), self._rng)
+    def _fitted(self, order: Ints) -> Ints:
+        return self._arena.fit(order, self._rng)
 
     def _colours_needed(self) -> Fraction:
         """A better labeling is a circular colouring with fewer. A line closes with one more."""

@@ -6,7 +6,8 @@ from pysat import solvers  # noqa: F401 - for the colourings
 
 from cabp_backends.auto.local_search.annealing import Annealing
 from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.weighted_swaps import Tuning, WeightedSwaps
+from cabp_backends.auto.local_search.weighted_swaps import WeightedSwaps
+from cabp_backends.auto.local_search.weighting import Tuning
 from cabp_backends.kernels.cache import mark_compiled
 from cabp_core.graph import Graph
 from cabp_models.model import Model

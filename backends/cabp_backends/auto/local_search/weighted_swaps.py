@@ -5,33 +5,29 @@ of what each vertex would cost at each position prices all those swaps in one pa
 would be too large, a sample of the swaps is priced edge by edge.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cabp_backends.auto.local_search.arena import Arena
+from cabp_backends.auto.local_search.weighting import (
+    BUMPS,
+    FEWEST_VIOLATED,
+    LARGEST_COST,
+    VIOLATED,
+    Tuning,
+    edge_of_arc,
+    file_demand,
+)
 from cabp_backends.kernels.compiling import Dice, kernel, new_dice, roll, step
 from cabp_core.graph import Ints
 
-# Entries of `State.counts`.
-VIOLATED, FEWEST_VIOLATED, BUMPS, K = range(4)
-# Keeps a row of the table within 32 bits whatever the weights do.
-_LARGEST_COST = 2**28
+K = 3
+"""An entry of `State.counts`, after those of `weighting`."""
 # Beyond this the table leaves the cache, and a sample makes more progress in the same time.
 _MOST_VERTICES_FOR_A_TABLE = 2000
 _SAMPLED_SWAPS = 24
-
-
-@dataclass(frozen=True)
-class Tuning:
-    """An edge that is d short of k costs its weight times `flat + min(d, steepest)`."""
-
-    flat: int
-    steepest: int
-    memory: float
-    """Weights fade after this many raises an edge. Dense graphs like a short memory."""
 
 
 class State(NamedTuple):
@@ -43,7 +39,6 @@ class State(NamedTuple):
     holder: Ints
     """The vertex at each position."""
     penalty: Ints
-    """By n plus the difference of two positions, so that a row is a slice."""
     weight: Ints
     cost: Ints
     """Entry [v, p] is the weighted penalty of v's edges if v were at p. Or it has no columns."""
@@ -63,18 +58,14 @@ class WeightedSwaps:
     def __init__(self, arena: Arena, rng: np.random.Generator) -> None:
         graph, self._arena = arena.graph, arena
         n, m = graph.n, graph.m
-        starts, targets = graph.adjacency
-        heads = np.concatenate([graph.edges[:, 1], graph.edges[:, 0]])
-        edge_of_arc = (np.argsort(heads, kind="stable") % m).astype(np.int32)
         columns = n if n <= _MOST_VERTICES_FOR_A_TABLE else 0
 
         def zeros(*shape: int) -> Ints:
             return np.zeros(shape, np.int32)
 
         self.state = State(
-            starts,
-            targets,
-            edge_of_arc,
+            *graph.adjacency,
+            edge_of_arc(graph),
             graph.edges,
             position=zeros(n),
             holder=zeros(n),
@@ -98,11 +89,10 @@ class WeightedSwaps:
 
     def begin(self, position: Ints, k: int, tuning: Tuning) -> None:
         state, n = self.state, len(position)
-        short = k - self._arena.distance(np.arange(-n, n))
-        state.penalty[:] = np.where(short > 0, tuning.flat + np.minimum(short, tuning.steepest), 0)
+        state.penalty[:] = tuning.penalties(self._arena, k)
         state.position[:], state.holder[position] = position, np.arange(n)
         self._patience = max(1, int(tuning.memory * len(state.edges)))
-        self._heaviest = max(1, _LARGEST_COST // (self._largest_degree * int(state.penalty[n])))
+        self._heaviest = max(1, LARGEST_COST // (self._largest_degree * int(state.penalty[n])))
         state.cost[:], state.weight[:], state.slot[:], state.counts[:] = 0, 0, -1, 0
         state.counts[K] = k
         _fill(state)
@@ -165,10 +155,10 @@ def _best_swap(state: State, v: int, other_end: int) -> tuple[int, int]:
         # The table has put the two on one position, but their own edge keeps its length.
         u, weight = state.targets[arc], state.weight[state.edge_of_arc[arc]]
         change[u] += 2 * weight * (state.penalty[n + here - position[u]] - state.penalty[n])
-    change[v] = change[other_end] = 4 * _LARGEST_COST
+    change[v] = change[other_end] = 4 * LARGEST_COST
     if len(state.masks) > 1:
         for u in range(n):
-            change[u] = change[u] if _may_swap(state, v, u) else 4 * _LARGEST_COST
+            change[u] = change[u] if _may_swap(state, v, u) else 4 * LARGEST_COST
     least = change[0]
     for u in range(n):
         least = min(least, change[u])
@@ -266,12 +256,4 @@ def _file(state: State, edge: int) -> None:
     """Bring the list of violated edges up to date for this one."""
     u, v = state.edges[edge, 0], state.edges[edge, 1]
     is_violated = state.penalty[len(state.position) + state.position[u] - state.position[v]] > 0
-    slot, count = state.slot[edge], state.counts[VIOLATED]
-    if is_violated and slot < 0:
-        state.violated[count], state.slot[edge] = edge, count
-        state.counts[VIOLATED] += 1
-    elif slot >= 0 and not is_violated:
-        last = state.violated[count - 1]
-        state.violated[slot], state.slot[last] = last, slot
-        state.slot[edge] = -1
-        state.counts[VIOLATED] -= 1
+    file_demand(state.violated, state.slot, state.counts, edge, is_violated)

@@ -10,14 +10,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.weighted_swaps import Tuning
+from cabp_backends.auto.local_search.weighting import (
+    BUMPS,
+    FEWEST_VIOLATED,
+    LARGEST_COST,
+    VIOLATED,
+    Tuning,
+    edge_of_arc,
+    file_demand,
+)
 from cabp_backends.kernels.compiling import Dice, kernel, new_dice, roll, step
 from cabp_core.graph import Ints
 
-# Entries of `State.counts`.
-VIOLATED, FEWEST_VIOLATED, BUMPS, HOLE_PENALTY = range(4)
-# Keeps a row of the table within 32 bits whatever the weights do.
-_LARGEST_COST = 2**28
+HOLE_PENALTY = 3
+"""An entry of `State.counts`, after those of `weighting`."""
 _MOST_VERTICES_FOR_A_HOLE = 1000
 
 
@@ -32,7 +38,6 @@ class State(NamedTuple):
     holders: Ints
     """How many vertices each position has."""
     penalty: Ints
-    """By the number of positions plus the difference of two, so that a row is a slice."""
     weight: Ints
     """Of each demand."""
     cost: Ints
@@ -52,14 +57,13 @@ class Recolouring:
     def __init__(self, arena: Arena, rng: np.random.Generator) -> None:
         graph, size, self._arena = arena.graph, arena.size, arena
         n, m = graph.n, graph.m
-        edge_of_arc = (np.argsort(graph.edges.T[::-1].ravel(), kind="stable") % m).astype(np.int32)
 
         def zeros(*shape: int) -> Ints:
             return np.zeros(shape, np.int32)
 
         self.state = State(
             *graph.adjacency,
-            edge_of_arc,
+            edge_of_arc(graph),
             graph.edges,
             position=zeros(n),
             holders=zeros(size),
@@ -81,12 +85,11 @@ class Recolouring:
 
     def begin(self, position: Ints, k: int, tuning: Tuning) -> None:
         state, size = self.state, self._arena.size
-        short = k - self._arena.distance(np.arange(-size, size))
-        state.penalty[:] = np.where(short > 0, tuning.flat + np.minimum(short, tuning.steepest), 0)
+        state.penalty[:] = tuning.penalties(self._arena, k)
         state.position[:], state.holders[:] = position, np.bincount(position, minlength=size)
         self._patience = max(1, int(tuning.memory * len(state.weight)))
         dearest = int(self._arena.graph.degrees.max()) * int(state.penalty[size])
-        self._heaviest = max(1, _LARGEST_COST // dearest)
+        self._heaviest = max(1, LARGEST_COST // dearest)
         state.cost[:], state.weight[:], state.slot[:], state.counts[:] = 0, 0, -1, 0
         state.counts[HOLE_PENALTY] = self._arena.no_hole * (tuning.flat + min(1, tuning.steepest))
         _fill(state)
@@ -147,8 +150,8 @@ def _gain_of_leaving(state: State, v: int) -> int:
 def _best_position(state: State, v: int) -> tuple[int, int]:
     """The least change in cost that a move of v can make, and a position that makes it."""
     row, reward, allowed = state.cost[v], state.reward, state.masks[state.rule[v]]
-    size, here, least = len(row), state.position[v], np.int32(4 * _LARGEST_COST)
-    barred, own = 2 * _LARGEST_COST, row[here]
+    size, here, least = len(row), state.position[v], np.int32(4 * LARGEST_COST)
+    barred, own = 2 * LARGEST_COST, row[here]
     row[here] = barred  # so that it does not stay
     for p in range(size):
         least = min(least, np.int32(row[p] - reward[p] if allowed[p] else barred))
@@ -161,7 +164,7 @@ def _best_position(state: State, v: int) -> tuple[int, int]:
 
 @step
 def _best_vertex(state: State, hole: int) -> tuple[int, int]:
-    n, least, best = len(state.position), 2 * _LARGEST_COST, 0
+    n, least, best = len(state.position), 2 * LARGEST_COST, 0
     v = roll(state.dice, n)
     for _ in range(min(n, _MOST_VERTICES_FOR_A_HOLE)):
         v = v + 1 if v + 1 < n else 0
@@ -221,12 +224,4 @@ def _file(state: State, demand: int) -> None:
             (state.holders[p] == 0) * state.counts[HOLE_PENALTY] * state.weight[demand]
         )
         is_violated = state.reward[p] > 0
-    slot, count = state.slot[demand], state.counts[VIOLATED]
-    if is_violated and slot < 0:
-        state.violated[count], state.slot[demand] = demand, count
-        state.counts[VIOLATED] += 1
-    elif slot >= 0 and not is_violated:
-        last = state.violated[count - 1]
-        state.violated[slot], state.slot[last] = last, slot
-        state.slot[demand] = -1
-        state.counts[VIOLATED] -= 1
+    file_demand(state.violated, state.slot, state.counts, demand, is_violated)

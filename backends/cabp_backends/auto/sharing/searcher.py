@@ -10,13 +10,9 @@ from cabp_backends.auto.local_search.arena import Arena
 from cabp_backends.auto.local_search.bandit import Bandit
 from cabp_backends.auto.local_search.climber import Climber, Recipe
 from cabp_backends.auto.local_search.starts import (
-    CENTRING_PASSES,
-    breadth_first_start,
-    centred,
     ranks,
-    spectral_start,
 )
-from cabp_backends.auto.local_search.weighted_swaps import Tuning
+from cabp_backends.auto.local_search.weighting import Tuning
 from cabp_backends.auto.sharing.colours import (
     Core,
     allowed_near,
@@ -56,7 +52,7 @@ class SharingSearcher(Climber):
             ]
         recipes += [(self._from_best, _FORGETFUL), (self._from_random, _MIXED)]
         super().__init__(arena, rng, on_improvement, Recolouring(arena, rng), Bandit(recipes))
-        self._graph, self._core = arena.graph, cache(partial(Core, arena.graph))
+        self._core = cache(partial(Core, arena.graph))
         self._colours = greedy_colouring(self._graph, rng)
         self._ratio = Fraction(int(self._colours.max()) + 1)
         self._misses = 0
@@ -64,15 +60,6 @@ class SharingSearcher(Climber):
 
     def _from_random(self) -> Ints:
         return scaled(self._arena, self._rng.permutation(self._graph.n).astype(np.int32))
-
-    def _from_levels(self) -> Ints:
-        self._work += 3000 * (self._graph.n + self._graph.m)
-        from_an_end = self._rng.random() < 0.7
-        return self._centred(breadth_first_start(self._graph, self._rng, from_an_end=from_an_end))
-
-    def _from_spectrum(self) -> Ints:
-        self._work += 5000 * (self._graph.n + self._graph.m)
-        return self._centred(spectral_start(self._graph, self._rng))
 
     def _from_colouring(self) -> Ints:
         """Each colour on one label. Where there are holes, the loose vertices then fill them."""
@@ -113,6 +100,5 @@ class SharingSearcher(Climber):
         self._misses += moves.fewest_violated > 0
         return None if moves.fewest_violated else core.extended(moves.state.position.tolist())
 
-    def _centred(self, order: Ints) -> Ints:
-        self._work += CENTRING_PASSES * (30_000 + 50 * (self._graph.n + self._graph.m))
-        return scaled(self._arena, centred(self._graph, order))
+    def _fitted(self, order: Ints) -> Ints:
+        return scaled(self._arena, order)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.weighted_swaps import Tuning
+from cabp_backends.auto.local_search.weighting import Tuning
 from cabp_backends.auto.sharing import searcher  # noqa: F401 - so that forks have it
 from cabp_backends.auto.sharing.recolouring import Recolouring
 from cabp_backends.kernels.cache import mark_compiled

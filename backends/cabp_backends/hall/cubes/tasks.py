@@ -4,6 +4,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from cabp_backends.hall.cubes import work
 from cabp_backends.hall.cubes.tree import CubeTree
 from cabp_backends.hall.symmetry import symmetry_parameters
 from cabp_backends.job import Job, Reporter, SolverError
-from cabp_backends.supervisor.dask import connect
+from cabp_backends.supervisor.dask import connect, version_fault
 from cabp_core.errors import InputError
 from cabp_core.output import make_folder
 from cabp_proofs.cubes import SOURCE, Cube
@@ -46,13 +47,25 @@ def refute_cubes_on_dask(
         client = connect(scheduler)
     except InputError as error:  # the run can go on without it
         raise SolverError(str(error)) from None
+    fault_of = cache(partial(version_fault, client))  # workers may join at any time
+    ties: dict[tuple[int, Cube], set[str]] = {}
     with client:
         for tree, cubes in progress:
             running = {key: future for key, future in running.items() if key[0] == tree.k}
-            room = _CUBES_A_THREAD * sum(client.nthreads().values()) - len(running)
+            threads = {each: n for each, n in client.nthreads().items() if not fault_of(each)}
+            room = _CUBES_A_THREAD * sum(threads.values()) - len(running)
             for cube in [cube for cube in cubes if (tree.k, cube) not in running][: max(0, room)]:
                 task = progress.work_for(cube)
-                running[tree.k, cube] = client.submit(work.work_on, task, pure=False)
+                running[tree.k, cube] = client.submit(
+                    work.work_on, task, pure=False, workers=list(threads)
+                )
+                ties[tree.k, cube] = set(threads)
+            # A task that is tied to workers which have all gone would wait for ever.
+            running = {
+                key: each
+                for key, each in running.items()
+                if each.done() or ties[key] & threads.keys()
+            }
             done = [key for key, future in running.items() if future.done()]
             for key in done:
                 progress.finish(key[1], running.pop(key).result())

@@ -1,1 +1,1 @@
-"""The MIP solvers, on the compact lowering or on the 0/1 one."""
+"""The MIP solvers, each on any of the linear lowerings."""
