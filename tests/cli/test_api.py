@@ -37,7 +37,8 @@ def test_every_export_exists_and_is_known_to_type_checkers():
 def test_solve_takes_every_setting_with_its_default():
     parameters = inspect.signature(cabp.solve).parameters
     defaults = {f.name: parameters[f.name].default for f in dataclasses.fields(cabp.Settings)}
-    assert cabp.Settings(**defaults | {"options": {}}) == cabp.Settings()
+    assert defaults["time_limit"] is None  # 10 s, after any compiling
+    assert cabp.Settings(**defaults | {"options": {}, "time_limit": 10}) == cabp.Settings()
 
 
 def test_a_result_speaks_of_the_users_own_nodes(result):

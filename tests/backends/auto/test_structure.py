@@ -10,6 +10,7 @@ from scipy.spatial import Delaunay
 import support
 from cabp_backends.auto.structure import kempe, meshes, products, quotients
 from cabp_backends.auto.structure.automorphisms import free_turns
+from cabp_backends.graphs.peeling import peeling_order
 from cabp_backends.job import Job, Standing
 from cabp_core.graph import Graph
 from cabp_core.labeling import edge_distances, value_of
@@ -116,7 +117,7 @@ def test_the_quotient_search_solves_a_hamming_graph():
     [(triangulation(1500), 4, False), (shuffled(nx.triangular_lattice_graph(20, 40)), 3, True)],
 )
 def test_kempe_chains_colour_a_mesh_properly_and_evenly(graph, colours, growing, rng):
-    order, sweep = kempe.peeling_order(graph, rng, growing=growing), meshes.narrow_sweep(graph, rng)
+    order, sweep = peeling_order(graph, rng, growing=growing), meshes.narrow_sweep(graph, rng)
     colour = kempe.kempe_colouring(graph, colours, order, sweep, rng)
     assert (colour[graph.edges[:, 0]] != colour[graph.edges[:, 1]]).all()
     assert np.ptp(np.bincount(colour, minlength=colours)) < graph.n / 50

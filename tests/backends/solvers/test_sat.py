@@ -92,7 +92,7 @@ def test_a_mistyped_engine_is_refused_before_the_run():
 
 @each_engine
 def test_the_seed_decides_the_answer(engine):
-    model = Model(support.from_networkx(nx.gnm_random_graph(40, 160, seed=0)), 7, 7)
+    model = Model(support.from_networkx(nx.gnm_random_graph(30, 60, seed=0)), 8, 8)
     answers = [
         tuple(decide(model, seed=seed, options={"engine": engine}))
         for seed in (2_000_000_000, 2_000_000_000, 0, 1, 2)

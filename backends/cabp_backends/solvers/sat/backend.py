@@ -46,6 +46,7 @@ _VARIATIONS: tuple[dict[str, OptionValue], ...] = (
     {"scorefactor": 900},
     {"shrink": 0},
 )
+_SEEDED_LABELS = 3
 # The authors run CaDiCaL 2 on its preset for satisfiable formulas, which python-sat cannot name.
 _PAPER = "paper"
 _AS_IN_THE_PAPER: dict[str, OptionValue] = {
@@ -89,6 +90,9 @@ class Sat(DecisionBackend):
         if settings.warm_start and job.hint is not None:
             signs = np.where(job.hint[: job.model.placed, None] == np.arange(1, n + 1), 1, -1)
             phases = (signs * label_variables(n, len(signs))).ravel().tolist()
+        elif settings.seed:  # until its first conflict, CaDiCaL is the same under every seed
+            rng = np.random.default_rng(settings.seed)
+            phases = (rng.integers(job.model.placed * n, size=_SEEDED_LABELS) + 1).tolist()
         formula = lower_to_cnf(job.model, self.variant)
         solver = load(formula, engine, options, settings.seed, phases=phases)
         match solver.solve():
