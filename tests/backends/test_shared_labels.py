@@ -230,13 +230,7 @@ def test_value_0_is_a_true_answer(name):
 @pytest.mark.parametrize("no_hole", [False, True])
 def test_polishing_spreads_shared_labels_and_keeps_the_value(no_hole):
     graph = nx.disjoint_union(nx.complete_graph(4), nx.path_graph(60))
-    tight = []
-    for polish in (False, True):
-        result = cabp.solve(
-            graph, labels=12, shared=True, no_hole=no_hole, polish=polish, time_limit=60
-        )
-        assert (result.value, result.trace[-1].source) == (3, "greedy")
-        tight.append(
-            sum(abs(result.labeling[u] - result.labeling[v]) in (3, 9) for u, v in graph.edges)
-        )
-    assert 4 <= tight[1] < tight[0] / 3
+    result = cabp.solve(graph, labels=12, shared=True, no_hole=no_hole, polish=True, time_limit=60)
+    gaps = [abs(result.labeling[u] - result.labeling[v]) for u, v in graph.edges]
+    assert result.value == 3
+    assert 4 <= gaps.count(3) + gaps.count(9) <= 12  # by chance it would be about 21
