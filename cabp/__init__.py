@@ -12,6 +12,9 @@ from typing import TYPE_CHECKING
 
 _EXPORTS = {
     "cabp.api": "evaluate export plot solve",
+    "cabp.colouring.image": "graph_of_image",
+    "cabp.colouring.painting": "colors",
+    "cabp.colouring.points": "graph_of_points",
     "cabp.preparing": "prepare",
     "cabp.reading": "read_graph",
     "cabp.confirming": "confirm",
@@ -45,6 +48,9 @@ if TYPE_CHECKING:
     from cabp.api import export as export
     from cabp.api import plot as plot
     from cabp.api import solve as solve
+    from cabp.colouring.image import graph_of_image as graph_of_image
+    from cabp.colouring.painting import colors as colors
+    from cabp.colouring.points import graph_of_points as graph_of_points
     from cabp.confirming import confirm as confirm
     from cabp.preparing import prepare as prepare
     from cabp.reading import read_graph as read_graph
