@@ -17,6 +17,7 @@ from cabp_instances.formats.packing.feed import Feed
 from cabp_instances.formats.packing.unpack import split_member, unpack
 
 Notify = Callable[[str], object]
+Lines = Iterator[tuple[int, str]]
 
 _HEAD = 65_536
 """Characters from which a format is recognised: longer comments against a slower start."""

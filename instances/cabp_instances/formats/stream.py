@@ -1,13 +1,12 @@
 """Inputs that may hold many graphs: graph6 and sparse6, a graph a line, read as they arrive."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 from typing import Self
-
-import numpy as np
 
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
@@ -50,7 +49,11 @@ class Instances(Iterator[Instance | BadLine]):
         self._items, self.is_stream, self.close = iter(items), is_stream, close
 
     def __next__(self) -> Instance | BadLine:
-        return next(self._items)
+        try:
+            return next(self._items)
+        except BaseException:  # the input is at its end, or broken
+            self.close()
+            raise
 
     def __enter__(self) -> Self:
         return self
@@ -69,19 +72,14 @@ def read_instances(
     check_format(input_format)
     with ExitStack() as cleanup:
         file, member = split_member(str(spec))
-        feed = Feed(file)
-        cleanup.callback(feed.close)
+        feed = cleanup.enter_context(closing(Feed(file)))
         expected = (input_format or format_by_name(str(spec))) in _STREAMED
         may_stream = input_format in (None, *_STREAMED)
-        if (
-            may_stream
-            and not member
-            and (chunks := _if_stream(feed.chunks(), expected, feed.stalls))
-        ):
+        is_direct = may_stream and not member
+        if is_direct and (chunks := _if_stream(feed.chunks(), expected, feed.stalls)):
             feed.seen = None
-            items = _graphs(chunks, stem_at(spec), feed.name, notify, feed.close)
             cleanup.pop_all()
-            return Instances(items, True, feed.close)
+            return Instances(_graphs(chunks, stem_at(spec), feed.name, notify), True, feed.close)
         source = source_of(feed, spec, member)
     # Archives and other encodings show their lines only now.
     text = (chunk.encode() for chunk in source.chunks())
@@ -125,49 +123,31 @@ def _are_graphs(codes: list[bytes], expected: bool) -> bool:
 
 
 def _graphs(
-    chunks: Iterator[bytes],
-    stem: str,
-    where: str,
-    notify: Notify | None,
-    close: Callable[[], object] = lambda: None,
+    chunks: Iterator[bytes], stem: str, where: str, notify: Notify | None
 ) -> Iterator[Instance | BadLine]:
-    count = 0
-    remarks: list[str] = []
-    try:
-        for line, text in enumerate(_lines(chunks, where), 1):
-            code = text.strip()
-            if code.startswith((b">>", b"\xef")):  # it recurs where files were joined end to end
-                code = graph6.without_header(code)
-            if not code:
-                continue
+    count, remarks = 0, deque[str](maxlen=1)
+    for line, text in enumerate(_lines(chunks, where), 1):
+        # The header recurs where files were joined end to end.
+        if code := graph6.without_header(text).rstrip():
             count += 1
-            name = f"{stem}#{count}"
-            if graph := graph6.small_graph(code):
-                yield Instance(name, graph, tuple(range(graph.n)))
-            elif remarks or not notify:
-                yield _decoded(code, name, where, line, None)
-            else:
-                item = _decoded(code, name, where, line, remarks.append)
-                if remarks:
-                    notify(f"{remarks[0]} (later graphs get no such notice)")
-                yield item
-    finally:
-        close()
+            item = _decoded(code, f"{stem}#{count}", where, line, remarks.append)
+            if remarks and notify:
+                notify(f"{remarks[0]} (later graphs get no such notice)")
+                notify = None
+            yield item
 
 
-def _decoded(
-    code: bytes, name: str, where: str, line: int, notify: Notify | None
-) -> Instance | BadLine:
-    place = f"{where}, line {line}"
+def _decoded(code: bytes, name: str, where: str, line: int, notify: Notify) -> Instance | BadLine:
     try:
+        if graph := graph6.small_graph(code):
+            return Instance(name, graph, tuple(range(graph.n)))
         listing = graph6.decode(code)
     except InputError as error:
-        return BadLine(name, line, InputError(f"{place}: {error}"))
+        return BadLine(name, line, InputError(f"{where}, line {line}: {error}"))
     try:
-        return listing.to_instance(name, place, notify)
-    except InputError as error:
-        edgeless = not np.diff(listing.ends).any()
-        return BadLine(name, line, error, len(listing.vertices) if edgeless else None)
+        return listing.to_instance(name, f"{where}, line {line}", notify)
+    except InputError as error:  # its edges, if any, are loops
+        return BadLine(name, line, error, len(listing.vertices))
 
 
 def _lines(chunks: Iterator[bytes], where: str) -> Iterator[bytes]:

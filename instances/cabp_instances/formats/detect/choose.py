@@ -11,7 +11,6 @@ from cabp_instances.formats.edge_list.columns import number_of
 from cabp_instances.formats.names import format_by_name
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source
-from cabp_instances.formats.table import COMMENT_MARKS
 
 _NEVER_EDGE_LISTS = ("benchmark", "matrix-market", "harwell-boeing", "dimacs", "graphml", "gml")
 """Under these formats' endings, rows that are not plain pairs are a damaged file of that format."""
@@ -37,7 +36,7 @@ def detect_format(source: Source) -> str:
         return "matrix"
     if shapes.is_sif(wide, by_name == "sif"):
         return "sif"
-    top = [cells for _, cells in islice(numbered.words(source, COMMENT_MARKS), shapes.SAMPLE)]
+    top = [cells for _, cells in islice(numbered.words(source), shapes.SAMPLE)]
     if shapes.is_headed_by_its_rows(source):
         return "matrix"
     if any(map(named_columns, top)):

@@ -13,10 +13,10 @@ from cabp_instances.formats import limits
 from cabp_instances.formats.edge_list.column_names import are_twins, matching_pairs, named_columns
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.parsers.matrices import dense
-from cabp_instances.formats.parsers.named import adjacency_list, sif
+from cabp_instances.formats.parsers.named import COLON_ROW, SIF_RELATIONS, content
 from cabp_instances.formats.parsers.sized import metis
 from cabp_instances.formats.source import Source
-from cabp_instances.formats.table import COMMENT_MARKS, MOST_TITLES, integer, is_number
+from cabp_instances.formats.table import MOST_TITLES, integer, is_number
 
 SAMPLE = 40
 """Rows from which the shape of a table is judged."""
@@ -86,8 +86,8 @@ def is_tgf(source: Source, named: bool) -> bool:
 
 
 def is_adjacency_list(source: Source, named: bool) -> bool:
-    top = [text for _, text in islice(adjacency_list.content(source), SAMPLE)]
-    rows = [adjacency_list.COLON_ROW.fullmatch(text) for text in top]
+    top = [text for _, text in islice(content(source), SAMPLE)]
+    rows = [COLON_ROW.fullmatch(text) for text in top]
     vertices = [row[1] for row in rows if row]
     if len(set(vertices)) == len(vertices) > 1 and all(rows[(len(rows) - 1) // 2 :]):
         return True
@@ -95,7 +95,7 @@ def is_adjacency_list(source: Source, named: bool) -> bool:
 
 
 def is_sif(source: Source, named: bool) -> bool:
-    top = [text for _, text in islice(adjacency_list.content(source), SAMPLE)]
+    top = [text for _, text in islice(content(source), SAMPLE)]
     separator = "\t" if any("\t" in text for text in top) else None
     split = ([*filter(None, text.split(separator, 9))] for text in top)
     rows = [cells for cells in split if len(cells) > 1]
@@ -104,7 +104,7 @@ def is_sif(source: Source, named: bool) -> bool:
     if not rows or any(len(cells) == 2 for cells in rows):
         return named and any(len(cells) > 2 for cells in rows)
     relations = {cells[1] for cells in rows}
-    if named or relations <= sif.RELATIONS:
+    if named or relations <= SIF_RELATIONS:
         return True
     numbered_ends = all(numbered.all_whole(cells[:3:2]) for cells in rows)
     one_word = len(relations) == 1 < len(rows) and not is_number(rows[0][1])
@@ -165,14 +165,12 @@ def is_broken_matrix(source: Source) -> bool:
 
 def is_metis(source: Source, named: bool) -> bool:
     """Rows that mirror each other and add up to the first line are no accident."""
-    header = metis.header_of(source)
-    if header is None and not named:
-        return False
-    top = [cells for _, cells in islice(numbered.words(source, COMMENT_MARKS), SAMPLE)]
-    if header is None:
-        is_ragged = len({len(cells) for cells in top[1:]}) > 1
-        return is_ragged and all(map(numbered.all_whole, top)) and len(top[0]) == 2
+    top = [cells for _, cells in islice(numbered.words(source), SAMPLE)]
     widths = {len(cells) for cells in top[1:]}
+    try:
+        header = metis.header_of(source)
+    except InputError:
+        return named and len(widths) > 1 and all(map(numbered.all_whole, top)) and len(top[0]) == 2
     if source.line_ends > 3 * header.vertices + 50 * SAMPLE and len(widths) == 1:
         return False
     try:

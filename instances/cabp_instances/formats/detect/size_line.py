@@ -11,7 +11,7 @@ from cabp_instances.formats import limits
 from cabp_instances.formats.detect.shapes import SAMPLE
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.parsers.sized import benchmark
-from cabp_instances.formats.parsers.sized.end_mark import end_mark
+from cabp_instances.formats.parsers.sized.benchmark import end_mark
 from cabp_instances.formats.source import Source
 from cabp_instances.formats.table import Row, integer
 

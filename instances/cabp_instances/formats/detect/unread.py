@@ -6,7 +6,7 @@ from itertools import islice
 from cabp_instances.formats.detect.shapes import SAMPLE
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source
-from cabp_instances.formats.table import COMMENT_MARKS, integer
+from cabp_instances.formats.table import integer
 
 _GEODA = "GeoDa's GAL and GWT are not read; in Python, pass libpysal.io.open(PATH).read()"
 _REWRITE = "are not read; write an edge a line, below the comment '# vertices: N'"
@@ -22,7 +22,7 @@ def refuse_unread(source: Source) -> None:
     for refusal, mark in _MARKS.items():
         if found := re.search(mark, source.head, re.M):
             raise source.error(source.head.count("\n", 0, found.start()) + 1, refusal)
-    top = list(islice(numbered.words(source.with_long_lines(), COMMENT_MARKS), SAMPLE))
+    top = list(islice(numbered.words(source.with_long_lines()), SAMPLE))
     rows = [cells for _, cells in top]
     if _is_gal(rows):
         raise source.error(top[0][0], _GEODA)

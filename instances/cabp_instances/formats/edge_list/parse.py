@@ -13,7 +13,7 @@ from cabp_instances.formats.edge_list.ends import EdgeTable
 from cabp_instances.formats.edge_list.missing import without_missing
 from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers.numbered import all_whole
-from cabp_instances.formats.parsers.sized.end_mark import end_mark
+from cabp_instances.formats.parsers.sized.benchmark import end_mark
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import is_number
 

@@ -1,1 +1,1 @@
-"""A module a file format, each with `parse(source) -> Listing`."""
+"""The file formats, each with a function from a `Source` to a `Listing`."""

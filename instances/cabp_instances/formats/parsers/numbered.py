@@ -2,17 +2,17 @@
 
 import re
 from array import array
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cabp_core.graph import Ints
-from cabp_instances.formats.listing import Weights
+from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.source import Source, quoted
-from cabp_instances.formats.table import Row, integer
+from cabp_instances.formats.table import COMMENT_MARKS, Row, integer
+
+ONE_END = "an edge needs two vertices; is the file cut short?"
 
 _NOISE = re.compile(r'[,;|"]')
 _REMARK = re.compile(r"#.*|(?<=\s)(?:%|//).*|(?<=\d)%\s*+[^\W\d].*")
@@ -22,18 +22,58 @@ _VALUE = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Size:
-    """The counts that a file declares, and where."""
+class NumberedGraph:
+    """The n vertices and m edges that a file declares on `line`, and the edges that follow."""
 
-    line: int
-    vertices: int
-    edges: int | None
-    weights: Weights = field(default_factory=Weights)
-    """Of the edges that `read_ends` finds below."""
+    def __init__(self, source: Source, line: int, n: int, m: int | None = None) -> None:
+        check_declared(source, line, n, m)
+        self.source, self.line, self.n, self.m = source, line, n, m
+        self.vertices: Sequence[Hashable] = range(1, n + 1)
+        self.ends, self.weights, self.zeros = array("i"), Weights(), 0
+
+    def places(self, line: int, cells: list[str], first: int = 1) -> list[int]:
+        """The positions of the vertices that the cells number, from `first`."""
+        places = [number - first for number in counts(self.source, line, cells)]
+        for place in places:
+            if not 0 <= place < self.n:
+                problem = f"vertex {place + first} is outside {first}..{first + self.n - 1}"
+                raise self.source.error(line, problem)
+        return places
+
+    def add(self, line: int, tail: int, heads: Iterable[int]) -> None:
+        for head in heads:
+            self.ends.extend((tail, head))
+        self.source.check_size(line, edges=len(self.ends) // 2)
+
+    def read_edges(self, rows: Iterable[Row], first: int = 1) -> None:
+        """Each row has two vertices, and perhaps a weight."""
+        n, append = self.n, self.ends.append
+        for line, cells in rows:
+            if len(cells) < 2:
+                raise self.source.error(line, ONE_END)
+            try:
+                u, v = int(cells[0]) - first, int(cells[1]) - first
+            except ValueError:
+                u = v = -1
+            if not (0 <= u < n and 0 <= v < n):  # another spelling, such as 7.0, or a mistake
+                u, v = self.places(line, cells[:2], first)
+            if len(cells) > 2 and self.weights.has_room and u != v:
+                self.weights.add(cells[2:3])
+            append(u)
+            append(v)
+        self.source.check_size(self.line, edges=len(self.ends) // 2)
+
+    def check_edges(self) -> None:
+        """Some files list each edge in both directions but count it once."""
+        ends = np.asarray(self.ends).reshape(-1, 2)
+        if self.m and not (len(ends) == 2 * self.m and is_mirrored(ends)):
+            check_count(self.source, self.line, self.m, len(ends), "edges")
+
+    def listing(self, directed: bool = False, matrix: bool = False) -> Listing:
+        return Listing(self.vertices, self.ends, directed, matrix, self.zeros, weights=self.weights)
 
 
-def words(source: Source, comment_marks: tuple[str, ...]) -> Iterator[Row]:
+def words(source: Source, comment_marks: tuple[str, ...] = COMMENT_MARKS) -> Iterator[Row]:
     """Rows of bare words, parted by any separator that a spreadsheet may have put in."""
     for number, line in source.lines():
         cells = bare_words(line)
@@ -65,36 +105,15 @@ def counts(source: Source, line: int, cells: list[str]) -> list[int]:
     return numbers
 
 
-def declared_size(source: Source, line: int, vertices: int, edges: int | None) -> Size:
-    source.check_size(line, vertices, edges or 0)
-    if edges == 0:
+def check_declared(source: Source, line: int, n: int, m: int | None) -> None:
+    source.check_size(line, n, m or 0)
+    if m == 0:
         raise source.error(line, "the graph has no edges, so there is no distance to maximise")
-    return Size(line, vertices, edges)
 
 
 def check_square(source: Source, line: int, height: int, width: int) -> None:
     if height != width:
         raise source.error(line, f"the matrix is {height} × {width}; a graph's matrix is square")
-
-
-def read_ends(source: Source, size: Size, edges: Iterable[Row], first: int = 1) -> Ints:
-    """The first two cells of each row, as positions among vertices that start at `first`."""
-    ends, last = array("i"), size.vertices + first - 1
-    for line, cells in edges:
-        if len(cells) < 2:
-            raise source.error(line, "an edge needs two vertices; is the file cut short?")
-        try:
-            u, v = int(cells[0]), int(cells[1])
-        except ValueError:
-            u, v = counts(source, line, cells[:2])
-        if not (first <= u <= last and first <= v <= last):
-            stranger = cells[1] if first <= u <= last else cells[0]
-            raise source.error(line, f"vertex {stranger:.40} is outside {first}..{last}")
-        if len(cells) > 2 and size.weights.has_room and u != v:
-            size.weights.add(cells[2:3])
-        ends.append(u)
-        ends.append(v)
-    return np.asarray(ends, dtype=np.int32).reshape(-1, 2) - first
 
 
 def is_zero(source: Source, line: int, value: str) -> bool:
@@ -117,13 +136,7 @@ def is_mirrored(ends: NDArray[np.integer[Any]]) -> bool:
     return np.array_equal(ends[np.lexsort(ends.T)], ends[np.lexsort(ends.T[::-1]), ::-1])
 
 
-def check_edges(source: Source, size: Size, ends: Ints) -> None:
-    """Some files list each edge in both directions but count it once."""
-    if not (len(ends) == 2 * (size.edges or 0) and is_mirrored(ends)):
-        check_complete(source, size, len(ends))
-
-
-def check_complete(source: Source, size: Size, found: int, noun: str = "edges") -> None:
-    if size.edges is not None and found != size.edges:
-        hint = "; is it cut short?" if found < size.edges else ""
-        raise source.error(size.line, f"declares {size.edges:,} {noun}, but has {found:,}{hint}")
+def check_count(source: Source, line: int, declared: int, found: int, noun: str) -> None:
+    if found != declared:
+        hint = "; is it cut short?" if found < declared else ""
+        raise source.error(line, f"declares {declared:,} {noun}, but has {found:,}{hint}")

@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from cabp_instances.formats import limits
 from cabp_instances.formats.listing import Listing
-from cabp_instances.formats.parsers.occurring import OccurringGraph
+from cabp_instances.formats.parsers.by_name import OccurringGraph
 from cabp_instances.formats.source import Source, quoted
 
 COMMENT = r"//.*+|#.*+|/\*[\s\S]*?\*/"

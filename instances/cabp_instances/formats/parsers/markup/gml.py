@@ -2,11 +2,11 @@
 
 import html
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 
 from cabp_instances.formats import limits
 from cabp_instances.formats.listing import Listing
-from cabp_instances.formats.parsers.declared import DeclaredGraph
+from cabp_instances.formats.parsers.by_name import DeclaredGraph
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import integer
 
@@ -19,12 +19,10 @@ _KEYS = frozenset(["id", "label", "source", "target", "directed", "weight", "val
 def parse(source: Source) -> Listing:
     source.check_size(1, source.count("node ["), source.count("edge ["))
     graph = DeclaredGraph(source)
-    labels: dict[str | None, str | None] = {}
     whole: dict[str, str] | None = None
     for line, path, values in _lists(source):
         if path == ("graph", "node"):
-            graph.add_node(line, values.get("id"))
-            labels[values["id"]] = values.get("label")
+            graph.add_node(line, values.get("id"), values.get("label"))
         elif path == ("graph", "edge"):
             graph.add_edge(line, values.get("source"), values.get("target"))
             graph.weights.add([values.get("weight", values.get("value"))])
@@ -34,11 +32,13 @@ def parse(source: Source) -> Listing:
             whole = values
     if whole is None:
         raise source.error(1, "found no 'graph [ … ]'")
-    ends = graph.ends()
-    names: list[Hashable] = [labels[node] for node in graph.positions]
-    if None in names or len(set(names)) < len(names):
-        names = [number if str(number := integer(n)) == n else n for n in graph.positions]
-    return Listing(names, ends, whole.get("directed") == "1", weights=graph.weights)
+    return graph.labelled(_names, directed=whole.get("directed") == "1")
+
+
+def _names(labels: Sequence[str | None], ids: Sequence[str]) -> Sequence[Hashable]:
+    if None in labels or len(set(labels)) < len(labels):
+        return [number if str(number := integer(node)) == node else node for node in ids]
+    return labels
 
 
 def _lists(source: Source) -> Iterator[tuple[int, tuple[str, ...], dict[str, str]]]:
@@ -58,10 +58,6 @@ def _lists(source: Source) -> Iterator[tuple[int, tuple[str, ...], dict[str, str
         elif value == "[":
             stack.append((line, (*stack[-1][1], key.lower()), {}))
         elif key and key.lower() in _KEYS:
-            stack[-1][2][key.lower()] = _unescape(value.strip('"'))
+            stack[-1][2][key.lower()] = _ENTITY.sub(lambda e: html.unescape(e[0]), value.strip('"'))
     if len(stack) > 1:
         raise source.error(line, "a list is not closed; is the file cut short?")
-
-
-def _unescape(text: str) -> str:
-    return _ENTITY.sub(lambda found: html.unescape(found[0]), text) if "&" in text else text

@@ -16,7 +16,7 @@ from cabp_instances.formats import limits, plain_data
 from cabp_instances.formats.edge_list import columns
 from cabp_instances.formats.edge_list.vertices import VERTEX_COUNT
 from cabp_instances.formats.listing import Listing, Weights
-from cabp_instances.formats.parsers.occurring import numbers_if_all
+from cabp_instances.formats.parsers.by_name import numbers_if_all
 from cabp_instances.formats.source import Source
 
 _ID_KEYS = ("id", "key", "name", "label")

@@ -1,77 +1,101 @@
-"""XML graphs, streamed through expat: networkx builds the whole tree and invents missing nodes."""
+"""GraphML and GEXF, through expat: networkx builds the whole tree and invents missing nodes."""
 
 import re
+from dataclasses import replace
 from itertools import islice
-from typing import ClassVar, NoReturn
+from typing import NoReturn
 from xml.parsers import expat
 
 from cabp_instances.formats import limits
-from cabp_instances.formats.parsers.declared import DeclaredGraph
+from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.parsers.by_name import DeclaredGraph, labels_or_ids
 from cabp_instances.formats.source import Source
 
 _DECLARATION = re.compile(r"<\?xml [^>\n]*>")
 
 
-class XmlGraph:
+def parse_graphml(source: Source) -> Listing:
+    xml = _Xml(source, "GraphML", opaque="data")
+    ids, names = xml.graph.positions, xml.names
+    # A name that is another node's id would change what that id means.
+    usable = len(names) == len(ids) and all(name == names[name] for name in names.keys() & ids)
+    listing = xml.graph.labelled(lambda _, ids: ids, xml.directed)
+    return replace(listing, aliases=names) if usable else listing
+
+
+def parse_gexf(source: Source) -> Listing:
+    xml = _Xml(source, "GEXF", opaque="attvalues")
+    remarks = ["took the nodes and edges of all times together"] * xml.is_dynamic
+    return xml.graph.labelled(labels_or_ids, xml.directed).noting(*remarks)
+
+
+class _Xml:
     """One `graph` of `node` and `edge` elements. No entity is expanded and no DTD is fetched."""
 
-    root: ClassVar[str]
-    opaque: ClassVar[str]
-    """The element whose contents are the user's own."""
-
-    def __init__(self, source: Source) -> None:
-        self.source = source
-        self.graph = DeclaredGraph(source)
-        self.directed = False
-        self.path: list[str] = []
-        self._seen_graph = False
-        self._parser = expat.ParserCreate()
-        self._parser.StartElementHandler = self._start
-        self._parser.EndElementHandler = lambda _: self.end(self.path.pop())
-        self._parser.CharacterDataHandler = self.text
-        self._parser.EntityDeclHandler = lambda *_: self.refuse("XML entities are not read")
-
-    def read(self) -> None:
-        source = self.source
+    def __init__(self, source: Source, root: str, opaque: str) -> None:
+        """The contents of an `opaque` element are the user's own."""
+        self.graph, self.names = DeclaredGraph(source), dict[str, str]()
+        self.directed = self.is_dynamic = self._seen_graph = False
+        self._root, self._opaque, self._path = root, opaque, list[str]()
+        self._meanings: dict[str | None, str] = {}
+        self._node, self._meaning, self._pieces = "", "", list[str]()
+        self._parser = parser = expat.ParserCreate()
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._text
+        parser.EntityDeclHandler = lambda *_: self._refuse("XML entities are not read")
         source.check_size(1, source.count("<node "), source.count("<edge "))
         try:
             # The text is decoded already, and expat refuses a blank line above a declaration.
-            self._parser.Parse(_DECLARATION.sub("", source.head, count=1))
+            parser.Parse(_DECLARATION.sub("", source.head, count=1))
             for chunk in islice(source.chunks(), 1, None):
-                self._parser.Parse(chunk)
-            self._parser.Parse("", True)
+                parser.Parse(chunk)
+            parser.Parse("", True)
         except expat.ExpatError as error:
             problem = expat.ErrorString(error.code)
             raise source.error(error.lineno, f"broken XML ({problem}); is it cut short?") from None
 
-    def element(self, tag: str, attributes: dict[str, str]) -> None:
-        """What the format makes of an element, beyond its place in the graph."""
-        raise NotImplementedError
-
-    def text(self, piece: str) -> None:
-        """A piece of the text inside the current element."""
-
-    def end(self, tag: str) -> None:
-        """The element has closed."""
-
-    def refuse(self, reason: str) -> NoReturn:
-        raise self.source.error(self._parser.CurrentLineNumber, reason)
-
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag, line = tag.rpartition(":")[2], self._parser.CurrentLineNumber
-        self.path.append(tag)
-        if self.path[0] != self.root.lower():
-            self.refuse(f"this XML is not {self.root}")
-        if len(self.path) > limits.MAX_DEPTH:
-            self.refuse(limits.TOO_DEEP)
-        if self.opaque in self.path[:-1]:
+        tag, line, get = tag.rpartition(":")[2], self._parser.CurrentLineNumber, attributes.get
+        self._path.append(tag)
+        if self._path[0] != self._root.lower():
+            self._refuse(f"this XML is not {self._root}")
+        if len(self._path) > limits.MAX_DEPTH:
+            self._refuse(limits.TOO_DEEP)
+        if self._opaque in self._path[:-1]:
             return
         if tag == "graph":
             if self._seen_graph:
-                self.refuse("a second or nested graph; the file must hold exactly one")
-            self._seen_graph = True
+                self._refuse("a second or nested graph; the file must hold exactly one")
+            self._seen_graph, self.is_dynamic = True, get("mode") == "dynamic"
+            self.directed = "directed" in (get("edgedefault"), get("defaultedgetype"))
         elif tag == "node":
-            self.graph.add_node(line, attributes.get("id"))
+            if "node" in self._path[:-1]:
+                self._refuse("nodes inside nodes are not read")
+            self.graph.add_node(line, get("id"), get("label"))
+            self._node = attributes["id"]
         elif tag == "edge":
-            self.graph.add_edge(line, attributes.get("source"), attributes.get("target"))
-        self.element(tag, attributes)
+            self.graph.add_edge(line, get("source"), get("target"))
+            self.directed |= get("directed") == "true" or get("type") == "directed"
+            if self._root == "GEXF":
+                self.graph.weights.add([get("weight", 1)])
+        elif tag == "key":
+            self._meanings[get("id")] = get("attr.name", "").lower()
+        elif tag == "data":
+            self._meaning, self._pieces = self._meanings.get(get("key"), ""), []
+        elif tag == "hyperedge":
+            self._refuse("hyperedges are not read")
+
+    def _text(self, piece: str) -> None:
+        if self._meaning:
+            self._pieces.append(piece)
+
+    def _end(self, _: str) -> None:
+        if self._path.pop() == "data":
+            value, meaning, self._meaning = "".join(self._pieces).strip(), self._meaning, ""
+            if value and (self._path[-1], meaning) == ("node", "name"):
+                self.names[value] = self._node
+            elif (self._path[-1], meaning) == ("edge", "weight"):
+                self.graph.weights.add([value])
+
+    def _refuse(self, reason: str) -> NoReturn:
+        raise self.graph.source.error(self._parser.CurrentLineNumber, reason)

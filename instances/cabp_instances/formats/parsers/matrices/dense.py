@@ -10,7 +10,7 @@ import numpy as np
 from cabp_core.graph import Ints
 from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers import numbered
-from cabp_instances.formats.parsers.occurring import numbers_if_all
+from cabp_instances.formats.parsers.by_name import numbers_if_all
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import MOST_TITLES, Row, integer, is_number, is_series, rows
 

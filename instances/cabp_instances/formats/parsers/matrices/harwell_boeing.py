@@ -7,24 +7,28 @@ import numpy as np
 
 from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.parsers import numbered
-from cabp_instances.formats.source import Source
+from cabp_instances.formats.source import Lines, Source
 from cabp_instances.formats.table import Row
 
 TYPE_LINE = re.compile(r"^[ \t]*([rcipq])([suhzr])([ae])((?:[ \t]+\d+){3,4})[ \t]*$", re.I | re.M)
 _FORTRAN_FORMAT = re.compile(r"\( *(?:-?\d+ *P[ ,]*)?(\d{0,3})[ (]*[IEDFG]S? *([1-9]\d?)", re.I)
 
-_Lines = Iterator[tuple[int, str]]
-
 
 def parse(source: Source) -> Listing:
     lines = ((number, text) for number, text in source.lines() if text.strip())
-    line, kind, card_counts = _type_line(source, lines)
+    card_counts: list[str] = []
+    for line, text in lines:  # noqa: B007 (the line of the type is used below)
+        if kind := TYPE_LINE.match(text):
+            break
+        card_counts = text.split()
+    else:
+        raise source.error(1, "found no line with a matrix type and size, such as 'PSA 39 39 85'")
     field, symmetry, assembly = (letter.lower() for letter in kind.group(1, 2, 3))
     n, width, entries = numbered.counts(source, line, kind[4].split()[:3])
     if assembly == "e":
         raise source.error(line, "an elemental matrix; only assembled ones are read")
     numbered.check_square(source, line, n, width)
-    size = numbered.declared_size(source, line, n, entries)
+    graph = numbered.NumberedGraph(source, line, n, entries)
 
     line, text = next(lines, (line, ""))
     formats = [(int(count or 1) or 1, int(wide)) for count, wide in _FORTRAN_FORMAT.findall(text)]
@@ -36,7 +40,7 @@ def parse(source: Source) -> Listing:
 
     starts = _integers(source, _block(source, lines, n + 1, *formats[0]), entries + 1)
     if starts[0] != 1 or starts[-1] != entries + 1 or (np.diff(starts) < 0).any():
-        raise source.error(size.line, f"the column pointers do not run from 1 to {entries + 1}")
+        raise source.error(graph.line, f"the column pointers do not run from 1 to {entries + 1}")
     rows = _integers(source, _block(source, lines, entries, *formats[1]), n)
     ends = np.column_stack([np.array(rows) - 1, np.arange(n).repeat(np.diff(starts))])
     if values_each:
@@ -44,23 +48,13 @@ def parse(source: Source) -> Listing:
         zero: list[bool] = []
         for line, cells in block:
             zero += (numbered.is_zero(source, line, cell) for cell in cells)
-            size.weights.add(cell for cell in cells if not numbered.is_zero(source, line, cell))
+            graph.weights.add(cell for cell in cells if not numbered.is_zero(source, line, cell))
         ends = ends[~np.reshape(zero, (entries, values_each)).all(axis=1)]
     directed, zeros = symmetry in "ur", entries - len(ends)
-    return Listing(range(1, n + 1), ends, directed, matrix=True, zeros=zeros, weights=size.weights)
+    return Listing(graph.vertices, ends, directed, matrix=True, zeros=zeros, weights=graph.weights)
 
 
-def _type_line(source: Source, lines: _Lines) -> tuple[int, re.Match[str], list[str]]:
-    """The line that gives the matrix's type and size, and the card counts above it."""
-    above = ""
-    for line, text in lines:
-        if kind := TYPE_LINE.match(text):
-            return line, kind, above.split()
-        above = text
-    raise source.error(1, "found no line with a matrix type and size, such as 'PSA 39 39 85'")
-
-
-def _block(source: Source, lines: _Lines, count: int, per_line: int, width: int) -> Iterator[Row]:
+def _block(source: Source, lines: Lines, count: int, per_line: int, width: int) -> Iterator[Row]:
     """`count` fields, which may touch each other and then are told apart by their width."""
     line = 1
     while count:

@@ -14,30 +14,28 @@ _OTHER_PROBLEMS = ("cnf", "wcnf", "sat", "hs", "hgr", "htd")
 
 def parse(source: Source) -> Listing:
     rows = numbered.words(source, ("c", "C", *COMMENT_MARKS))
-    problem, size = _problem_line(source, rows)
-    ends = numbered.read_ends(source, size, _edges(source, rows))
-    numbered.check_edges(source, size, ends)
-    return Listing(
-        range(1, size.vertices + 1), ends, problem in _ARC_PROBLEMS, weights=size.weights
-    )
+    problem, graph = _problem_line(source, rows)
+    graph.read_edges(_edges(source, rows))
+    graph.check_edges()
+    return graph.listing(directed=problem in _ARC_PROBLEMS)
 
 
-def _problem_line(source: Source, rows: Iterator[Row]) -> tuple[str, numbered.Size]:
+def _problem_line(source: Source, rows: Iterator[Row]) -> tuple[str, numbered.NumberedGraph]:
     for line, (kind, *rest) in rows:
         if kind.lower() in ("e", "a") and numbered.all_whole(rest):
             raise source.error(line, "an edge before the line 'p edge VERTICES EDGES'")
         if kind.lower() == "p" and rest[:1] == ["ocr"] and len(rest) in (4, 5):
             left, right, edges, *cutwidth = numbered.counts(source, line, rest[1:])
-            size = numbered.declared_size(source, line, left + right, edges)
-            for line, cells in islice(rows, size.vertices if cutwidth else 0):
+            graph = numbered.NumberedGraph(source, line, left + right, edges)
+            for line, cells in islice(rows, graph.n if cutwidth else 0):
                 if len(cells) != 1:
                     raise source.error(line, "expected the order of the vertices, one a line")
-            return "ocr", size
+            return "ocr", graph
         if kind.lower() == "p":
             if len(rest) != 3 or rest[0].lower() in _OTHER_PROBLEMS:
                 raise source.error(line, "expected a graph's line 'p edge VERTICES EDGES'")
             vertices, edges = numbered.counts(source, line, rest[1:])
-            return rest[0].lower(), numbered.declared_size(source, line, vertices, edges)
+            return rest[0].lower(), numbered.NumberedGraph(source, line, vertices, edges)
     raise source.error(1, "found no line 'p edge VERTICES EDGES'")
 
 

@@ -1,6 +1,7 @@
-"""graph6 and sparse6, unpacked with NumPy: networkx visits all n² pairs before a limit applies."""
+"""graph6 and sparse6. Read here because networkx visits all n² pairs before a limit applies."""
 
 import re
+from array import array
 from functools import cache
 
 import numpy as np
@@ -18,6 +19,7 @@ _SHORT_SPARSE = re.compile(rb":[A-}][?-~]{1,100}")
 _OFFSET = ord("?")
 _BITS = 6
 _SEXTETS = bytes((byte - _OFFSET) % 256 for byte in range(256))
+_BINARY = [f"{sextet:06b}" for sextet in range(2**_BITS)]
 _LARGEST_TABLED = 62
 """Orders whose pairs are kept in a table: a stream's speed against memory."""
 
@@ -54,9 +56,11 @@ def decode(code: bytes) -> Listing:
 
 
 def small_graph(code: bytes) -> Graph | None:
-    """A short cut for a stream: the graph of a short line that needs no error or notice."""
+    """A short cut for a stream: the graph of a short line that needs no notice."""
     if _SHORT_SPARSE.fullmatch(code):
-        return _small_sparse_graph(code)
+        ends = _sparse_ends(n := code[1] - _OFFSET, code[2:].translate(_SEXTETS))
+        simple = sorted({(x, v) for x, v in zip(ends[::2], ends[1::2], strict=True) if x != v})
+        return Graph(n, np.array(simple, np.int32)) if 2 * len(simple) == len(ends) > 0 else None
     n = code[0] - _OFFSET
     if not 1 < n <= _LARGEST_TABLED:
         return None
@@ -66,26 +70,6 @@ def small_graph(code: bytes) -> Graph | None:
     bits = np.unpackbits(np.frombuffer(code.translate(_SEXTETS), np.uint8)).view(np.bool_)
     edges = pairs.compress(bits.take(places), axis=0)
     return Graph(n, edges) if len(edges) else None
-
-
-def _small_sparse_graph(code: bytes) -> Graph | None:
-    n, bits = code[1] - _OFFSET, 0
-    for sextet in code[2:].translate(_SEXTETS):
-        bits = bits << _BITS | sextet
-    width, v, edges = (n - 1).bit_length(), 0, []
-    for left in range(_BITS * (len(code) - 2) - width - 1, -1, -width - 1):
-        v += bits >> left + width & 1
-        x = bits >> left & (1 << width) - 1
-        if x >= n or v >= n:
-            if left >= _BITS:
-                return None
-            break
-        if x > v:
-            v = x
-        else:
-            edges.append((x, v))
-    simple = edges and len({(x, v) for x, v in edges if x != v}) == len(edges)
-    return Graph(n, np.array(sorted(edges), np.int32)) if simple else None
 
 
 @cache
@@ -127,19 +111,22 @@ def _dense_ends(n: int, data: bytes) -> NDArray[np.int64]:
     return np.column_stack([places - column_starts[columns], columns])
 
 
-def _sparse_ends(n: int, data: bytes) -> NDArray[np.int64]:
+def _sparse_ends(n: int, sextets: bytes) -> "array[int]":
     """A record (b, x) adds b to the current vertex v, then moves v up to x or joins x to v."""
     width = max((n - 1).bit_length(), 1)
-    count = len(data) * _BITS // (width + 1)
-    limits.require_size(edges=count - n - _BITS)
-    bits = np.unpackbits(np.frombuffer(data, np.uint8)[:, None], axis=1)[:, -_BITS:].ravel()
-    records = bits[: count * (width + 1)].reshape(count, width + 1)
-    x = np.einsum("ij,j", records[:, 1:], 1 << np.arange(width - 1, -1, -1))
-    steps = records[:, 0].cumsum(dtype=np.int64)
-    v = steps + np.maximum.accumulate(np.concatenate([[0], x - steps]))[:-1]
-    padding = np.count_nonzero(np.maximum(x, v) >= n)
-    if padding * (width + 1) > _BITS + width:
-        raise InputError(f"not sparse6: an edge has an end outside the {n} vertices")
-    ends: NDArray[np.int64] = np.column_stack([x, v])[(x <= v) & (v < n)]
-    limits.require_size(edges=len(ends))
+    starts = range(0, len(sextets) * _BITS - width, width + 1)
+    limits.require_size(edges=len(starts) - n - _BITS)
+    bits, v, ends = sextets.decode().translate(_BINARY), 0, array("i")
+    for start in starts:
+        v += bits[start] == "1"
+        x = int(bits[start + 1 : start + 1 + width], 2)
+        if x >= n or v >= n:
+            if starts[-1] - start >= _BITS:  # more than padding is left
+                raise InputError(f"not sparse6: an edge has an end outside the {n} vertices")
+            break
+        if x > v:
+            v = x
+        else:
+            ends.extend((x, v))
+    limits.require_size(edges=len(ends) // 2)
     return ends

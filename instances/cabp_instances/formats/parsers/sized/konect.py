@@ -10,7 +10,7 @@ from cabp_instances.formats.edge_list.vertices import gap_remarks
 from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source
-from cabp_instances.formats.table import COMMENT_MARKS, integer
+from cabp_instances.formats.table import integer
 
 _KIND = re.compile(r'^[ \t"]*+%[ \t]*+(sym|asym|bip)\b(.*)', re.I | re.M)
 _SIZE = re.compile(r'[\s"]*+%[ \t]*+(\d++)[ \t,;]++(\d++)(?:[ \t,;]++(\d++))?[ \t,;"]*+$', re.M)
@@ -24,10 +24,10 @@ def parse(source: Source) -> Listing:
     m = height = width = None
     if size := _SIZE.match(source.head, banner.end()):
         m, height, width = numbered.counts(source, line, [size[1], size[2], size[3] or size[2]])
-        numbered.declared_size(source, line, height + width * (kind == "bip"), m)
+        numbered.check_declared(source, line, height + width * (kind == "bip"), m)
     ends, multiplicities = _edges(source, weights := Weights())
     if m is not None and len(ends) < m != multiplicities:
-        numbered.check_complete(source, numbered.Size(line, 0, m), len(ends))
+        numbered.check_count(source, line, m, len(ends), "edges")
     remarks = ["kept the edges that are later removed"] * ("dynamic" in banner[2])
     if kind != "bip":
         if height is not None and width is not None:
@@ -47,9 +47,9 @@ def parse(source: Source) -> Listing:
 def _edges(source: Source, weights: Weights) -> tuple[NDArray[np.int64], int]:
     """The rows' ends, and the sum of their weights, which may be what the file counts."""
     ends, total = array("q"), 0
-    for line, cells in numbered.words(source, COMMENT_MARKS):
+    for line, cells in numbered.words(source):
         if len(cells) < 2:
-            raise source.error(line, "an edge needs two vertices; is the file cut short?")
+            raise source.error(line, numbered.ONE_END)
         ends.extend(numbered.counts(source, line, cells[:2]))
         weights.add(cells[2:3])
         total += (integer(cells[2]) or 0) if cells[2:] else 1

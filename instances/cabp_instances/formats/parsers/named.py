@@ -1,4 +1,4 @@
-"""A vertex and its neighbours a line. networkx would keep a colon or a quote in the names."""
+"""Line formats that declare no size, and list the vertices by name."""
 
 import re
 from collections.abc import Iterator
@@ -9,10 +9,12 @@ import numpy as np
 
 from cabp_instances.formats.edge_list.vertices import odd_names
 from cabp_instances.formats.listing import Listing
-from cabp_instances.formats.parsers.occurring import OccurringGraph
+from cabp_instances.formats.parsers.by_name import DeclaredGraph, OccurringGraph, labels_or_ids
 from cabp_instances.formats.source import Source, quoted
-from cabp_instances.formats.table import MOST_TITLES, Row, is_comment, quoted_cells
+from cabp_instances.formats.table import MOST_TITLES, Row, is_comment, is_number, quoted_cells
 
+SIF_RELATIONS = frozenset(["pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts"])
+"""The usual ones, by which a file is recognised. Any other is read too."""
 COLON_ROW = re.compile(
     r'("[^"]*+"\s*+|(?!\d+ +\d)[^:,;\t"{]++)\t?:((?:[\s,;][^:]*+)?|(?<=\d:)[\d\s,;]++)'
 )
@@ -23,7 +25,69 @@ _WEIGHTED = re.compile(r"\{.*|.*\}|\d+ ?[(:=].*")
 _END_MARKS = ("0", "-1")
 
 
-def parse(source: Source) -> Listing:
+def parse_lgl(source: Source) -> Listing:
+    """`# vertex`, then its neighbours. igraph reads only from a file on disk."""
+    graph, vertex = OccurringGraph(source), None
+    for line, text in source.lines():
+        cells = text.strip().removeprefix("#").split()
+        if text.lstrip().startswith("#"):
+            if len(cells) != 1:
+                raise source.error(line, f"expected '# vertex', found {quoted(text)}")
+            graph.add(line, vertex := cells[0])
+        elif cells:
+            if vertex is None:
+                raise source.error(line, "expected '# vertex' above its neighbours")
+            if len(cells) > 2 or not all(map(is_number, cells[1:])):
+                raise source.error(
+                    line, f"expected a neighbour and at most a weight: {quoted(text)}"
+                )
+            graph.add(line, vertex, cells[:1])
+            graph.weights.add(cells[1:])
+    return graph.listing()
+
+
+def parse_tgf(source: Source) -> Listing:
+    """Trivial Graph Format: `id label` lines, a line `#`, then `id id label` lines."""
+    graph, in_edges = DeclaredGraph(source), False
+    for line, text in source.lines():
+        cells = text.split(maxsplit=1 + in_edges)
+        if not cells or cells[0].startswith("#"):
+            in_edges |= cells == ["#"] and bool(graph.positions)
+        elif in_edges:
+            graph.add_edge(line, cells[0], cells[1] if cells[1:] else None)
+        else:
+            graph.add_node(line, cells[0], "".join(cells[1:]).strip())
+    if not in_edges:
+        raise source.error(1, "found no line '#' between the nodes and the edges")
+    return graph.labelled(labels_or_ids)
+
+
+def parse_sif(source: Source) -> Listing:
+    """Cytoscape's simple interaction format: a vertex, a relation, then its neighbours."""
+    source = source.with_long_lines()
+    # One tab anywhere makes spaces part of the names.
+    separator = "\t" if any("\t" in text for _, text in content(source)) else None
+    graph = OccurringGraph(source)
+    relations, lone = set(), []
+    for line, text in content(source):
+        cells = _cells(source, line, text, separator)
+        if len(cells) == 2:
+            found = quoted(text)
+            raise source.error(line, f"expected a vertex, a relation and a vertex, found {found}")
+        if len(cells) > 2:
+            relations.add(cells[1])
+        elif separator and " " in text:
+            lone.append((line, text))
+        if cells:
+            graph.add(line, cells[0], cells[2:])
+    for line, text in lone:
+        if not relations.isdisjoint(text.split()[1:-1]):
+            raise source.error(line, "spaces part this line, but tabs part others")
+    return graph.listing()
+
+
+def parse_adjlist(source: Source) -> Listing:
+    """A vertex and its neighbours a line. networkx would keep a colon or a quote in the names."""
     source = source.with_long_lines()
     titles, has_colons = _titles(source)
     graph = OccurringGraph(source)
@@ -77,10 +141,8 @@ def _rows(source: Source, titles: list[tuple[int, str]], has_colons: bool) -> It
             cells, text = [row[1].strip().strip('"')], _bare(row[2])
         if _NUMBERS.fullmatch(text):
             cells += text.replace(",", " ").replace(";", " ").split()
-        elif '"' in text:
-            cells += filter(None, quoted_cells(source, line, text, separator))
         else:
-            cells += filter(None, map(str.strip, text.split(separator)))
+            cells += _cells(source, line, text, separator)
         if cells:
             yield line, cells
 
@@ -100,3 +162,8 @@ def _separator(source: Source, titles: int, has_colons: bool) -> str | None:
 def _bare(neighbours: str) -> str:
     text = neighbours.strip().strip(",;").strip()
     return text[1:-1] if text[:1] + text[-1:] in ("[]", "{}") else text
+
+
+def _cells(source: Source, line: int, text: str, separator: str | None) -> list[str]:
+    cells = quoted_cells(source, line, text, separator) if '"' in text else text.split(separator)
+    return [*filter(None, map(str.strip, cells))]
