@@ -13,7 +13,7 @@ from cabp_core.graph import text_names
 from cabp_core.output import write_text
 from cabp_core.problem import LabelSet
 from cabp_instances.formats.edge_list.candidates import SAMPLE, Columns
-from cabp_instances.formats.edge_list.column_names import is_index
+from cabp_instances.formats.edge_list.columns import is_index
 from cabp_instances.formats.edge_list.ends import QUOTED_ROW_NUMBER
 from cabp_instances.formats.edge_list.header import Preamble
 from cabp_instances.formats.source import Source, open_source, quoted

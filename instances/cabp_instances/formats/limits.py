@@ -24,24 +24,11 @@ MAX_MEMBERS = 10_000
 TOO_DEEP = f"nested deeper than the limit of {MAX_DEPTH}"
 
 
-def size_problem(vertices: int = 0, edges: int = 0) -> str | None:
-    """Why a graph of this size is refused, if it is."""
-    if vertices > MAX_VERTICES:
-        return f"the graph has more than the limit of {MAX_VERTICES:,} vertices"
-    if edges > MAX_EDGES:
-        return f"the graph has more than the limit of {MAX_EDGES:,} edges"
-    return None
-
-
-def check_size(what: str, vertices: int = 0, edges: int = 0) -> None:
-    if problem := size_problem(vertices, edges):
-        raise InputError(f"{what}: {problem}")
-
-
-def require_size(vertices: int = 0, edges: int = 0) -> None:
-    """For code whose caller names the input."""
-    if problem := size_problem(vertices, edges):
-        raise InputError(problem)
+def check_size(where: str = "", vertices: int = 0, edges: int = 0) -> None:
+    """Without `where`, the caller names the input."""
+    if vertices > MAX_VERTICES or edges > MAX_EDGES:
+        limit = f"{MAX_VERTICES:,} vertices" if vertices > MAX_VERTICES else f"{MAX_EDGES:,} edges"
+        raise InputError(f"{where}{': ' * bool(where)}the graph has more than the limit of {limit}")
 
 
 def check_bytes(what: str, size: int) -> None:

@@ -30,6 +30,9 @@ class Weights:
             self._given.add(str(value))
             self.has_room = len(self._given) < _MOST_SPELLINGS
 
+    def are_ones(self) -> bool:
+        return all(integer(each) == 1 for each in self._given)
+
     def __bool__(self) -> bool:
         numbers = [each for each in self._given - MISSING if is_number(each)]
         return len({integer(each) if integer(each) is not None else each for each in numbers}) > 1

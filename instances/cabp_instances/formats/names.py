@@ -47,7 +47,7 @@ def format_by_name(file_name: str) -> str | None:
 
 def stem_of(file_name: str) -> str:
     """The name without its folders and without the endings that tell how it is stored."""
-    path = PurePath(file_name)
+    path = PurePath("stdin" if file_name == "-" else file_name)
     while path.suffix.lower() in (*FORMAT_OF_SUFFIX, *_COMPRESSED, *_SILENT, *_ARCHIVES):
         path = PurePath(path.stem)
     return path.name

@@ -9,8 +9,7 @@ import numpy as np
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_instances.formats import limits, plain_data
-from cabp_instances.formats.edge_list.column_names import named_columns
-from cabp_instances.formats.edge_list.columns import two_columns
+from cabp_instances.formats.edge_list.columns import named_columns, two_columns
 from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.plain_data import Chosen, from_mapping, from_pairs, from_rows
 from cabp_instances.formats.source import Notify
@@ -112,14 +111,14 @@ def _from_matrix(array: Any) -> Listing:
         infinite = np.isinf(values) & ~np.eye(n, dtype=bool)
     except (TypeError, ValueError):
         raise InputError("the matrix holds more than numbers; write 0 for no edge") from None
-    limits.require_size(n, int(np.count_nonzero(values) - infinite.sum()))
+    limits.check_size(vertices=n, edges=int(np.count_nonzero(values) - infinite.sum()))
     ends = np.argwhere((values != 0) & ~infinite)
     listing = _from_entries(n, ends, values[ends[:, 0], ends[:, 1]])
     return listing.noting(*["took infinite entries for no edges"] * bool(infinite.any()))
 
 
 def _from_sparse(matrix: Any) -> Listing:
-    limits.require_size(n := _side(matrix.shape), matrix.nnz)
+    limits.check_size(vertices=(n := _side(matrix.shape)), edges=matrix.nnz)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
     kept = (entries.data != 0) & ~np.isinf(entries.data)

@@ -1,16 +1,16 @@
 """Graphs in lists, dictionaries and tables of values, as Python and JSON hold them."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from itertools import islice
+from itertools import chain, islice
 from numbers import Integral, Number
+from operator import itemgetter
 from typing import Any
 
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.edge_list import columns
 from cabp_instances.formats.edge_list.candidates import SAMPLE, Columns, give_one_graph
-from cabp_instances.formats.edge_list.column_names import WIDEST, matching_pairs
-from cabp_instances.formats.edge_list.columns import ColumnsNeeded
+from cabp_instances.formats.edge_list.columns import WIDEST, ColumnsNeeded, matching_pairs
 from cabp_instances.formats.listing import Listing, Weights, counted
 
 Chosen = tuple[Any, ...] | None
@@ -27,7 +27,7 @@ def from_pairs(pairs: Iterable[Sequence[Any]], vertices: Iterable[Any] = (), **h
         ends = [position.setdefault(end, len(position)) for pair in most for end in pair[:2]]
     except TypeError as error:
         raise InputError(f"a vertex cannot be a list or the like ({error})") from None
-    limits.require_size(len(position), len(ends) // 2)
+    limits.check_size(vertices=len(position), edges=len(ends) // 2)
     if any(map(_is_missing, position)):
         raise InputError("the graph has a missing vertex, such as None or NaN")
     return Listing(list(position), ends, **how)
@@ -41,10 +41,8 @@ def from_mapping(lists: Mapping[Any, Any], chosen: Chosen = None) -> Listing:
     lists = {v: others if isinstance(others, Mapping) else [*others] for v, others in lists.items()}
     if chosen or is_table(lists):
         if not (chosen or matching_pairs([*map(str, lists)])):
-            problem = (
-                "are the keys vertices? Then list their neighbours as keys too. For columns, say"
-            )
-            raise ColumnsNeeded(problem, [*lists][:2])
+            problem = "are the keys vertices? Then list their neighbours as keys too"
+            raise ColumnsNeeded(f"{problem}. For columns, say", [*lists][:2])
         cells = [each.values() if isinstance(each, Mapping) else each for each in lists.values()]
         if len({*map(len, cells)}) > 1:
             raise InputError("the columns differ in length")
@@ -73,19 +71,16 @@ def from_rows(given: Iterable[Any], chosen: Chosen = None) -> Listing:
     if items and all(isinstance(item, Mapping) for item in items):
         keys = [*dict.fromkeys(key for item in items[:SAMPLE] for key in item)]
         return from_table(keys, [[*map(item.get, keys)] for item in items], chosen)
-    rows = [(*e,) if type(e) in (tuple, list) or is_collection(e) else (e,) for e in items]
+    rows = [tuple(e) if type(e) in (tuple, list) or is_collection(e) else (e,) for e in items]
     fields = getattr(items[0], "_fields", ()) if items else ()
     if fields or chosen:
         return from_table(fields, rows, chosen)
     if is_matrix(rows):
         raise InputError("these rows look like a matrix; pass numpy.array(rows), or (u, v) pairs")
-    if neighbours := _as_neighbour_lists(rows):
+    if neighbours := _as_neighbour_lists(rows, 0) or _as_neighbour_lists(rows, 1):
         return neighbours
     for number, row in enumerate(rows, 1):
-        is_weighted = len(row) == 3 and (
-            isinstance(row[2], Number | Mapping) or _is_missing(row[2])
-        )
-        if len(row) != 2 and not is_weighted:
+        if len(row) != 2 and not (len(row) == 3 and _may_be_weight(row[2])):
             problem = f"edge {number} is {items[number - 1]!r:.60}, not (u, v) or (u, v, weight)"
             raise InputError(f"{problem}; for a table, say columns=(A, B); {_AS_LISTS}")
     return from_table((), rows, None)
@@ -93,7 +88,7 @@ def from_rows(given: Iterable[Any], chosen: Chosen = None) -> Listing:
 
 def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Chosen) -> Listing:
     """With `chosen`, a row that lacks an end is a lone vertex."""
-    limits.require_size(edges=len(rows))
+    limits.check_size(edges=len(rows))
     header = [] if list(labels) == list(range(len(labels))) else [*map(str, labels)]
     if not rows:
         return Listing([], [])
@@ -113,17 +108,17 @@ def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Cho
     if problem := table.why_no_edges(pairs[0]):
         raise InputError(problem)
     (tail, head), weight = pairs[0], table.weight(pairs[0])
-    edges, lone = [], list[Any]()
-    for number, row in enumerate(rows, 1):
-        ends = [_in_table(row[tail]), _in_table(row[head])] if labels else [row[tail], row[head]]
-        if not (_is_missing(ends[0]) or _is_missing(ends[1])):
-            edges.append(ends)
-        elif chosen:
-            lone += (end for end in ends if not _is_missing(end))
-        else:
-            problem = f"edge {number} has a missing vertex: {ends!r:.60}"
+    edges, lone = [*map(itemgetter(tail, head), rows)], list[Any]()
+    if labels:
+        edges = [(_in_table(u), _in_table(v)) for u, v in edges]
+    if gaps := [i for i, (u, v) in enumerate(edges) if _is_missing(u) or _is_missing(v)]:
+        if not chosen:
+            problem = f"edge {gaps[0] + 1} has a missing vertex: {[*edges[gaps[0]]]!r:.60}"
             raise ColumnsNeeded(f"{problem}. Drop it; for a lone vertex, say", spellings[0])
-    values = (cell for row in rows for cell in row[2 if weight is None else weight :][:1])
+        lone = [end for i in gaps for end in edges[i] if not _is_missing(end)]
+        edges = [edge for edge in edges if not any(map(_is_missing, edge))]
+    third = 2 if weight is None else weight
+    values = (row[third] for row in rows if len(row) > third)
     weights = Weights(v.get("weight") if isinstance(v, Mapping) else v for v in values)
     listing = from_pairs(edges, lone, weights=weights if weight is not None or not labels else None)
     return listing.noting(*[f"took {counted(len(lone), 'row')} for lone vertices"] * bool(lone))
@@ -133,25 +128,22 @@ def is_collection(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
-def _as_neighbour_lists(rows: list[tuple[Any, ...]]) -> Listing | None:
-    """Rows that list each other by their places, from 0 or from 1, are no accident."""
-    for first in (0, 1):
-        places = range(first, first + len(rows))
-        if not all(isinstance(v, Integral) and int(v) in places for row in rows for v in row):
-            continue
-        arcs = [(u, int(v)) for u, row in enumerate(rows, first) for v in row]
-        is_mirrored = all(u in rows[v - first] for u, v in arcs[:9])  # spares most edges the sets
-        if not (
-            is_mirrored and len(arcs) == len({(v, u) for u, v in arcs if u != v} & {*arcs}) > 0
-        ):
-            continue
-        if {*map(len, rows)} in ({2}, {3}) and {*arcs} != {e for r in rows for e in (r, r[::-1])}:
-            advice = _AS_LISTS.replace("rows))", f"rows, {first}))")
-            raise ColumnsNeeded(
-                f"are these rows edges? {advice.capitalize()}; for edges, say", (1, 2)
-            )
-        return from_pairs(arcs, places, matrix=True)
-    return None
+def _as_neighbour_lists(rows: list[tuple[Any, ...]], first: int) -> Listing | None:
+    """Rows that list each other by their places, from `first`, are no accident."""
+    if not all(issubclass(kind, Integral) for kind in {*map(type, chain.from_iterable(rows))}):
+        return None
+    places = range(first, first + len(rows))
+    listed = ((u, int(v)) for u, row in enumerate(rows, first) for v in row)
+    arcs = list(islice(listed, 9))  # these spare most lists of edges the rest
+    if not all(v in places and u in rows[v - first] for u, v in arcs):
+        return None
+    arcs += listed
+    if not len(arcs) == len({(v, u) for u, v in arcs if u != v} & {*arcs}) > 0:
+        return None
+    if {*map(len, rows)} in ({2}, {3}) and {*arcs} != {e for r in rows for e in (r, r[::-1])}:
+        advice = _AS_LISTS.replace("rows))", f"rows, {first}))").capitalize()
+        raise ColumnsNeeded(f"are these rows edges? {advice}; for edges, say", (1, 2))
+    return from_pairs(arcs, places, matrix=True)
 
 
 def is_matrix(rows: Sequence[Sequence[Any]]) -> bool:
@@ -161,6 +153,10 @@ def is_matrix(rows: Sequence[Sequence[Any]]) -> bool:
     texts = [_texts(row) for row in rows]
     is_binary = all({*row} <= {"0", "1", "True", "False"} for row in texts)
     return is_binary or all(row[i] == "0" for i, row in enumerate(texts))
+
+
+def _may_be_weight(value: Any) -> bool:
+    return isinstance(value, Number | Mapping) or _is_missing(value)
 
 
 def _is_missing(value: Any) -> bool:

@@ -11,6 +11,7 @@ from cabp_instances.formats.edge_list import parse as edge_list
 from cabp_instances.formats.edge_list.columns import two_columns
 from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.names import FORMATS
+from cabp_instances.formats.parsers.sized.benchmark import end_mark
 from cabp_instances.formats.source import Notify, Source, open_source
 
 
@@ -62,7 +63,11 @@ def _parse_as(name: str, source: Source) -> Listing:
 def _parse_unknown(source: Source) -> Listing:
     detected = detect_format(source)
     if detected == "edgelist":
-        return replace(edge_list.parse_unknown(source), read_as=detected)
+        if (mark := end_mark(source)) and mark.is_sure:
+            listing = edge_list.parse(source.before(mark.line), trusted=False).noting(mark.remark)
+        else:
+            listing = edge_list.parse(source, trusted=False)
+        return replace(listing, read_as=detected)
     try:
         return _parse_as(detected, source)
     except InputError as error:

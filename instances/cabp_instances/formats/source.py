@@ -3,18 +3,17 @@
 import codecs
 import io
 import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import islice
 from pathlib import Path
 
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.names import stem_of
-from cabp_instances.formats.packing.feed import Feed
-from cabp_instances.formats.packing.unpack import split_member, unpack
+from cabp_instances.formats.packing.unpack import Feed, split_member, unpack
 
 Notify = Callable[[str], object]
 Lines = Iterator[tuple[int, str]]
@@ -52,7 +51,7 @@ class Source:
     """The name of the graph."""
     is_sheet: bool = False
     longest_line: int = limits.MAX_LINE_LENGTH
-    last_line: int | None = None
+    stop: int = sys.maxsize
     columns: tuple[object, ...] | None = None
     """The names or numbers of the two columns that the user says are the ends."""
 
@@ -60,7 +59,7 @@ class Source:
         return replace(self, longest_line=limits.MAX_ROW_LENGTH)
 
     def before(self, line: int) -> "Source":
-        return replace(self, last_line=line - 1)
+        return replace(self, stop=line)
 
     def doubt(self, line: int, question: str, *formats: str) -> InputError:
         choices = f"{', '.join(formats[:-1])} or {formats[-1]}"
@@ -70,8 +69,8 @@ class Source:
         return InputError(f"{self.name}, line {line}: {message}")
 
     def check_size(self, line: int, vertices: int = 0, edges: int = 0) -> None:
-        if problem := limits.size_problem(vertices, edges):
-            raise self.error(line, problem)
+        if vertices > limits.MAX_VERTICES or edges > limits.MAX_EDGES:
+            limits.check_size(f"{self.name}, line {line}", vertices, edges)
 
     def count(self, text: str) -> int:
         """How often ASCII `text` occurs: a limit can be checked before anything is parsed."""
@@ -82,15 +81,18 @@ class Source:
     def head(self) -> str:
         return next(self.chunks(), "")
 
+    def line_at(self, place: int) -> int:
+        """The line of a place in the head."""
+        return self.head.count("\n", 0, place) + 1
+
     def is_legacy(self) -> bool:
         """Whether some bytes were taken for Windows-1252."""
-        pieces = iter(partial(self._open().read, _HEAD), "")
-        return any(re.search(r"[\udc80-\udcff]", piece) for piece in pieces)
+        return any(re.search(r"[\udc80-\udcff]", piece) for piece in self._decoded())
 
     def chunks(self) -> Iterator[str]:
         """The text in pieces, with every kind of line end turned into a newline."""
         try:
-            for chunk in iter(partial(self._open().read, _HEAD), ""):
+            for chunk in self._decoded():
                 plain = _COLOUR.sub("", chunk)
                 yield plain if plain.isascii() else plain.translate(_REPAIRS)
         except UnicodeError:
@@ -98,18 +100,16 @@ class Source:
                 f"{self.name}: broken {self.encoding} text; is it cut short?"
             ) from None
 
-    def lines(self) -> Iterator[tuple[int, str]]:
+    def lines(self) -> Lines:
         """Each line with its number, blank ones included."""
-        return islice(self._all_lines(), self.last_line)
-
-    def _all_lines(self) -> Iterator[tuple[int, str]]:
         if self.line_ends > limits.MAX_LINES:
             raise self.error(limits.MAX_LINES + 1, f"over the limit of {limits.MAX_LINES:,} lines")
         number, rest = 1, ""
         for chunk in self.chunks():
             *whole, rest = (rest + chunk.replace("\x1a", "")).split("\n")
-            yield from enumerate(whole, number)
-            number += len(whole)
+            yield from zip(range(number, self.stop), whole, strict=False)
+            if (number := number + len(whole)) >= self.stop:
+                return
             if len(rest) > self.longest_line:
                 raise self.error(number, f"over the limit of {self.longest_line:,} characters")
         if rest:
@@ -119,9 +119,10 @@ class Source:
     def line_ends(self) -> int:
         return max(self.count("\n"), self.count("\r"))
 
-    def _open(self) -> io.TextIOWrapper:
+    def _decoded(self) -> Iterator[str]:
         errors = "surrogateescape" if self.encoding == "utf-8" else "strict"
-        return io.TextIOWrapper(io.BytesIO(self.data), self.encoding, errors)
+        text = io.TextIOWrapper(io.BytesIO(self.data), self.encoding, errors)
+        return iter(partial(text.read, _HEAD), "")
 
 
 def open_source(path: str | Path) -> Source:
@@ -131,16 +132,11 @@ def open_source(path: str | Path) -> Source:
         return source_of(feed, path, member)
 
 
-def stem_at(path: str | Path) -> str:
-    return "stdin" if str(path) == "-" else stem_of(str(path))
-
-
 def source_of(feed: Feed, path: str | Path, member: str | None) -> Source:
     name, data, is_sheet = unpack(feed.name, feed.whole(), member)
-    source = Source(name, data, _encoding_of(data), stem_at(path), is_sheet)
+    source = Source(name, data, _encoding_of(data), stem_of(str(path)), is_sheet)
     if control := _CONTROL.search(source.head):
-        line = source.head.count("\n", 0, control.start()) + 1
-        raise source.error(line, "binary data, not text")
+        raise source.error(source.line_at(control.start()), "binary data, not text")
     return source
 
 

@@ -11,12 +11,11 @@ from typing import Self
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_instances.formats import limits
-from cabp_instances.formats.names import format_by_name
-from cabp_instances.formats.packing.feed import CHUNK, Feed
-from cabp_instances.formats.packing.unpack import split_member
+from cabp_instances.formats.names import format_by_name, stem_of
+from cabp_instances.formats.packing.unpack import CHUNK, Feed, split_member
 from cabp_instances.formats.parsers.sized import graph6
 from cabp_instances.formats.read import check_format, read_source
-from cabp_instances.formats.source import Notify, source_of, stem_at
+from cabp_instances.formats.source import Notify, source_of
 
 _STREAMED = ("graph6", "sparse6")
 _PATIENCE = 0.25
@@ -79,12 +78,14 @@ def read_instances(
         if is_direct and (chunks := _if_stream(feed.chunks(), expected, feed.stalls)):
             feed.seen = None
             cleanup.pop_all()
-            return Instances(_graphs(chunks, stem_at(spec), feed.name, notify), True, feed.close)
+            return Instances(
+                _graphs(chunks, stem_of(str(spec)), feed.name, notify), True, feed.close
+            )
         source = source_of(feed, spec, member)
     # Archives and other encodings show their lines only now.
     text = (chunk.encode() for chunk in source.chunks())
     if may_stream and (chunks := _if_stream(text, expected, lambda _: False)):
-        return Instances(_graphs(chunks, stem_at(spec), source.name, notify), True)
+        return Instances(_graphs(chunks, stem_of(str(spec)), source.name, notify), True)
     return Instances([read_source(source, input_format, notify)])
 
 
@@ -127,8 +128,10 @@ def _graphs(
 ) -> Iterator[Instance | BadLine]:
     count, remarks = 0, deque[str](maxlen=1)
     for line, text in enumerate(_lines(chunks, where), 1):
-        # The header recurs where files were joined end to end.
-        if code := graph6.without_header(text).rstrip():
+        code = text.strip()
+        if code.startswith((b">>", b"\xef")):  # it recurs where files were joined end to end
+            code = graph6.without_header(code)
+        if code:
             count += 1
             item = _decoded(code, f"{stem}#{count}", where, line, remarks.append)
             if remarks and notify:

@@ -3,11 +3,9 @@
 from itertools import islice
 
 from cabp_instances.formats.detect import shapes
-from cabp_instances.formats.detect.signatures import signed_format
+from cabp_instances.formats.detect.signatures import refuse_unread, signed_format
 from cabp_instances.formats.detect.size_line import has_size
-from cabp_instances.formats.detect.unread import refuse_unread
-from cabp_instances.formats.edge_list.column_names import named_columns
-from cabp_instances.formats.edge_list.columns import number_of
+from cabp_instances.formats.edge_list.columns import named_columns, number_of
 from cabp_instances.formats.names import format_by_name
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source

@@ -10,7 +10,7 @@ import numpy as np
 
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
-from cabp_instances.formats.edge_list.column_names import are_twins, matching_pairs, named_columns
+from cabp_instances.formats.edge_list.columns import are_twins, matching_pairs, named_columns
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.parsers.matrices import dense
 from cabp_instances.formats.parsers.named import COLON_ROW, SIF_RELATIONS, content
@@ -124,7 +124,7 @@ def is_matrix(source: Source) -> bool:
     if not all(map(dense.is_value, {*top[-1][1:]})):
         return False
     try:
-        listing, is_headed, is_binary = dense.read_matrix(source)
+        listing, is_headed = dense.read_matrix(source)
     except InputError:
         return False
     # pandas also heads a table of edges with the numbers of its columns.
@@ -132,7 +132,7 @@ def is_matrix(source: Source) -> bool:
         return True
     if any(named_columns(cells, width) for cells in top):
         return False
-    if is_binary:
+    if listing.weights is not None and listing.weights.are_ones():
         return len(listing.vertices) > 2
     if not is_headed and any(not are_twins(c[i], c[j]) for c in top for i, j in matching_pairs(c)):
         return False
@@ -168,10 +168,10 @@ def is_metis(source: Source, named: bool) -> bool:
     top = [cells for _, cells in islice(numbered.words(source), SAMPLE)]
     widths = {len(cells) for cells in top[1:]}
     try:
-        header = metis.header_of(source)
+        header = metis.Metis(source)
     except InputError:
         return named and len(widths) > 1 and all(map(numbered.all_whole, top)) and len(top[0]) == 2
-    if source.line_ends > 3 * header.vertices + 50 * SAMPLE and len(widths) == 1:
+    if source.line_ends > 3 * header.n + 50 * SAMPLE and len(widths) == 1:
         return False
     try:
         metis.parse(source)
@@ -181,8 +181,8 @@ def is_metis(source: Source, named: bool) -> bool:
         # Damaged rows of a regular graph would pass for weighted edges.
         degree = (min(widths) - header.skipped) / header.step
         cells = {integer(cell) for row in top[1:] for cell in row[header.skipped :: header.step]}
-        in_range = all(cell and cell <= header.vertices for cell in cells)
-        is_regular = degree > 2 and degree * header.vertices == 2 * header.edges
+        in_range = all(cell and cell <= header.n for cell in cells)
+        is_regular = degree > 2 and degree * header.n == header.arcs
         return in_range and is_regular
     if widths == {2} == {len(top[0])} and not named:
         question = "do the rows list each vertex's neighbours, or edges"

@@ -1,6 +1,5 @@
 """Whether a table's first row of numbers is the graph's size or its first edge."""
 
-from array import array
 from itertools import islice
 
 import numpy as np
@@ -18,39 +17,35 @@ from cabp_instances.formats.table import Row, integer
 
 def has_size(source: Source) -> bool:
     """Whether the first row of numbers gives the graph's size and is not an edge."""
-    mark = end_mark(source)
-    if mark and _counts_the_rest(source.before(mark.line)):
-        return True
-    if mark and mark.is_sure:
-        source = source.before(mark.line)
-    if not next(benchmark.from_size_line(source), None):
-        return False
-    (line, cells), *edges = islice(benchmark.from_size_line(source), SAMPLE)
-    widths = [len(cells) for _, cells in edges]
-    if not all(numbered.all_whole(cells[:2]) for _, cells in edges[:1]):
-        return False
-    if len(cells) > 3:  # such as `n m source sink`
-        return 0 < max(widths, default=0) < len(cells) and _is_size_not_edge(source, (line, cells))
-    if len(cells) == 1:
-        return 1 not in widths[:1] and _is_vertex_count(source, (line, cells))
-    if len(cells) == 3:
-        square = cells[0] == cells[1] not in ("0", "1")
-        fits = _within(edges, cells[0])
-        if widths.count(2) > widths.count(3) and cells[0] != cells[1] and not fits:
-            question = (
-                f"is '{' '.join(cells):.40}' the size, two neighbours of a vertex, or an edge"
-            )
-            raise source.doubt(line, question, "benchmark", "adjlist", "edgelist")
-        if (square and fits) or widths.count(2) > widths.count(3):
+    if mark := end_mark(source):  # above it, a row `n m` that fits the edges leaves no doubt
+        above = source.before(mark.line)
+        _, cells = next(benchmark.from_size_line(above), (1, []))
+        ends = _ends(above)
+        if len(cells) == 2 and len(ends) == float(cells[1]) > 0 and ends.max() <= float(cells[0]):
             return True
-        if (square or (fits and edges[1:])) and len(_ends(source)) == integer(cells[2]):
-            raise _doubt(source, (line, cells))
-        return fits and bool(edges) and _is_size_not_edge(source, (line, cells))
-    if not edges:
+        source = above if mark.is_sure else source
+    if not (top := list(islice(benchmark.from_size_line(source), SAMPLE))):
         return False
-    if min(widths) > 2:
-        return _within(edges, cells[0])
-    return _is_size_not_edge(source, (line, cells))
+    (line, cells), edges = top[0], [cells for _, cells in top[1:]]
+    if edges and not numbered.all_whole(edges[0][:2]):
+        return False
+    widths = [*map(len, edges)]
+    fits = all(0 <= (integer(end) or 0) <= float(cells[0]) for edge in edges for end in edge[:2])
+    if len(cells) > 3:  # such as `n m source sink`
+        return 0 < max(widths, default=0) < len(cells) and _is_size_not_edge(source, top[0])
+    if len(cells) == 1:
+        return 1 not in widths[:1] and _is_vertex_count(source, top[0])
+    if len(cells) == 2:
+        return bool(edges) and (fits if min(widths) > 2 else _is_size_not_edge(source, top[0]))
+    square, is_wider = cells[0] == cells[1] not in ("0", "1"), widths.count(2) > widths.count(3)
+    if is_wider and cells[0] != cells[1] and not fits:
+        question = f"is '{' '.join(cells):.40}' the size, two neighbours of a vertex, or an edge"
+        raise source.doubt(line, question, "benchmark", "adjlist", "edgelist")
+    if (square and fits) or is_wider:
+        return True
+    if (square or (fits and edges[1:])) and len(_ends(source)) == integer(cells[2]):
+        raise _doubt(source, top[0])
+    return fits and bool(edges) and _is_size_not_edge(source, top[0])
 
 
 def _is_vertex_count(source: Source, row: Row) -> bool:
@@ -88,15 +83,6 @@ def _is_size_not_edge(source: Source, row: Row) -> bool:
     return False
 
 
-def _counts_the_rest(source: Source) -> bool:
-    """Above an end mark, a row `n m` that fits the edges leaves no doubt."""
-    _, cells = next(benchmark.from_size_line(source), (1, []))
-    if len(cells) != 2:
-        return False
-    ends = _ends(source)
-    return len(ends) == float(cells[1]) > 0 and ends.max() <= float(cells[0])
-
-
 def _doubt(source: Source, row: Row) -> InputError:
     question = f"is '{' '.join(row[1]):.40}' the numbers of vertices and edges, or an edge"
     return source.doubt(row[0], question, "benchmark", "edgelist")
@@ -104,13 +90,6 @@ def _doubt(source: Source, row: Row) -> InputError:
 
 def _ends(source: Source) -> NDArray[np.int64]:
     """The rows below the first, with 0 for what is no number."""
-    ends = array("q")
-    for _, cells in islice(benchmark.from_size_line(source), 1, None):
-        ends.append(integer(cells[0]) or 0)
-        ends.append(integer(cells[len(cells) > 1]) or 0)
-    return np.asarray(ends).reshape(-1, 2)
-
-
-def _within(edges: list[Row], vertices: str) -> bool:
-    n = float(vertices)
-    return all(0 <= (integer(cell) or 0) <= n for _, cells in edges for cell in cells[:2])
+    rows = islice(benchmark.from_size_line(source), 1, None)
+    ends = (integer(cells[place]) or 0 for _, cells in rows for place in (0, len(cells) > 1))
+    return np.fromiter(ends, np.int64).reshape(-1, 2)

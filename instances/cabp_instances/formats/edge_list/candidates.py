@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import combinations, zip_longest
 
-from cabp_instances.formats.edge_list import column_names as names
-from cabp_instances.formats.edge_list.column_names import Pair
+from cabp_instances.formats.edge_list import columns
+from cabp_instances.formats.edge_list.columns import Pair
 from cabp_instances.formats.table import MISSING, integer, is_number, is_series
 
 SAMPLE = 2000
@@ -21,17 +21,19 @@ class Columns:
 
     def __init__(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
         self.header, self.rows = header, rows
-        self.cells = list(zip_longest(*(row[: names.WIDEST] for row in rows), fillvalue=""))
+        self.cells = list(zip_longest(*(row[: columns.WIDEST] for row in rows), fillvalue=""))
         self.values = [set(cells) - MISSING for cells in self.cells]
         self._names = [*header, *["unnamed"] * len(self.cells)]
 
     def candidates(self) -> list[Pair]:
         """The plausible pairs, the likeliest first."""
-        if plain := names.plain_pairs(self.header):
+        if plain := columns.plain_pairs(self.header):
             return plain
         if len(usable := self._usable()) < 2:
             return [(0, 1)]
-        named = [pair for pair in names.matching_pairs(self.header) if max(pair) < len(self.cells)]
+        named = [
+            pair for pair in columns.matching_pairs(self.header) if max(pair) < len(self.cells)
+        ]
         named = [pair for pair in named if {*pair} <= {*usable}] or named
         named = [pair for pair in named if self.share(pair)] or named
         leading, pairs = (usable[0], usable[1]), [*named]
@@ -47,7 +49,7 @@ class Columns:
     def weight(self, ends: Pair) -> int | None:
         """A column that is named as a measure, or else the only one after the ends."""
         others = [c for c in range(len(self.cells)) if c not in ends and self.is_numeric(c)]
-        measures = [column for column in others if names.is_measure(self._names[column])]
+        measures = [column for column in others if columns.is_measure(self._names[column])]
         last = [c for c in others if c == len(self.cells) - 1 and {*ends} == {c - 1, c - 2}]
         return next(iter(measures or last), None)
 
@@ -78,7 +80,7 @@ class Columns:
             return False
         arcs = [(row[0], v) for row in self.rows for v in row[1:] if v in self.values[0]]
         mirrored = {*arcs} == {(v, u) for u, v in arcs if u != v} and len({*arcs}) == len(arcs)
-        return names.numbers_neighbours(self.header) or (mirrored and len(arcs) > len(self.rows))
+        return columns.numbers_neighbours(self.header) or (mirrored and len(arcs) > len(self.rows))
 
     def why_no_edges(self, ends: Pair) -> str | None:
         """R's melt and pandas' stack list every pair of a matrix, with 0 for no edge."""
@@ -109,9 +111,9 @@ class Columns:
 
     def _numbers_rows(self, first: int, second: int, third: int, *others: int) -> bool:
         name, pair = self._names[first], (second, third)
-        if not self.is_distinct(first) or names.is_index(name):
+        if not self.is_distinct(first) or columns.is_index(name):
             return self.is_distinct(first)
-        is_id = names.word(name) in ("id", "fid", "gid", "number", "row")
+        is_id = columns.word(name) in ("id", "fid", "gid", "number", "row")
         if not any(self.share((first, other)) for other in (*pair, *others)):
             is_named = not (self.is_numeric(second) or self.is_numeric(third))
             return is_id or (is_series(self.cells[first]) and is_named and self.share(pair) > 0)
@@ -122,7 +124,7 @@ class Columns:
     def _is_measure(self, column: int) -> bool:
         values = self.values[column]
         fractions = sum(is_number(cell) and integer(cell) is None for cell in values)
-        return 2 * fractions >= len(values) or names.is_measure(self._names[column])
+        return 2 * fractions >= len(values) or columns.is_measure(self._names[column])
 
     def _arcs(self, pair: Pair) -> Iterable[tuple[str, str]]:
         return zip(self.cells[pair[0]], self.cells[pair[1]], strict=True)

@@ -1,17 +1,93 @@
-"""The user's choice of two columns, and the question that asks for it."""
+"""What a table's columns are called: by the words of its header, and by the user."""
 
 import csv
 import re
 import shlex
 from collections.abc import Iterable, Sequence
+from itertools import permutations
 from numbers import Integral
 from typing import Any
 
 from cabp_core.errors import InputError, unknown_name
-from cabp_instances.formats.edge_list.column_names import Pair
 from cabp_instances.formats.table import integer
 
+Pair = tuple[int, int]
+
+WIDEST = 40
+"""Columns among which the ends are sought: wide attribute tables against time for each pair."""
+
+_NOUN = r"(?:node|vertex|vertice|id|end|endpoint|point)"
+_NEIGHBOUR = r"neighbou?r(?:ing|s)?|nbr?s?|adj(?:acent)?|near(?:est)?|border(?:ing|s)?|touches"
+_TAIL = r"source|src|from|start|origin|tail|parent|first|row|focal"
+_HEAD = r"target|tgt|dst|dest(?:ination)?|to|end|head|child|second|col(?:umn)?"
+_END = re.compile(rf"{_NOUN}?(?:(?P<tail>{_TAIL})|{_HEAD}|{_NEIGHBOUR})(?:{_NOUN}|name)*")
+_ROLES = re.compile(rf"(.*?)(?:{_TAIL}|input|^in)(.*) \1(?:{_HEAD}|{_NEIGHBOUR})\2")
+"""src_zone and nbr_zone."""
+_BESIDE = re.compile(rf"(.*?)(?:{_NEIGHBOUR})(.*)")
+"""country_border_code, which stands beside country_code."""
+_TWINS = re.compile(
+    r"(\D*?)(?:1 \1[2]|a \1b|u \1v|i \1j|x \1y|0 \1[1]|left \1right)|(\D+) \2[12]"
+    r"|a(\w+) b\3|left(\w+) right\4"
+)
+"""u v, node1 node2, city_a city_b and the like, which could as well be two vertices."""
+_OFTEN_OTHER = re.compile(r"name|(?:start|end|first|second)$")
+_INDEX = re.compile(r"|edge(?:id|no|nr|number)?|index|no|nr|objectid1?|oid|rowid|unnamed0")
+_MEASURE = re.compile(
+    r"w|km|time|.*(?:weight|cost|dist|distance|length|area|count|value|capacity|score|rating)s?"
+)
 _TYPABLE = re.compile(r'(?!\d+$)\w[^\x00-\x1f,"]{0,60}')
+
+
+def word(cell: str) -> str:
+    return re.sub(r"[\W_]", "", cell[:60].lower())
+
+
+def named_columns(cells: list[str], width: int = 0) -> Pair | None:
+    """The columns of a header such as source,target or weight,from,to above rows of `width`."""
+    # "Roads from Bern to Basel" is a title.
+    pairs = _end_pairs(cells)
+    return next((p for p in pairs if abs(p[0] - p[1]) == 1 or len(cells) == width), None)
+
+
+def plain_pairs(header: Sequence[str]) -> list[Pair]:
+    """The pairs whose names can mean nothing but the ends. start,end may be a span of time."""
+    pairs = _end_pairs(header)
+    return [pair for pair in pairs if not _OFTEN_OTHER.search(word(header[pair[1]]))]
+
+
+def matching_pairs(header: Sequence[str]) -> list[Pair]:
+    """All pairs of columns whose names belong together."""
+    words, pairs = [word(cell) for cell in header[:WIDEST]], _end_pairs(header)
+    for i, j in permutations(range(len(words)), 2):
+        both, beside = f"{words[i]} {words[j]}", _BESIDE.fullmatch(words[j])
+        is_beside = beside and beside[1] + beside[2] in words[i] and not _BESIDE.match(words[i])
+        if (is_beside or _ROLES.fullmatch(both) or are_twins(header[i], header[j])) and words[i]:
+            pairs.append((i, j))
+    return list(dict.fromkeys(pairs))
+
+
+def are_twins(first: str, second: str) -> bool:
+    return not first.isdecimal() and bool(_TWINS.fullmatch(f"{word(first)} {word(second)}"))
+
+
+def is_index(cell: str) -> bool:
+    return cell == "...1" or _INDEX.fullmatch(word(cell)) is not None
+
+
+def is_measure(cell: str) -> bool:
+    return _MEASURE.fullmatch(word(cell)) is not None
+
+
+def numbers_neighbours(header: Sequence[str]) -> bool:
+    """Whether columns such as neighbour1 and neighbour2 follow a vertex."""
+    numbered = [bool(re.fullmatch(rf"(?:{_NEIGHBOUR})\d+", word(cell))) for cell in header]
+    return sum(numbered) > 1 and not all(map(is_index, header[: numbered.index(True)]))
+
+
+def _end_pairs(header: Sequence[str]) -> list[Pair]:
+    ends = [(i, end) for i, cell in enumerate(header[:999]) if (end := _END.fullmatch(word(cell)))]
+    tails, heads = [i for i, end in ends if end["tail"]], [i for i, end in ends if not end["tail"]]
+    return list(zip(tails, heads, strict=False))
 
 
 class ColumnsNeeded(InputError):

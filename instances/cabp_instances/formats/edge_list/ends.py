@@ -4,9 +4,9 @@ import re
 from itertools import islice, pairwise, starmap
 
 from cabp_core.errors import InputError
-from cabp_instances.formats.edge_list import column_names, columns, signs
+from cabp_instances.formats.edge_list import columns, signs
 from cabp_instances.formats.edge_list.candidates import SAMPLE, Columns, give_one_graph
-from cabp_instances.formats.edge_list.column_names import Pair
+from cabp_instances.formats.edge_list.columns import Pair
 from cabp_instances.formats.edge_list.header import find_preamble
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import column_numbers, is_series
@@ -34,9 +34,9 @@ class EdgeTable:
         if self._has_row_names():
             self.header = ["", *self.header]
         self.columns = Columns(self.header, self.sample)
-        twins = starmap(column_names.are_twins, pairwise(self.header))
+        twins = starmap(columns.are_twins, pairwise(self.header))
         is_twins = len(self.header) <= 3 and any(twins)
-        is_named = column_names.named_columns(self.header, len(self.header)) is not None
+        is_named = columns.named_columns(self.header, len(self.header)) is not None
         self.is_understood = bool(source.columns) or is_named or is_twins
         """Whether the user or the header's words say which columns hold the ends."""
         self.ends = self._asked() if source.columns else self._guessed()
@@ -71,11 +71,11 @@ class EdgeTable:
             signs.check_not_tagged(self.source, self.line, self.sample)
         if not self.header and (self.trusted or not self.is_regular):
             return 0, 1
-        if not (self.trusted or column_names.plain_pairs(self.header)):
+        if not (self.trusted or columns.plain_pairs(self.header)):
             signs.check_not_adjacency(self.source, self.line, self.columns)
         pairs = self.columns.candidates()
         body = (cells for _, cells in self.preamble.body(self.source))
-        is_named = pairs[0] in column_names.matching_pairs(self.header)
+        is_named = pairs[0] in columns.matching_pairs(self.header)
         is_wide = len(self.header) > _WIDEST and not (is_named or self.trusted)
         is_odd = not self.header and len(self.sample[0]) > 3 and pairs[0] != (0, 1)
         if is_wide or is_odd or not give_one_graph(pairs, body):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from cabp_instances.formats.edge_list.column_names import matching_pairs, named_columns, word
+from cabp_instances.formats.edge_list.columns import matching_pairs, named_columns, word
 from cabp_instances.formats.source import Source
 from cabp_instances.formats.table import MOST_TITLES, Row, integer, is_number, layout_of, rows
 

@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -12,39 +13,21 @@ from cabp_instances.formats.edge_list import signs, vertices
 from cabp_instances.formats.edge_list.ends import EdgeTable
 from cabp_instances.formats.edge_list.missing import without_missing
 from cabp_instances.formats.listing import Listing, Weights
-from cabp_instances.formats.parsers.numbered import all_whole
-from cabp_instances.formats.parsers.sized.benchmark import end_mark
+from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import is_number
 
 _NETWORKX_WEIGHT = re.compile(r"'weight': ([^,}]{1,40})")
 
 
-def parse(source: Source) -> Listing:
-    return _parse(EdgeTable(source, None, trusted=True))
-
-
-def parse_with_header(source: Source) -> Listing:
-    return _parse(EdgeTable(source, True, trusted=True))
-
-
-def parse_without_header(source: Source) -> Listing:
-    return _parse(EdgeTable(source, False, trusted=True))
-
-
-def parse_unknown(source: Source) -> Listing:
-    """A file that no other format claims. It is refused if it could be something else."""
-    if (mark := end_mark(source)) and mark.is_sure:
-        return _parse(EdgeTable(source.before(mark.line), None, trusted=False)).noting(mark.remark)
-    return _parse(EdgeTable(source, None, trusted=False))
-
-
-def _parse(table: EdgeTable) -> Listing:
-    source, weights = table.source, Weights(_NETWORKX_WEIGHT.findall(table.source.head))
+def parse(source: Source, has_header: bool | None = None, trusted: bool = True) -> Listing:
+    """Unless the user has named the format, a file that could be something else is refused."""
+    table = EdgeTable(source, has_header, trusted)
+    weights = Weights(_NETWORKX_WEIGHT.findall(source.head))
     names, ends, lines = _read_edges(table, weights)
     names, ends, lines, remarks = without_missing(table, names, ends, lines)
     names, ends = vertices.spelt_alike(names, ends)
-    if not table.trusted:
+    if not trusted:
         for name, reason in vertices.odd_names(names, ends):
             line = lines[int(np.argmax(ends.ravel() == names.index(name))) // 2]
             raise source.error(line, f"{quoted(name)} {reason}")
@@ -57,14 +40,20 @@ def _parse(table: EdgeTable) -> Listing:
     if len(ends) < edges:
         raise source.error(line, f"declares {edges:,} edges, but has {len(ends):,}; cut short?")
     remarks = table.remarks() + remarks
-    if (numbers := vertices.as_numbers(names)) is None:
-        _numbering(source, None, len(names), declared.get("vertices"))
-        remarks += vertices.comment_remarks(source, names) + vertices.lookalike_remarks(names)
-        return Listing(names, ends, weights=weights).noting(*remarks)
-    used = sorted(set(numbers))
-    every = _numbering(source, used, len(used), declared.get("vertices")) or used
-    remarks += [] if "vertices" in declared else vertices.gap_remarks(used)
-    return Listing(every, np.searchsorted(every, numbers)[ends], weights=weights).noting(*remarks)
+    line, n = declared.get("vertices", (0, None))
+    if (numbers := vertices.as_numbers(names)) is not None:
+        every, gaps = numbered.numbering(source, line, sorted(set(numbers)), n)
+        places = np.searchsorted(every, numbers)
+        return Listing(every, places[ends], weights=weights).noting(*remarks, *gaps)
+    if n is not None and n != len(names):
+        source.check_size(line, vertices=n)
+        raise source.error(line, f"declares {n:,} vertices, but the edges have {len(names):,}")
+    remarks += vertices.comment_remarks(source, names) + vertices.lookalike_remarks(names)
+    return Listing(names, ends, weights=weights).noting(*remarks)
+
+
+parse_with_header = partial(parse, has_header=True)
+parse_without_header = partial(parse, has_header=False)
 
 
 def _read_edges(table: EdgeTable, weights: Weights) -> tuple[list[str], Ints, Sequence[int]]:
@@ -107,7 +96,7 @@ def _check_width(table: EdgeTable, line: int, cells: list[str], first_width: int
     else:
         problem = f"{found} columns, where the header has {width}"
     first, *below = table.sample
-    is_size = not width and len(below) > 2 and all_whole(first[:2])
+    is_size = not width and len(below) > 2 and numbered.all_whole(first[:2])
     if is_size and len({*map(len, below)}) == 1 and not table.is_regular:
         cure = "if it is a size, replace it with the comment '# vertices: N'"
         raise table.source.error(table.line, f"this row is unlike those below it; {cure}")
@@ -119,17 +108,3 @@ def _check_width(table: EdgeTable, line: int, cells: list[str], first_width: int
         hint = f"for a vertex and its neighbours a line, say --input-format adjlist, or {other}"
         advice.insert(table.is_regular, hint + " (put # before a header)" * bool(width))
     raise table.source.error(line, "; ".join([problem, *advice]))
-
-
-def _numbering(
-    source: Source, used: list[int] | None, found: int, declared: tuple[int, int] | None
-) -> range | None:
-    """The declared vertices, where they are more than the edges show."""
-    if declared is None or declared[1] == found:
-        return None
-    line, n = declared
-    source.check_size(line, vertices=n)
-    first = 0 if used and used[0] == 0 else 1
-    if not used or used[0] < 0 or used[-1] >= first + n:
-        raise source.error(line, f"declares {n:,} vertices, but the edges have {found:,}")
-    return range(first, first + n)

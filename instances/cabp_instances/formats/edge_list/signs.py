@@ -30,13 +30,11 @@ def check_not_matrix(source: Source, table: list[Row]) -> None:
 
 
 def _is_square(rows: list[list[str]]) -> bool:
-    n = len(rows)
-    square = [cells[-n:] for cells in rows]
-    if n < 3 or any(len(cells) not in (n, n + 1) for cells in rows):
+    if (n := len(rows)) < 3 or any(len(cells) not in (n, n + 1) for cells in rows):
         return False
-    return all(is_number(cell) for cells in square for cell in cells) and (
-        _has_zero_diagonal(square) or all(set(cells) <= {"0", "1"} for cells in square)
-    )
+    square = [cells[-n:] for cells in rows]
+    values = {cell for cells in square for cell in cells}
+    return values <= {"0", "1"} or (all(map(is_number, values)) and _has_zero_diagonal(square))
 
 
 def _is_top_of_square(rows: list[list[str]]) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -94,18 +94,6 @@ def as_numbers(names: list[str]) -> list[int] | None:
         return None
     padded = any(name[0] == "0" and name[1:2].isdigit() for name in names)
     return None if padded and len(set(numbers)) == len(numbers) else numbers
-
-
-def gap_remarks(vertices: Sequence[int]) -> list[str]:
-    first = min(vertices[0], 1)
-    missing = vertices[-1] - first + 1 - len(vertices)
-    if first < 0 or not missing:
-        return []
-    example = next(number for number, vertex in enumerate(vertices, first) if number != vertex)
-    return [
-        f"{missing:,} of the numbers {first}..{vertices[-1]} (first {example}) are in no edge, so "
-        f"are not vertices (the comment '# vertices: {vertices[-1] - first + 1}' would keep them)"
-    ]
 
 
 def lookalike_remarks(names: list[str]) -> list[str]:

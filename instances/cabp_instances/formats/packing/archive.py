@@ -4,7 +4,7 @@ import io
 import re
 import tarfile
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -15,10 +15,10 @@ from typing import IO
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.names import stem_of
-from cabp_instances.formats.packing.feed import DAMAGE
+from cabp_instances.formats.packing.unpack import DAMAGE
 
 _MOST_LISTED = 10
-_NO_GRAPH = re.compile(
+NO_GRAPH = re.compile(
     r"(?:^|/)(?:__MACOSX/|\.[^/]|(?:read[ _-]?me|licen[cs]e|copying|citation|changelog)[^/]*$"
     r"|(?:thumbs\.db|desktop\.ini)$)"
     r"|\.(?:html?|md|rst|pdf|png|jpe?g|gif|svg|bib|docx?"
@@ -27,13 +27,14 @@ _NO_GRAPH = re.compile(
 )
 _KONECT_EXTRAS = ("meta.", "ent.", "rel.")
 _BROKEN = (*DAMAGE, zipfile.BadZipFile, tarfile.TarError, ValueError, RuntimeError, OverflowError)
+_Opener = Callable[[], IO[bytes] | None]
 
 
 @dataclass(frozen=True)
 class Member:
     archive: str
     size: int
-    open: Callable[[], IO[bytes] | None]
+    open: _Opener
 
     def read(self) -> bytes:
         limits.check_bytes(self.archive, self.size)
@@ -55,12 +56,8 @@ def zip_files(name: str, data: bytes) -> dict[str, Member]:
             raise InputError(f"{name}: only zip's usual method, deflate, is read; unpack it")
         return archive.open(entry)
 
-    files = [
-        (entry.filename, Member(name, entry.file_size, partial(opened, entry)))
-        for entry in archive.infolist()
-        if not entry.filename.endswith(("/", "\\"))
-    ]
-    return _by_path(name, files)
+    files = (entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\")))
+    return _by_path(name, ((f.filename, f.file_size, partial(opened, f)) for f in files))
 
 
 def tar_files(name: str, data: bytes) -> dict[str, Member]:
@@ -69,12 +66,8 @@ def tar_files(name: str, data: bytes) -> dict[str, Member]:
         archive = tarfile.TarFile(fileobj=io.BytesIO(data))
         entries = list(islice(archive, limits.MAX_MEMBERS + 1))
     _check_count(name, len(entries))
-    files = [
-        (entry.name, Member(name, entry.size, partial(archive.extractfile, entry)))
-        for entry in entries
-        if entry.isfile()
-    ]
-    return _by_path(name, files)
+    files = (entry for entry in entries if entry.isfile())
+    return _by_path(name, ((f.name, f.size, partial(archive.extractfile, f)) for f in files))
 
 
 def choose(name: str, paths: list[str], wanted: str | None) -> tuple[str, str | None]:
@@ -103,34 +96,28 @@ def listed(names: list[str]) -> str:
     return ", ".join(names[:_MOST_LISTED]) + ", …" * (len(names) > _MOST_LISTED) or "nothing"
 
 
-def is_no_graph(path: str) -> bool:
-    return _NO_GRAPH.search(path) is not None
+def printable(name: str) -> str:
+    return "".join(c if c.isprintable() else "?" for c in name)
 
 
 def _candidates(paths: list[str]) -> list[str]:
-    files = [PurePosixPath(path) for path in sorted(paths) if not is_no_graph(path)]
+    files = [PurePosixPath(path) for path in sorted(paths) if not NO_GRAPH.search(path)]
     if any(file.name.startswith("out.") for file in files):
         files = [file for file in files if not file.name.startswith(_KONECT_EXTRAS)]
     # SuiteSparse puts right-hand sides and coordinates beside NAME/NAME.mtx, as NAME_b.mtx.
     main = {file.parent for file in files if stem_of(file.name) == file.parent.name}
-    return [
-        str(file) for file in files if not (file.parent in main and _is_suitesparse_extra(file))
-    ]
+    beside = (f for f in files if f.parent in main and f.name.startswith(f"{f.parent.name}_"))
+    extras = {file for file in beside if file.suffix.lower() in (".mtx", ".rb", ".txt")}
+    return [str(file) for file in files if file not in extras]
 
 
-def _is_suitesparse_extra(file: PurePosixPath) -> bool:
-    named_after = file.name.startswith(f"{file.parent.name}_")
-    return named_after and file.suffix.lower() in (".mtx", ".rb", ".txt")
-
-
-def _by_path(name: str, files: list[tuple[str, Member]]) -> dict[str, Member]:
+def _by_path(name: str, files: Iterable[tuple[str, int, _Opener]]) -> dict[str, Member]:
     by_path = {}
-    for path, member in files:
-        plain = "".join(c if c.isprintable() else "?" for c in path.replace("\\", "/"))
-        plain = str(PurePosixPath(plain.lstrip("/")))
-        if plain in by_path and not is_no_graph(plain):
+    for path, size, opener in files:
+        plain = str(PurePosixPath(printable(path).replace("\\", "/").lstrip("/")))
+        if plain in by_path and not NO_GRAPH.search(plain):
             raise InputError(f"{name}: holds {plain} twice; unpack it")
-        by_path[plain] = member
+        by_path[plain] = Member(name, size, opener)
     return by_path
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
-from cabp_instances.formats.packing.archive import Member, is_no_graph, listed, several
+from cabp_instances.formats.packing.archive import NO_GRAPH, Member, listed, printable, several
 
 _NEEDS_QUOTES = re.compile(r'[\s,;|"]|^[%/]|^#(?![A-Z/0]+[!?]?$)')
 _NOTES = re.compile(r"notes?|info|about|legend|description|metadata", re.I)
@@ -35,8 +35,11 @@ def read_sheet(name: str, files: dict[str, Member], wanted: str | None) -> tuple
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = load_workbook(checked, read_only=True, data_only=True, keep_links=False)
-            sheet = _choose(name, book.worksheets, wanted)
-            return _title(sheet), _as_csv(name, sheet)
+            sheets = {printable(sheet.title): sheet for sheet in book.worksheets}
+            title = wanted or _only_graph(name, sheets)
+            if title not in sheets:
+                raise InputError(f"{name}: has no sheet {wanted!r}, but {listed(list(sheets))}")
+            return title, _as_csv(name, sheets[title])
     except InputError:
         raise
     except Exception:  # openpyxl passes on whatever a damaged part makes its parsers raise
@@ -56,28 +59,15 @@ def _checked(name: str, files: dict[str, Member]) -> io.BytesIO:
     return packed
 
 
-def _choose(name: str, sheets: list[Any], wanted: str | None) -> Any:
-    by_title = {_title(sheet): sheet for sheet in sheets}
-    if wanted:
-        if wanted not in by_title:
-            raise InputError(f"{name}: has no sheet {wanted!r}, but {listed(list(by_title))}")
-        return by_title[wanted]
-    filled = [title for title, sheet in by_title.items() if any(map(any, _rows(name, sheet)))]
-    likely = [
-        title
-        for title in filled
-        if by_title[title].sheet_state == "visible"
-        and not (is_no_graph(title) or _NOTES.fullmatch(title))
-    ] or filled
-    if not likely:
+def _only_graph(name: str, sheets: dict[str, Any]) -> str:
+    filled = [title for title, sheet in sheets.items() if any(map(any, _rows(name, sheet)))]
+    if not filled:
         raise InputError(f"{name}: the workbook is empty")
+    visible = (title for title in filled if sheets[title].sheet_state == "visible")
+    likely = [t for t in visible if not (NO_GRAPH.search(t) or _NOTES.fullmatch(t))] or filled
     if len(likely) > 1:
         raise several(name, "sheets", likely)
-    return by_title[likely[0]]
-
-
-def _title(sheet: Any) -> str:
-    return "".join(c if c.isprintable() else "?" for c in sheet.title)
+    return likely[0]
 
 
 def _rows(name: str, sheet: Any) -> Iterator[list[str]]:

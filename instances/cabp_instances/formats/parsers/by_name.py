@@ -4,7 +4,6 @@ import re
 from array import array
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
-from cabp_instances.formats import limits
 from cabp_instances.formats.edge_list.vertices import lookalike_remarks
 from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.source import Source, quoted
@@ -28,8 +27,7 @@ class OccurringGraph:
         for neighbour in neighbours:
             ends.append(tail)
             ends.append(positions.setdefault(neighbour, len(positions)))
-        if len(positions) > limits.MAX_VERTICES or len(ends) > 2 * limits.MAX_EDGES:
-            self.source.check_size(line, len(positions), len(ends) // 2)
+        self.source.check_size(line, len(positions), len(ends) // 2)
 
     def listing(self, directed: bool = False, matrix: bool = False) -> Listing:
         names = list(self.positions)

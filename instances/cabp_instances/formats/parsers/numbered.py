@@ -140,3 +140,24 @@ def check_count(source: Source, line: int, declared: int, found: int, noun: str)
     if found != declared:
         hint = "; is it cut short?" if found < declared else ""
         raise source.error(line, f"declares {declared:,} {noun}, but has {found:,}{hint}")
+
+
+def numbering(
+    source: Source, line: int, used: list[int], n: int | None
+) -> tuple[Sequence[int], list[str]]:
+    """The vertices, from the sorted numbers in the edges and any declared count; and a remark."""
+    source.check_size(line, vertices=n or len(used))
+    first = min(used[0], 1)
+    if n is not None and n != len(used):
+        if first < 0 or used[-1] >= first + n:
+            problem = f"declares {n:,} vertices, but the edges have {len(used):,}, up to {used[-1]}"
+            raise source.error(line, problem)
+        return range(first, first + n), []
+    span = used[-1] - first + 1
+    if n or first < 0 or span == len(used):
+        return used, []
+    example = next(number for number, vertex in enumerate(used, first) if number != vertex)
+    return used, [
+        f"{span - len(used):,} of the numbers {first}..{used[-1]} (first {example}) are in no "
+        f"edge, so are not vertices (the comment '# vertices: {span}' would keep them)"
+    ]

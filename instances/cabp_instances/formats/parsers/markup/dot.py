@@ -43,8 +43,8 @@ class _Parser:
     def whole(self) -> Listing:
         self.accept("strict")
         directed = self.accept("digraph")
-        if not directed:
-            self.expect("graph")
+        if not (directed or self.accept("graph")):
+            self.fail("'graph'")
         if self.kind == _ID:
             self.identifier()
         self.block(1)
@@ -56,7 +56,8 @@ class _Parser:
     def block(self, depth: int) -> _Nodes:
         if depth > limits.MAX_DEPTH:
             raise self.source.error(self.line, limits.TOO_DEEP)
-        self.expect("{")
+        if not self.accept("{"):
+            self.fail("'{'")
         members: _Nodes = {}
         while not self.accept("}"):
             if self.kind in ("graph", "node", "edge"):
@@ -141,10 +142,6 @@ class _Parser:
             self.advance()
         return found
 
-    def expect(self, kind: str) -> None:
-        if not self.accept(kind):
-            self.fail(repr(kind))
-
     def fail(self, expected: str) -> NoReturn:
         found = "the end; is the file cut short?" if self.kind == _END else quoted(self.text)
         raise self.source.error(self.line, f"expected {expected}, found {found}")
@@ -159,18 +156,13 @@ def _tokens(text: str) -> Iterator[tuple[int, str, str]]:
             kind = value.lower() if value.lower() in _KEYWORDS else _ID
         elif group == "string":
             kind, value = _ID, _ESCAPE.sub(lambda pair: _ESCAPED.get(pair[0], pair[0]), value[1:-1])
-        elif value == "<" and (close := _html_end(text, end)):
-            kind, value, end = _ID, text[end : close - 1], close
+        elif value == "<":  # HTML, up to the bracket that closes this one
+            depth = 1
+            for angle in _ANGLE.finditer(text, end):
+                if not (depth := depth + (1 if angle[0] == "<" else -1)):
+                    kind, value, end = _ID, text[end : angle.start()], angle.end()
+                    break
         line += text.count("\n", place, end)
         place = end
         if group != "comment":
             yield line, kind, value
-
-
-def _html_end(text: str, start: int) -> int | None:
-    depth = 1
-    for angle in _ANGLE.finditer(text, start):
-        depth += 1 if angle[0] == "<" else -1
-        if not depth:
-            return angle.end()
-    return None

@@ -3,10 +3,9 @@
 import json
 import math
 import re
-from array import array
-from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -50,8 +49,7 @@ def parse(source: Source) -> Listing:
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(found := dict(pairs)) < len(pairs):
-        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
-        raise InputError(f"an object has the key {key!r:.60} twice")
+        raise InputError(f"an object has the key {mode(key for key, _ in pairs)!r:.60} twice")
     return found
 
 
@@ -62,11 +60,8 @@ def _listing(data: Any, chosen: plain_data.Chosen) -> Listing:
         if is_numbers:  # they may be a matrix, or lists of neighbours
             return plain_data.from_rows(data, chosen)
         data = {"edges": data}
-    if not isinstance(data, dict):
-        raise InputError("expected an object with 'nodes' and 'links' or 'edges'")
-    data = {
-        key.lower() if key.lower() in _NODE_KEYS + _EDGE_KEYS else key: data[key] for key in data
-    }
+    fields = data.items() if isinstance(data, dict) else ()
+    data = {k.lower() if k.lower() in _NODE_KEYS + _EDGE_KEYS else k: v for k, v in fields}
     nodes = next((data[key] for key in _NODE_KEYS if key in data), None)
     edges = [data[key] for key in _EDGE_KEYS if key in data]
     directed = data.get("directed") is True
@@ -77,24 +72,21 @@ def _listing(data: Any, chosen: plain_data.Chosen) -> Listing:
             raise InputError("has both 'links' and 'edges'")
         pairs, weights = _pairs(edges[0] or edges[-1], chosen)
         ids = _numbered(data, pairs) if nodes is None or type(nodes) is int else _ids(nodes)
-        listing = replace(_joined(ids, pairs, directed), weights=weights)
+        listing = _joined(ids, pairs, directed=directed, weights=weights)
         larger = [k for k, n in data.items() if type(n) is int and n > len(listing.vertices)]
-        doubts = (
-            f"took {key!r:.40} for no number of vertices; that is called 'n'" for key in larger
-        )
+        doubts = (f"took {k!r:.40} for no number of vertices; that is called 'n'" for k in larger)
         return listing.noting(*doubts) if ids is None else listing
     if nodes is not None and isinstance(rows := data.get("adjacency"), list):
         ids = _ids(nodes)
         if len(rows) != len(ids):
             raise InputError("'adjacency' needs a list for each node")
-        return _joined(ids, list(_neighbours(ids, rows)), directed, matrix=True)
+        return _joined(ids, list(_neighbours(ids, rows)), directed=directed, matrix=True)
     if nodes is None and data and all(isinstance(row, list) for row in data.values()):
         if chosen or plain_data.is_table(data):
             return plain_data.from_mapping(data, chosen)
         pairs = [(tail, str(head)) for tail, head in _neighbours(list(data), list(data.values()))]
-        names = list(dict.fromkeys([*data, *(str(head) for _, head in pairs)]))
-        listing = _joined(list(names), pairs, False, matrix=True)
-        return replace(listing, vertices=numbers_if_all(names))
+        listing = plain_data.from_pairs(pairs, data, matrix=True)
+        return replace(listing, vertices=numbers_if_all([*map(str, listing.vertices)]))
     raise InputError("expected an object with 'nodes' and 'links' or 'edges'")
 
 
@@ -135,7 +127,7 @@ def _name(value: Any) -> Hashable:
 def _ids(nodes: Any) -> list[Hashable]:
     if not isinstance(nodes, list | dict):
         raise InputError("'nodes' is not a list")
-    limits.require_size(vertices=len(nodes))
+    limits.check_size(vertices=len(nodes))
     if all(isinstance(node, dict) and _fields(node).keys().isdisjoint(_ID_KEYS) for node in nodes):
         return list(range(len(nodes)))
     return [_name(node) for node in nodes]
@@ -150,7 +142,7 @@ def _numbered(data: dict[str, Any], pairs: list[_Pair]) -> list[Hashable] | None
     if len(counts) > 1:
         raise InputError(f"declares both {min(counts)} and {max(counts)} vertices")
     used = {end for pair in pairs for end in pair}
-    limits.require_size(vertices=(count := max(counts, default=0)))
+    limits.check_size(vertices=(count := max(counts, default=0)))
     ids: list[Hashable] = list(range(count) if 0 in used else range(1, count + 1))
     return None if not counts or (count == len(used) and used != {*ids}) else ids
 
@@ -158,7 +150,7 @@ def _numbered(data: dict[str, Any], pairs: list[_Pair]) -> list[Hashable] | None
 def _pairs(edges: Any, chosen: plain_data.Chosen) -> tuple[list[_Pair], Weights | None]:
     if not isinstance(edges, list):
         raise InputError("the edges are not a list")
-    limits.require_size(edges=len(edges))
+    limits.check_size(edges=len(edges))
     if chosen or any(isinstance(edge, dict) and not _end_keys(edge) for edge in edges[:1]):
         table = plain_data.from_rows(edges, chosen)
         ends = [table.vertices[end] for end in np.ravel(table.ends)]
@@ -183,7 +175,7 @@ def _end_keys(edge: dict[str, Any]) -> tuple[str, str] | None:
 def _neighbours(ids: Sequence[Hashable], rows: list[Any]) -> Iterator[_Pair]:
     if not all(isinstance(row, list) for row in rows):
         raise InputError("the neighbours of a node are not a list")
-    limits.require_size(len(ids), sum(map(len, rows)))
+    limits.check_size(vertices=len(ids), edges=sum(map(len, rows)))
     for tail, row in zip(ids, rows, strict=True):
         for head in row:
             if isinstance(head, list):
@@ -191,35 +183,23 @@ def _neighbours(ids: Sequence[Hashable], rows: list[Any]) -> Iterator[_Pair]:
             yield tail, _name(head)
 
 
-def _joined(
-    ids: list[Hashable] | None, pairs: list[_Pair], directed: bool, matrix: bool = False
-) -> Listing:
+def _joined(ids: list[Hashable] | None, pairs: list[_Pair], **how: Any) -> Listing:
+    """An end is a node's id, perhaps as a number for a string; or else all are positions."""
     used = dict.fromkeys(end for pair in pairs for end in pair)
-    if ids is None:
-        ids = list(used)
-        if len(set(map(str, ids))) < len(ids):
-            raise InputError("a node is written both as a number and as a string")
-    limits.require_size(vertices=len(ids))
+    if ids is None and len({*map(str, used)}) < len(used):
+        raise InputError("a node is written both as a number and as a string")
+    ids = list(used) if ids is None else ids
     position = {name: index for index, name in enumerate(ids)}
-    remarks: tuple[str, ...] = ()
-    if used.keys() <= position.keys() or not _are_positions(used, ids):
-        if len(position) < len(ids):
-            ((name, _),) = Counter(ids).most_common(1)
-            raise InputError(f"node {name!r:.60} is declared twice")
-        spelt = {str(name): index for name, index in position.items()}
-        for end in used:
-            if end not in position:
-                if str(end) not in spelt:
-                    raise InputError(f"an edge uses the undeclared node {end!r:.60}")
-                position[end] = spelt[str(end)]
-    else:
-        ids = ids if len(position) == len(ids) else list(range(len(ids)))
-        position = {index: index for index in range(len(ids))}
-        remarks = ("took the ends of the links for positions in 'nodes', counted from 0",)
-    ends = array("i", (position[end] for pair in pairs for end in pair))
-    return Listing(ids, ends, directed, matrix, remarks=remarks)
-
-
-def _are_positions(ends: Iterable[Hashable], ids: list[Hashable]) -> bool:
-    in_range = all(type(end) is int and 0 <= end < len(ids) for end in ends)
-    return in_range and not any(str(name).isdecimal() for name in ids)
+    in_range = all(type(end) is int and 0 <= end < len(ids) for end in used)
+    if in_range and used.keys() - position and not any(str(name).isdecimal() for name in ids):
+        names = ids if len(position) == len(ids) else range(len(ids))
+        remark = "took the ends of the links for positions in 'nodes', counted from 0"
+        return Listing(names, np.array(pairs), **how).noting(remark)
+    if len(position) < len(ids):
+        raise InputError(f"node {mode(ids)!r:.60} is declared twice")
+    spelt = {str(name): name for name in ids}
+    for end in used:
+        if end not in position and str(end) not in spelt:
+            raise InputError(f"an edge uses the undeclared node {end!r:.60}")
+    named = ([end if end in position else spelt[str(end)] for end in pair] for pair in pairs)
+    return plain_data.from_pairs(named, ids, **how)

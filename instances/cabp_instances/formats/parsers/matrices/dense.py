@@ -1,9 +1,7 @@
 """An adjacency matrix as a table, perhaps under a title and its order, perhaps with names."""
 
-from array import array
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,34 +15,27 @@ from cabp_instances.formats.table import MOST_TITLES, Row, integer, is_number, i
 _TRUTH = {"true": "1", "false": "0", "": "0"}
 
 
-class Matrix(NamedTuple):
-    listing: Listing
-    is_headed: bool
-    """Whether rows and columns carry the same names."""
-    is_binary: bool
-
-
 def parse(source: Source) -> Listing:
-    return read_matrix(source).listing
+    return read_matrix(source)[0]
 
 
-def read_matrix(source: Source) -> Matrix:
+def read_matrix(source: Source) -> tuple[Listing, bool]:
+    """Also whether rows and columns carry the same names."""
     source = source.with_long_lines()
     top = list(islice(matrix_rows(source), MOST_TITLES + 2))
     if not top:
         raise source.error(1, "found no rows")
     width = len(top[-1][1])
     source.check_size(top[-1][0], vertices=width - 1)
-    start = len(top) - 1
-    while start and len(top[start - 1][1]) == width and _has_values(top[start - 1][1]):
-        start -= 1
+    is_row = [len(cells) == width and all(map(is_value, set(cells[1:]))) for _, cells in top[:-1]]
+    start = max((index for index, fits in enumerate(is_row, 1) if not fits), default=0)
     firsts = [cells[0] for _, cells in islice(matrix_rows(source), start, start + width + 2)]
     if _starts_with_header(source, top[start:], firsts):
         start, firsts = start + 1, firsts[1:]
     above = top[start - 1][1] if start else []
     named = not all(map(is_value, firsts)) or _numbers_its_rows(firsts, above, width)
     n = width - named
-    ends, is_binary, weights = _entries(source, start, n, named)
+    ends, weights = _entries(source, start, n, named)
 
     header = above[-n:] if n <= len(above) <= width and len(set(above[-n:])) == n else []
     if n == 2 and header and not named and numbered.all_whole(header) and header[0] == "2":
@@ -60,7 +51,7 @@ def read_matrix(source: Source) -> Matrix:
         raise source.error(top[start - 1][0], "the columns have other names than the rows")
     remarks = _title_remarks(source, top[: start - bool(header)], n)
     listing = Listing(numbers_if_all(names), ends, directed=True, matrix=True, weights=weights)
-    return Matrix(listing.noting(*remarks), is_headed, is_binary)
+    return listing.noting(*remarks), is_headed
 
 
 def matrix_rows(source: Source) -> Iterator[Row]:
@@ -80,10 +71,6 @@ def matrix_rows(source: Source) -> Iterator[Row]:
 
 def is_value(cell: str) -> bool:
     return cell.isdecimal() or is_number(cell) or cell.lower() in _TRUTH
-
-
-def _has_values(cells: list[str]) -> bool:
-    return all(map(is_value, set(cells[1:])))
 
 
 def _starts_with_header(source: Source, table: list[Row], firsts: list[str]) -> bool:
@@ -110,24 +97,18 @@ def _numbers_its_rows(firsts: list[str], above: list[str], width: int) -> bool:
     return set(above[-len(firsts) :]) == set(firsts) or (len(firsts) > 2 and is_series(firsts))
 
 
-def _entries(source: Source, start: int, n: int, named: bool) -> tuple[Ints, bool, Weights]:
-    columns, counts, is_binary, weights, line = array("i"), list[int](), True, Weights(), 1
-    for line, cells in islice(matrix_rows(source), start, None):
-        if len(cells) != n + named:
-            raise source.error(line, f"{len(cells) - named} values, where other rows have {n}")
-        if len(counts) == n:
+def _entries(source: Source, start: int, n: int, named: bool) -> tuple[Ints, Weights]:
+    graph, height, line = numbered.NumberedGraph(source, 1, n), 0, 1
+    for height, (line, cells) in enumerate(islice(matrix_rows(source), start, None), 1):
+        if len(values := cells[named:]) != n:
+            raise source.error(line, f"{len(values)} values, where other rows have {n}")
+        if height > n:
             raise source.error(line, f"more than {n} rows; a graph's matrix is square")
-        values = cells[named:]
-        if not (kinds := set(values)) <= {"0", "1"}:
-            plain = {kind: _plain(source, line, kind) for kind in kinds}
-            is_binary &= all(integer(value) in (0, 1) for value in plain.values())
-            values = [plain[value] for value in values]
-        found = numbered.nonzero(source, line, values, weights)
-        columns.extend(found)
-        counts.append(len(found))
-        source.check_size(line, edges=len(columns))
-    numbered.check_square(source, line, len(counts), n)
-    return np.c_[np.arange(n, dtype=np.int32).repeat(counts), columns], is_binary, weights
+        plain = {kind: _plain(source, line, kind) for kind in dict.fromkeys(values)}
+        found = numbered.nonzero(source, line, [plain[value] for value in values], graph.weights)
+        graph.add(line, height - 1, found)
+    numbered.check_square(source, line, height, n)
+    return np.asarray(graph.ends).reshape(-1, 2), graph.weights
 
 
 def _plain(source: Source, line: int, value: str) -> str:

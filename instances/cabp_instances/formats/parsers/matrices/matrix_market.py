@@ -14,7 +14,7 @@ BANNER = re.compile(r'^[ \t",;]*%%? ?MatrixMarket[\s",;]+(?:matrix|vector)(.*)',
 def parse(source: Source) -> Listing:
     banner = BANNER.search(source.head)
     traits = set(re.findall(r"\w+", banner[1].lower() if banner else "pattern"))
-    title_lines = source.head.count("\n", 0, banner.start()) if banner else 0
+    title_lines = source.line_at(banner.start()) - 1 if banner else 0
     rows: Iterator[Row] = (row for row in numbered.words(source, ("%",)) if row[0] > title_lines)
     line, cells = next(rows, (title_lines + 1, []))
     dense = "array" in traits

@@ -90,7 +90,7 @@ def _split(code: bytes) -> tuple[bool, int, bytes]:
     n = 0
     for byte in found[2] or found[3] or found[4]:
         n = n << _BITS | byte - _OFFSET
-    limits.require_size(vertices=n)
+    limits.check_size(vertices=n)
     length, due = len(found[5]), -(-n * (n - 1) // 2 // _BITS)
     if not found[1] and length != due:
         raise InputError(f"graph6 for {n} vertices has {due} more characters, not {length}")
@@ -99,7 +99,7 @@ def _split(code: bytes) -> tuple[bool, int, bytes]:
 
 def _dense_ends(n: int, data: bytes) -> NDArray[np.int64]:
     sextets = np.frombuffer(data, np.uint8)
-    limits.require_size(edges=int(np.bitwise_count(sextets).sum()))
+    limits.check_size(edges=int(np.bitwise_count(sextets).sum()))
     used = np.flatnonzero(sextets)
     which, bit = np.nonzero(np.unpackbits(sextets[used, None], axis=1)[:, -_BITS:])
     places = used[which] * _BITS + bit
@@ -115,7 +115,7 @@ def _sparse_ends(n: int, sextets: bytes) -> "array[int]":
     """A record (b, x) adds b to the current vertex v, then moves v up to x or joins x to v."""
     width = max((n - 1).bit_length(), 1)
     starts = range(0, len(sextets) * _BITS - width, width + 1)
-    limits.require_size(edges=len(starts) - n - _BITS)
+    limits.check_size(edges=len(starts) - n - _BITS)
     bits, v, ends = sextets.decode().translate(_BINARY), 0, array("i")
     for start in starts:
         v += bits[start] == "1"
@@ -128,5 +128,5 @@ def _sparse_ends(n: int, sextets: bytes) -> "array[int]":
             v = x
         else:
             ends.extend((x, v))
-    limits.require_size(edges=len(ends) // 2)
+    limits.check_size(edges=len(ends) // 2)
     return ends

@@ -6,7 +6,6 @@ from array import array
 import numpy as np
 from numpy.typing import NDArray
 
-from cabp_instances.formats.edge_list.vertices import gap_remarks
 from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source
@@ -20,7 +19,7 @@ def parse(source: Source) -> Listing:
     banner = _KIND.search(source.head)
     if not banner:
         raise source.error(1, "found no line '% sym', '% asym' or '% bip'")
-    kind, line = banner[1].lower(), source.head.count("\n", 0, banner.end()) + 2
+    kind, line = banner[1].lower(), source.line_at(banner.end()) + 1
     m = height = width = None
     if size := _SIZE.match(source.head, banner.end()):
         m, height, width = numbered.counts(source, line, [size[1], size[2], size[3] or size[2]])
@@ -32,13 +31,13 @@ def parse(source: Source) -> Listing:
     if kind != "bip":
         if height is not None and width is not None:
             numbered.check_square(source, line, height, width)
-        ids = _ids(source, line, ends, height)
-        remarks += gap_remarks(ids.tolist()) if height is None else []
+        ids, gaps = numbered.numbering(source, line, np.unique(ends).tolist(), height)
         places = np.searchsorted(ids, ends)
-        return Listing(ids.tolist(), places, kind == "asym", weights=weights).noting(*remarks)
-    left, right = _ids(source, line, ends[:, 0], height), _ids(source, line, ends[:, 1], width)
+        return Listing(ids, places, kind == "asym", weights=weights).noting(*remarks, *gaps)
+    left, _ = numbered.numbering(source, line, np.unique(ends[:, 0]).tolist(), height)
+    right, _ = numbered.numbering(source, line, np.unique(ends[:, 1]).tolist(), width)
     source.check_size(line, len(left) + len(right))
-    names = [f"L{each}" for each in left.tolist()] + [f"R{each}" for each in right.tolist()]
+    names = [f"L{each}" for each in left] + [f"R{each}" for each in right]
     tails, heads = np.searchsorted(left, ends[:, 0]), np.searchsorted(right, ends[:, 1])
     remarks.append("bipartite, so the first column is L1, L2, … and the second R1, R2, …")
     return Listing(names, np.c_[tails, heads + len(left)], weights=weights).noting(*remarks)
@@ -56,14 +55,3 @@ def _edges(source: Source, weights: Weights) -> tuple[NDArray[np.int64], int]:
     if not ends:
         raise source.error(1, "found no edges")
     return np.asarray(ends).reshape(-1, 2), total
-
-
-def _ids(source: Source, line: int, ends: NDArray[np.int64], n: int | None) -> NDArray[np.int64]:
-    used = np.unique(ends)
-    source.check_size(line, len(used))
-    if n is None or n == len(used):
-        return used
-    first = min(int(used[0]), 1)
-    if used[-1] >= first + n:
-        raise source.error(line, f"declares {n:,} vertices, but an edge has vertex {used[-1]}")
-    return np.arange(first, first + n)

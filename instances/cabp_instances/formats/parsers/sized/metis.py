@@ -4,7 +4,6 @@ import re
 from array import array
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,21 +16,27 @@ from cabp_instances.formats.table import Row
 _FMT = re.compile(r"0*[01]{1,3}")
 
 
-class Header(NamedTuple):
-    line: int
-    vertices: int
-    edges: int
-    skipped: int
-    """Numbers before the neighbours: the vertex's size and weights."""
-    step: int
-    """2 where a weight follows each neighbour."""
+class Metis(numbered.NumberedGraph):
+    """Making one reads only the first line."""
+
+    def __init__(self, source: Source) -> None:
+        line, cells = next((row for row in _rows(source) if row[1]), (1, []))
+        if not 2 <= len(cells) <= 4 or not all(map(_FMT.fullmatch, cells[2:3])):
+            raise source.error(line, "expected METIS's first line: vertices, edges, [fmt, [ncon]]")
+        n, m, fmt, ncon = [*numbered.counts(source, line, cells), 0, 0][:4]
+        super().__init__(source, line, n, m)
+        sizes, vertex_weights, edge_weights = (digit == "1" for digit in f"{fmt:03}")
+        self.arcs, self.skipped = 2 * m, sizes + vertex_weights * (ncon or 1)
+        """`skipped` numbers stand before the neighbours: the vertex's size and weights."""
+        self.step = 1 + edge_weights
+        """2 where a weight follows each neighbour."""
 
 
 def parse(source: Source) -> Listing:
-    header, failures = header_of(source), []
-    for rows in _spacings(source, header):
+    failures = []
+    for rows in _spacings(source, Metis(source).line):
         try:
-            return _listing(source, header, rows)
+            return _listing(source, Metis(source), rows)
         except InputError as error:
             failures.append(str(error))
     raise InputError(failures[0])
@@ -43,11 +48,11 @@ def _rows(source: Source) -> Iterator[Row]:
             yield line, numbered.bare_words(text)
 
 
-def _spacings(source: Source, header: Header) -> Iterator[Iterator[Row]]:
+def _spacings(source: Source, first_line: int) -> Iterator[Iterator[Row]]:
     """Double spacing is told from isolated vertices by the counts and the symmetry."""
 
     def body() -> Iterator[Row]:
-        return (row for row in _rows(source) if row[0] > header.line)
+        return (row for row in _rows(source) if row[0] > first_line)
 
     yield body()
     if not any(cells for _, cells in islice(body(), 0, None, 2)):
@@ -55,33 +60,22 @@ def _spacings(source: Source, header: Header) -> Iterator[Iterator[Row]]:
     yield (row for row in body() if row[1])
 
 
-def header_of(source: Source) -> Header:
-    line, cells = next((row for row in _rows(source) if row[1]), (1, []))
-    if not 2 <= len(cells) <= 4 or not all(map(_FMT.fullmatch, cells[2:3])):
-        raise source.error(line, "expected METIS's first line: vertices, edges, [fmt, [ncon]]")
-    n, m, fmt, ncon = [*numbered.counts(source, line, cells), 0, 0][:4]
-    numbered.check_declared(source, line, n, m)
-    sizes, vertex_weights, edge_weights = (digit == "1" for digit in f"{fmt:03}")
-    return Header(line, n, m, sizes + vertex_weights * (ncon or 1), 1 + edge_weights)
-
-
-def _listing(source: Source, header: Header, rows: Iterator[Row]) -> Listing:
+def _listing(source: Source, graph: Metis, rows: Iterator[Row]) -> Listing:
     """Rows that are missing at the end are isolated vertices, if the counts bear that out."""
-    n, due = header.vertices, 2 * header.edges
-    graph, lines = numbered.NumberedGraph(source, header.line, n), array("i")
+    n, due, lines = graph.n, graph.arcs, array("i")
     for line, cells in rows:
         if len(lines) == n:
             if cells:
                 raise source.error(line, f"more rows than the {n:,} vertices")
             continue
-        if cells and (len(cells) < header.skipped or (len(cells) - header.skipped) % header.step):
+        if cells and (len(cells) < graph.skipped or (len(cells) - graph.skipped) % graph.step):
             raise source.error(line, "a weight or a neighbour is missing")
-        graph.weights.add(cells[header.skipped + 1 :: 2] if header.step == 2 else ())
-        for head in graph.places(line, cells[header.skipped :: header.step]):
+        graph.weights.add(cells[graph.skipped + 1 :: 2] if graph.step == 2 else ())
+        for head in graph.places(line, cells[graph.skipped :: graph.step]):
             graph.ends.extend((len(lines), head))
         lines.append(line)
         if len(graph.ends) > 2 * (due + n):
-            raise source.error(line, f"more than the {header.edges:,} edges that are declared")
+            raise source.error(line, f"more than the {graph.m:,} edges that are declared")
     ends = np.asarray(graph.ends).reshape(-1, 2)
     for u, v in ends[~np.isin(ends @ [1, n], ends @ [n, 1])][:1]:
         hint = "; is the file cut short?" * bool(v >= len(lines))
@@ -89,5 +83,5 @@ def _listing(source: Source, header: Header, rows: Iterator[Row]) -> Listing:
     loops = int(np.count_nonzero(ends[:, 0] == ends[:, 1]))
     if due not in (len(ends) - loops, len(ends), len(ends) + loops):
         found = len(ends) // 2
-        raise source.error(header.line, f"declares {header.edges:,} edges, but has {found:,}")
+        raise source.error(graph.line, f"declares {graph.m:,} edges, but has {found:,}")
     return graph.listing(matrix=True)
