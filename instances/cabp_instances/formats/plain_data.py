@@ -39,14 +39,15 @@ def from_mapping(lists: Mapping[Any, Any], chosen: Chosen = None) -> Listing:
         if not is_collection(others):
             raise InputError(f"the neighbours of {vertex!r:.60} are {others!r:.60}, not a list")
     lists = {v: others if isinstance(others, Mapping) else [*others] for v, others in lists.items()}
-    if chosen or is_table(lists):
-        if not (chosen or matching_pairs([*map(str, lists)])):
-            problem = "are the keys vertices? Then list their neighbours as keys too"
-            raise ColumnsNeeded(f"{problem}. For columns, say", [*lists][:2])
-        cells = [each.values() if isinstance(each, Mapping) else each for each in lists.values()]
+    cells = [[*each.values()] if isinstance(each, Mapping) else each for each in lists.values()]
+    if chosen or (is_table(lists) and matching_pairs([*map(str, lists)])):
         if len({*map(len, cells)}) > 1:
             raise InputError("the columns differ in length")
         return from_table([*lists], [*zip(*cells, strict=True)], chosen)
+    refuse_matrix(cells)
+    if is_table(lists):
+        problem = "are the keys vertices? Then list their neighbours as keys too. For columns, say"
+        raise ColumnsNeeded(problem, [*lists][:2])
     pairs = [(vertex, other) for vertex, others in lists.items() for other in others]
     known = {*map(str, lists)}
     for vertex, other in pairs:
@@ -75,8 +76,7 @@ def from_rows(given: Iterable[Any], chosen: Chosen = None) -> Listing:
     fields = getattr(items[0], "_fields", ()) if items else ()
     if fields or chosen:
         return from_table(fields, rows, chosen)
-    if is_matrix(rows):
-        raise InputError("these rows look like a matrix; pass numpy.array(rows), or (u, v) pairs")
+    refuse_matrix(rows)
     if neighbours := _as_neighbour_lists(rows, 0) or _as_neighbour_lists(rows, 1):
         return neighbours
     for number, row in enumerate(rows, 1):
@@ -153,6 +153,12 @@ def is_matrix(rows: Sequence[Sequence[Any]]) -> bool:
     texts = [_texts(row) for row in rows]
     is_binary = all({*row} <= {"0", "1", "True", "False"} for row in texts)
     return is_binary or all(row[i] == "0" for i, row in enumerate(texts))
+
+
+def refuse_matrix(rows: Sequence[Sequence[Any]]) -> None:
+    """Its zeros and ones would pass for the numbers of neighbours."""
+    if is_matrix(rows):
+        raise InputError("these rows look like a matrix; pass numpy.array(rows), or (u, v) pairs")
 
 
 def _may_be_weight(value: Any) -> bool:

@@ -253,6 +253,7 @@ NAMED = (["a", "b", "c", "d"], ["a-b", "b-c"])
         "% asym positive\n% 2 4 4\n1 2 1 999\n3 2 1 998\n",
         "*Network x\n*Vertices 4\n*Arcslist\n2 1 -3\n4\n*Partition p\n*Vertices 4\n1\n1\n2\n2\n",
         '*vertices 4\n*arcs :1 "likes"\n1 2 1 c Blue\n*edges\n2: 2 3\n',
+        "*Vertices 4\n*Arcs\n1 2\n*Partition p\n*Vertices 4\n1\n1\n2\n2\n*Edges\n2 3\n",
         "*Vertices 4\n*Matrix\n0 1 0 0\n1 0 0.5 0\n0 0 0 0\n0 0 0 0\n",
         "DL n = 4\ndata:\n0 1 0 0 1 0\n1 0 0 1 0 0 0 0 0 0\n",
         "dl n 4, format = lowerhalf, diagonal = absent\ndata:\n1\n0 1\n0 0 0\n",
@@ -392,6 +393,9 @@ def test_an_edge_list_that_resembles_another_format_is_an_edge_list(read, text, 
         ("graph { a -- b }\ngraph { c -- d }", "g", "line 2: expected the end"),
         ('{"nodes": ["a"], "links": [["a", "b"]]}', "g", "undeclared node 'b'"),
         ('{"a": ["b"], "a": ["c"]}', "g", "the key 'a' twice"),
+        ('{"nodes": [0, 1, 2], "adjacency": [[0, 1, 0], [1, 0, 1], [0, 1, 0]]}', "g", "a matrix"),
+        ('{"0": [0, 1, 0], "1": [1, 0, 1], "2": [0, 1, 0]}', "g", "a matrix"),
+        ('[["a", "knows", "b"], ["b", "likes", "c"]]', "g", "--columns 1,3"),
         ('<!DOCTYPE gexf [<!ENTITY e SYSTEM "other.xml">]><gexf>&e;</gexf>', "g", "entities"),
         ('<gexf><graph><node id="a"><node id="b"/></node></graph></gexf>', "g", "inside nodes"),
     ],
@@ -421,3 +425,8 @@ def test_graphml_nodes_answer_to_their_names_and_their_ids(tmp_path):
 @pytest.mark.parametrize("names", [["Elm", "Elm", "Fir", "Oak"], ["Elm", "n0", "Fir", "Oak"]])
 def test_graphml_names_that_could_mean_two_nodes_are_not_used(tmp_path, names):
     assert not _graphml_of_igraph(tmp_path / "g", names).aliases
+
+
+def test_the_advice_for_triples_in_json_works(tmp_path):
+    (path := tmp_path / "g").write_text('[["a", "knows", "b"], ["b", "likes", "c"]]')
+    assert read_instance(path, columns="1,3").vertices == ("a", "b", "c")

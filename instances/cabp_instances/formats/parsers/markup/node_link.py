@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from statistics import mode
 from typing import Any
 
@@ -151,8 +152,12 @@ def _pairs(edges: Any, chosen: plain_data.Chosen) -> tuple[list[_Pair], Weights 
     if not isinstance(edges, list):
         raise InputError("the edges are not a list")
     limits.check_size(edges=len(edges))
-    if chosen or any(isinstance(edge, dict) and not _end_keys(edge) for edge in edges[:1]):
-        table = plain_data.from_rows(edges, chosen)
+    # The ends of ["a", "knows", "b"] need not come first.
+    is_triples = all(type(edge) is list and [*map(type, edge)] == [str] * 3 for edge in edges)
+    is_unknown = any(isinstance(edge, dict) and not _end_keys(edge) for edge in edges[:1])
+    if chosen or is_triples or is_unknown:
+        read = partial(plain_data.from_table, ()) if is_triples else plain_data.from_rows
+        table = read(edges, chosen)
         ends = [table.vertices[end] for end in np.ravel(table.ends)]
         lone = [(vertex, vertex) for vertex in {*table.vertices} - {*ends}]
         return [*zip(ends[::2], ends[1::2], strict=True), *lone], table.weights
@@ -176,6 +181,7 @@ def _neighbours(ids: Sequence[Hashable], rows: list[Any]) -> Iterator[_Pair]:
     if not all(isinstance(row, list) for row in rows):
         raise InputError("the neighbours of a node are not a list")
     limits.check_size(vertices=len(ids), edges=sum(map(len, rows)))
+    plain_data.refuse_matrix(rows)
     for tail, row in zip(ids, rows, strict=True):
         for head in row:
             if isinstance(head, list):

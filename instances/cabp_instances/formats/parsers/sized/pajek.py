@@ -12,6 +12,7 @@ from cabp_instances.formats.source import Lines, Source, quoted
 _VERTEX = re.compile(r'(\S+)\s*+(?:"((?>(?:[^"\\]++|\\"(?=[^"]*+")|\\)*))"|(\S*))')
 _RELATION = re.compile(r"^\d++ ?:")
 _SECTION = re.compile(r"\*\s*(\w*)(.*)")
+_EDGES = ("edges", "arcs", "edgeslist", "arcslist")
 _VERTEX_DATA = ("partition", "vector", "permutation", "cluster", "hierarchy")
 """What a project file holds beside its network; each may have a `*Vertices` of its own."""
 
@@ -21,7 +22,7 @@ def parse(source: Source) -> Listing:
     for line, kind, sizes, lines in _sections(source.with_long_lines()):
         if kind == "network" or kind in _VERTEX_DATA:
             skipping = kind != "network"
-        elif skipping or kind == "description":
+        elif kind == "description" or (skipping and kind not in (*_EDGES, "matrix")):
             continue
         elif kind == "vertices" and graph:
             raise source.error(line, "a second network; the file must hold exactly one")
@@ -31,7 +32,7 @@ def parse(source: Source) -> Listing:
             graph.vertices = _names(graph, lines)
         elif not graph:
             raise source.error(line, "expected '*Vertices N' first")
-        elif kind in ("edges", "arcs", "edgeslist", "arcslist"):
+        elif kind in _EDGES:
             before = len(graph.ends)
             _read_edges(graph, lines, kind.endswith("list"))
             directed |= kind.startswith("arcs") and len(graph.ends) > before
