@@ -1,7 +1,6 @@
 """What a user chooses about one run. Light to import: the command line's help reads it."""
 
 import math
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
@@ -10,10 +9,11 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 from cabp_core.errors import InputError, unknown_name
+from cabp_core.resources import usable_cores
 
 DEFAULT_TIME_LIMIT = 10.0
 DEFAULT_CONFIRMATION_SECONDS = 30.0
-DEFAULT_THREADS = min(2, os.cpu_count() or 1)
+DEFAULT_THREADS = min(2, usable_cores())
 LARGEST_SEED = 2_000_000_000  # the narrowest range among the solvers
 
 OptionValue = bool | int | float | str

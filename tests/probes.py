@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -15,3 +16,10 @@ def describe_itself(inbox, outbox):
     )
     pickle.dump(facts, outbox)
     outbox.flush()
+
+
+def fork_and_sleep(_, outbox):
+    if pid := os.fork():
+        pickle.dump([os.getpid(), pid], outbox)
+        outbox.flush()
+    time.sleep(60)

@@ -1,6 +1,5 @@
 """Compiling every kernel ahead of the runs that need it."""
 
-import os
 import pickle
 import tempfile
 import time
@@ -14,6 +13,7 @@ import psutil
 from cabp_backends.kernels import cache
 from cabp_backends.supervisor.processes.launch import Child
 from cabp_core.errors import CabpError
+from cabp_core.resources import usable_cores
 
 KERNELS = (
     "cabp_backends.hall.warm",
@@ -39,12 +39,12 @@ def prepare(
     cancel: Event | None = None,
 ) -> None:
     """A process for each core. `on_progress` is never called if there is nothing to do."""
-    total = len(waiting := uncompiled())
+    total, cores = len(waiting := uncompiled()), usable_cores()
     running: list[Child] = []
     with tempfile.TemporaryFile() as errors:
         try:
             while (waiting or running) and not (cancel and cancel.is_set()):
-                if waiting and len(running) < (os.cpu_count() or 1):
+                if waiting and len(running) < cores:
                     running.append(_start(waiting.pop(0), Child((__name__,), errors, {})))
                 if on_progress:
                     on_progress(total - len(waiting) - len(running), total)

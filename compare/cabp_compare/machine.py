@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-import psutil
-
 from cabp_compare.wording import counted
+from cabp_core.resources import total_memory, usable_cores
 
 
 @dataclass(frozen=True)
@@ -26,8 +25,8 @@ class Machine:
             host=platform.node(),
             system=f"{platform.system()} {platform.release()}",
             processor=_processor(),
-            cores=_usable_cores(),
-            memory_gb=round(psutil.virtual_memory().total / 2**30, 1),
+            cores=usable_cores(),
+            memory_gb=round(total_memory() / 2**30, 1),
         )
 
     def __str__(self) -> str:
@@ -50,9 +49,3 @@ def _processor() -> str:
             if line.startswith("model name"):
                 return line.partition(":")[2].strip()
     return platform.processor() or platform.machine()
-
-
-def _usable_cores() -> int:
-    with suppress(AttributeError):  # macOS has no affinity
-        return len(psutil.Process().cpu_affinity() or [0])
-    return psutil.cpu_count() or 1

@@ -4,11 +4,10 @@ import json
 from pathlib import Path
 from textwrap import wrap
 
-import psutil
-
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Instance
 from cabp_core.output import replacing
+from cabp_core.resources import free_memory
 from cabp_core.settings import Host
 from cabp_models.cnf.dimacs import write_dimacs
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
@@ -60,7 +59,7 @@ def export(
 def _linear_that_fits(model: Model, encoding: str) -> tuple[Programme, str]:
     """And the letter of its variables."""
     nonzeros = (cumulative_size if encoding == CUMULATIVE else linear_size)(model).nonzeros
-    if (needed := nonzeros * _BYTES_PER_NONZERO) > psutil.virtual_memory().available:
+    if (needed := nonzeros * _BYTES_PER_NONZERO) > free_memory():
         raise InputError(
             f"the linear model has {nonzeros:,} nonzeros and needs {needed / 2**30:,.1f} GB of"
             " memory, which is more than is free; cnf and mzn are far smaller"

@@ -9,9 +9,8 @@ import os
 import zlib
 from pathlib import Path
 
-import psutil
-
 from cabp_core.errors import InputError, VerificationError
+from cabp_core.resources import free_memory
 from cabp_models.model import Model
 
 PROOF_LIMIT_VARIABLE = "CABP_PROOF_LIMIT_MB"
@@ -70,7 +69,7 @@ def limit_cubes(count: int) -> None:
 
 
 def limit_memory(needed: int) -> None:
-    if needed > psutil.virtual_memory().available:
+    if needed > free_memory():
         raise InputError(
             f"checking this certificate needs about {needed / 2**30:,.1f} GB of memory"
         )

@@ -11,8 +11,16 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol, Self
 
 from cabp_backends.job import Job
+from cabp_core.resources import usable_cores
 from cabp_core.settings import LARGEST_SEED, Host
 from cabp_models.model import Model
+
+# With more, starting the probes can take the whole time limit.
+_MOST_LANES_PER_CORE = 4
+
+
+def lanes_for(threads: int) -> int:
+    return min(threads, _MOST_LANES_PER_CORE * usable_cores())
 
 
 @dataclass(eq=False)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from cabp_backends.search.driver import Probe, State, search_over_k
+from cabp_backends.search.driver import Probe, State, lanes_for, search_over_k
 from cabp_backends.search.policies import POLICIES
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_backends.supervisor.worker import Task, Worker
@@ -28,7 +28,7 @@ class _Processes:
         self._run, self._answer, self._megabytes_needed = run, answer, megabytes_needed
         self._workers: dict[Probe, Worker] = {}
         self._estimates: dict[int, float] = {}
-        self._lanes, self._highest_that_fits = run.settings.threads, run.model.highest_k
+        self._lanes, self._highest_that_fits = lanes_for(run.settings.threads), run.model.highest_k
         self.failure: Ending | None = None
         self.out_of_time: Ending | None = None
         self.out_of_memory = Ending(StopReason.MEMORY_LIMIT)

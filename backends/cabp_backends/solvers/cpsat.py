@@ -13,6 +13,7 @@ import numpy as np
 from cabp_backends.backend import OptimizingBackend, Package
 from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.search.calls import search_by_calls
+from cabp_backends.search.driver import lanes_for
 from cabp_backends.search.findings import Findings
 from cabp_backends.solvers.common import (
     OptionLimit,
@@ -67,7 +68,7 @@ class CpSat(SoundOptions, OptimizingBackend):
     def solve(self, job: Job, report: Reporter) -> None:
         maximises = self.variant != "stepping" or job.settings.options.keys() & _OF_THE_OBJECTIVE
         if not maximises and job.model.lowest_k < job.model.highest_k:
-            findings, lanes = Findings(job.model, report), job.settings.threads
+            findings, lanes = Findings(job.model, report), lanes_for(job.settings.threads)
             alone = replace(job, settings=replace(job.settings, threads=1))
             search_by_calls(alone, findings.standing, partial(self._decide, findings), lanes=lanes)
         else:

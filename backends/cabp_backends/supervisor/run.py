@@ -11,8 +11,6 @@ from queue import Empty, SimpleQueue
 from threading import Event
 from typing import Self
 
-import psutil
-
 from cabp_backends.job import Job
 from cabp_backends.supervisor.incumbent import Contradiction, Incumbent
 from cabp_backends.supervisor.messages import (
@@ -29,6 +27,7 @@ from cabp_backends.supervisor.processes.janitor import Janitor
 from cabp_backends.supervisor.worker import Task, Worker
 from cabp_core.errors import VerificationError
 from cabp_core.labeling import Labels
+from cabp_core.resources import free_memory
 from cabp_core.result import StopReason
 from cabp_core.settings import OptionValue, Settings
 from cabp_models.model import Model
@@ -41,10 +40,6 @@ _log = logging.getLogger("cabp")
 # How often memory is measured and progress shown. Shorter catches a runaway sooner and costs CPU.
 _TICK_SECONDS = 0.1
 _DEFAULT_SHARE_OF_FREE_MEMORY = 0.8
-_CONTAINER_MEMORY_LIMITS = (
-    Path("/sys/fs/cgroup/memory.max"),
-    Path("/sys/fs/cgroup/memory/memory.limit_in_bytes"),
-)
 
 
 @dataclass(frozen=True)
@@ -315,8 +310,4 @@ class Run:
 
 
 def default_memory_cap_mb() -> int:
-    free = psutil.virtual_memory().available
-    for limit in _CONTAINER_MEMORY_LIMITS:
-        with suppress(OSError, ValueError):  # no container, or one without a limit
-            free = min(free, int(limit.read_text()))
-    return int(_DEFAULT_SHARE_OF_FREE_MEMORY * free / 2**20)
+    return max(1, int(_DEFAULT_SHARE_OF_FREE_MEMORY * free_memory() / 2**20))

@@ -18,6 +18,7 @@ from cabp_backends.supervisor import child
 from cabp_backends.supervisor.messages import Ending, Hangup, Message
 from cabp_backends.supervisor.processes.janitor import MARK
 from cabp_backends.supervisor.processes.launch import Child
+from cabp_backends.supervisor.processes.posix import survive_closed_pipes
 
 Task = Callable[[Job, Reporter], None]
 """Runs in the child, so it must be picklable and importable there."""
@@ -118,6 +119,7 @@ class Worker:
         self._seconds, self._resumed_at = self.seconds, None
 
     def _write(self, request: bytes) -> None:
+        survive_closed_pipes()
         with suppress(OSError), self._child.inbox as pipe:
             self._child.greet(child.work)
             pipe.write(request)

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import select
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +13,7 @@ import pytest
 import cabp
 import probes
 from cabp_backends.supervisor.processes import posix
+from cabp_backends.supervisor.processes.janitor import MARK, Janitor
 from cabp_backends.supervisor.processes.launch import Child
 
 forking = pytest.mark.skipif(not posix.CAN_FORK, reason="only where children are forked")
@@ -45,6 +47,33 @@ def test_a_nursery_that_died_is_replaced(tmp_path):
     nursery.kill()
     os.waitid(os.P_PID, nursery.pid, os.WEXITED | os.WNOWAIT)
     assert ask(tmp_path).parent != nursery.pid
+
+
+@forking
+def test_a_dead_nursery_does_not_end_a_caller_that_restored_sigpipe():
+    program = (
+        "import os, signal, cabp, psutil\n"
+        "signal.signal(signal.SIGPIPE, signal.SIG_DFL)\n"
+        "solve = lambda: cabp.solve('cbt_10', 'sat', time_limit=60).value\n"
+        "solve()\n"
+        "for nursery in psutil.Process().children():\n"
+        "    nursery.kill()\n"
+        "    os.waitid(os.P_PID, nursery.pid, os.WEXITED | os.WNOWAIT)\n"
+        "print(solve())\n"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"3"]
+
+
+@forking
+def test_the_janitor_finds_forks_and_their_forks():
+    janitor = Janitor()
+    with janitor, (janitor.scratch / "log").open("wb") as log:
+        child = Child((), log, {MARK: str(janitor.scratch)})
+        child.greet(probes.fork_and_sleep)
+        child.inbox.flush()
+        assert len(pickle.load(child.outbox)) == 2
+    with child.inbox, child.outbox:  # both held this pipe open
+        assert select.select([child.outbox], [], [], 20)[0]
 
 
 @forking

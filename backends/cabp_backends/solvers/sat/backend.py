@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
-import psutil
 
 from cabp_backends.backend import DecisionBackend, Package
 from cabp_backends.hall import attempt as hall
@@ -17,6 +16,7 @@ from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
 from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.labeling import Labels
+from cabp_core.resources import total_memory
 from cabp_core.settings import OptionValue, Settings
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
 from cabp_models.cnf.formula import decode, label_variables
@@ -137,7 +137,7 @@ class Sat(DecisionBackend):
             return hall.megabytes_for_hall(model)
         # Each label variable is in a clause of VERTICES and in one of LABELS, at the least.
         least = megabytes_for(model.placed * model.n, 2 * model.placed * model.n)
-        if least * 2**20 > psutil.virtual_memory().total:
+        if least * 2**20 > total_memory():
             return least  # hopeless, and even its templates could take seconds
         formula = lower_to_cnf(model, self.variant)
         return megabytes_for(formula.variables, formula.clauses)

@@ -2,7 +2,8 @@
 
 As a program it waits for its standard input to close, which happens however the supervisor ends.
 A run's processes are known by a mark in their environment, because some solvers start programs
-in process groups of their own, which outlive their parent.
+in process groups of their own, which outlive their parent. The system shows a fork with the
+environment of its nursery, so a fork is known by its standard error, a file in the scratch folder.
 """
 
 import shutil
@@ -23,7 +24,7 @@ class Janitor:
     def __init__(self) -> None:
         from cabp_backends.supervisor.processes.posix import detached
 
-        self.scratch = Path(tempfile.mkdtemp(prefix="cabp-"))
+        self.scratch = Path(tempfile.mkdtemp(prefix="cabp-")).resolve()
         self._process = subprocess.Popen(
             [sys.executable, "-P", __file__, self.scratch],
             stdin=subprocess.PIPE,
@@ -61,6 +62,9 @@ def sweep(scratch: str) -> None:
 def _is_marked(pid: int, scratch: str) -> bool:
     import psutil
 
+    with suppress(OSError):  # only Linux has forks of ours, and this way to see them
+        if Path(f"/proc/{pid}/fd/2").readlink().parent == Path(scratch):
+            return True
     try:
         return psutil.Process(pid).environ().get(MARK) == scratch
     except (psutil.Error, OSError):

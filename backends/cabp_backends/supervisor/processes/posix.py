@@ -12,6 +12,7 @@ import struct
 import subprocess
 import sys
 import threading
+from array import array
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NoReturn
@@ -39,6 +40,12 @@ def inherited_traits() -> tuple[object, ...]:
     return frozenset(os.sched_getaffinity(0)), os.getuid(), *loading
 
 
+def survive_closed_pipes() -> None:
+    """For a thread of our own, as the caller's program may have restored SIGPIPE's default."""
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGPIPE])
+
+
 def after_fork(forget: Any) -> None:
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=forget)
@@ -62,7 +69,8 @@ class Nursery:
 
     def order(self, status: int, stdin: int, stdout: int, stderr: int) -> None:
         """Ask for a child with these files. Does not wait; `OSError` if the nursery has gone."""
-        socket.send_fds(self._socket, [b"."], [status, stdin, stdout, stderr], socket.MSG_NOSIGNAL)
+        files = socket.SOL_SOCKET, socket.SCM_RIGHTS, array("i", [status, stdin, stdout, stderr])
+        self._socket.sendmsg([b"."], [files], socket.MSG_NOSIGNAL)  # `send_fds` drops the flag
 
     def abandon(self) -> None:
         """For a fork of the parent, which must not keep the nursery alive."""
