@@ -9,13 +9,13 @@ import numpy as np
 
 from cabp.api import solve
 from cabp.colouring.palette import Colour, hex_code, ring_of
-from cabp.colouring.regions import read_regions
-from cabp.reading import GraphLike
+from cabp.reading import GraphLike, read_graph
 from cabp.spanning import span
 from cabp_backends.auto.sharing.colours import greedy_colouring
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Graph, Instance, Ints
 from cabp_core.settings import Settings
+from cabp_instances.formats.listing import NoEdges
 
 # Of the time limit, for the search and then for counting the colours if they were too few.
 # A small graph gains little from its whole share, and leaves time for a first call's imports.
@@ -38,7 +38,7 @@ def colors(
     must hold, and which takes the place of the nearest hue. Too few colours give a warning.
     """
     settings = Settings(time_limit, seed=seed)
-    vertices, edges = read_regions(graph)
+    vertices, edges = _regions(graph)
     fixed = _fixed_codes(vertices, {} if fix is None else fix)
     ring = ring_of(palette, fixed.values())
 
@@ -58,6 +58,14 @@ def colors(
             core, len(ring), pins, settings
         )
     return {vertex: ring[places[v]] for vertex, v in zip(vertices, merged.tolist(), strict=True)}
+
+
+def _regions(source: GraphLike) -> tuple[Sequence[Hashable], Ints]:
+    try:
+        instance = read_graph(source)
+    except NoEdges as lone:
+        return lone.vertices, np.empty((0, 2), np.int32)
+    return instance.vertices, instance.graph.edges
 
 
 def _fixed_codes(vertices: Sequence[Hashable], fix: Mapping[Any, Colour]) -> dict[int, str]:

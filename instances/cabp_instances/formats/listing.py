@@ -38,6 +38,12 @@ class Weights:
         return len({integer(each) if integer(each) is not None else each for each in numbers}) > 1
 
 
+class NoEdges(InputError):
+    """For most callers an error. Colouring needs only the vertices."""
+
+    vertices: Sequence[Hashable] = ()
+
+
 @dataclass(frozen=True)
 class Listing:
     """Vertices and edges as given: loops, duplicates and directions are still there."""
@@ -65,7 +71,11 @@ class Listing:
         try:
             graph = Graph.from_edges(len(self.vertices), self.ends)
         except InputError as error:
-            raise InputError(f"{where}: {error}") from None
+            if np.diff(np.reshape(self.ends, (-1, 2))).any():
+                raise InputError(f"{where}: {error}") from None
+            lone = NoEdges(f"{where}: {error}")
+            lone.vertices = self.vertices
+            raise lone from None
         remarks = [*self.remarks, *["the edges' weights play no part"] * bool(self.weights)]
         if dropped := self._dropped(graph):
             remarks.append(f"dropped {', '.join(dropped)}")

@@ -61,7 +61,8 @@ def from_mapping(lists: Mapping[Any, Any], chosen: Chosen = None) -> Listing:
 def is_table(lists: Mapping[Any, Any]) -> bool:
     """Whether the keys may be the names of columns: words that are nobody's neighbours."""
     is_named = all(isinstance(key, str) and not key.isdecimal() for key in lists)
-    if len(lists) < 2 or not is_named or len({*map(len, lists.values())}) > 1:
+    lengths = {*map(len, lists.values())}
+    if len(lists) < 2 or not is_named or len(lengths) > 1 or lengths == {0}:
         return False
     return {*map(str, lists)}.isdisjoint(str(cell) for cells in lists.values() for cell in cells)
 
