@@ -18,9 +18,14 @@ from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, Demands, Problem
 from cabp_core.result import Result
 from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, DEFAULT_THREADS, Host, Settings
+from cabp_core.span import SpanResult
 from cabp_core.verification import Verification, problem_of, verify_labeling, verify_results
 
 DEFAULT_BACKENDS = ("sat", "cpsat")
+_NOT_A_SPAN = (
+    "a span is not confirmed this way: run `cabp span` with another back end, or check its"
+    " certificate with `cabp verify`"
+)
 
 
 def confirm(
@@ -75,6 +80,8 @@ def read_claim(
     """A certificate's proof is left unread: the back ends are to do without it."""
     if claim is None:
         return _our_record(instance, problem or PLAIN)
+    if isinstance(claim, SpanResult):
+        raise InputError(_NOT_A_SPAN)
     if isinstance(claim, Result):
         return _of_results(instance, [claim], problem)
     if not isinstance(claim, str | os.PathLike):
@@ -82,6 +89,8 @@ def read_claim(
     path = Path(claim)
     found = results_at(instance, path, problem)
     if isinstance(found, Verification):
+        if found.span is not None:
+            raise InputError(_NOT_A_SPAN)
         return _claim(found, None)
     return _of_results(instance, found, problem)
 

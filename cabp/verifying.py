@@ -26,6 +26,7 @@ def verify(
     allow: Demands | None = None,
     shared: bool = False,
     no_hole: bool = False,
+    distance: int | None = None,
     require_checked: bool = False,
     require_optimal: bool = False,
     export: PathLike | None = None,
@@ -36,8 +37,8 @@ def verify(
     the problem, as for `solve`; a result or certificate must then be for that problem.
     With `require_checked`, it also raises unless the upper bound was rechecked from evidence.
     `require_optimal` also demands that the labeling meets that bound, for the problem that the
-    keywords state or else the plain one. `export` is a folder for a certificate's refutations, as
-    DIMACS CNF and DRAT.
+    keywords state or else the plain one. A span passes it only for a stated `distance`. `export`
+    is a folder for a certificate's refutations, as DIMACS CNF and DRAT.
     """
     path = Path(claim) if isinstance(claim, str | os.PathLike) else None
     export = None if export is None else Path(export)
@@ -54,10 +55,11 @@ def verify(
         verification = verify_path(instance, Path(claim), problem, export)
     else:
         verification = verify_labeling(instance, as_labeling(claim), problem or PLAIN)
+    verification.require_distance(distance)
     if require_optimal:
-        verification.require_optimal()
+        verification.require_optimal(distance)
     if require_checked:
         verification.require_checked()
-        if problem is None and (warning := verification.warning_unless_plain("require_optimal")):
+        if warning := verification.warning(problem, distance, "require_optimal"):
             notify(warning)
     return verification

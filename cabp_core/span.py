@@ -12,7 +12,7 @@ from typing import Any, Self
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
-from cabp_core.result import Result, Status
+from cabp_core.result import Result, Status, StopReason
 from cabp_core.settings import Host, whole_number
 
 FORMAT = 3
@@ -74,23 +74,32 @@ class SpanResult:
         too_many = self.result.problem.no_hole and self.lower_bound > self.result.vertices
         return SpanStatus.INFEASIBLE if too_many else SpanStatus.UNKNOWN
 
+    @property
+    def stop_reason(self) -> StopReason:
+        """`result` never says `proved` for the span: its own value may well be beaten."""
+        settled = self.status in (SpanStatus.OPTIMAL, SpanStatus.INFEASIBLE)
+        return StopReason.PROVED if settled else self.result.stop_reason
+
     def problem_with(self, instance: Instance, labels: int) -> Problem:
         return replace(self.result.problem, labels=labels).on(instance)
 
     def to_json(self) -> dict[str, Any]:
         own = {"distance": self.distance, "span": self.span, "lower_bound": self.lower_bound}
         data = self.result.to_json() | {"problem": self.result.problem.to_json()}
-        return {"format": FORMAT, **own} | data | {"format": FORMAT, "status": self.status.value}
+        ending = {"status": self.status.value, "stop_reason": self.stop_reason.value}
+        return {"format": FORMAT, **own} | data | {"format": FORMAT, **ending}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
         """Its labeling is not yet evaluated."""
         try:
             status = Status.of(data["value"], data["upper_bound"])
+            proved = data["stop_reason"] == StopReason.PROVED
+            reason = StopReason.RANGE_EXHAUSTED if proved else data["stop_reason"]
             found = cls(
                 whole_number("the distance", data["distance"], 1),
                 whole_number("the lower bound", data["lower_bound"], 2),
-                Result.from_json({**data, "status": status}),
+                Result.from_json({**data, "status": status, "stop_reason": reason}),
             )
             claimed = data["span"], data["status"]
         except KeyError as missing:

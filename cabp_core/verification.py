@@ -50,8 +50,17 @@ class Verification:
                 f"the labeling is valid, but no upper bound is confirmed: {lacks[self.evidence]}"
             )
 
-    def require_optimal(self) -> None:
-        """Raises `VerificationError` unless the labeling meets a bound that was rechecked."""
+    def require_optimal(self, distance: int | None = None) -> None:
+        """Raises `VerificationError` unless the labeling meets a bound that was rechecked.
+
+        A span passes only for the caller's own `distance`: any labeling is the least for some.
+        """
+        self.require_distance(distance)
+        if self.span is not None and distance is None:
+            raise VerificationError(
+                f"this is a span, which says nothing of the best value: if you mean the fewest"
+                f" labels for distance {self.span.distance}, state that distance"
+            )
         self.require_checked()
         if self.span is not None:
             if self.span.status is not SpanStatus.OPTIMAL:
@@ -62,12 +71,21 @@ class Verification:
                 f" and the checked bound is {self.upper_bound}"
             )
 
-    def warning_unless_plain(self, remedy: str) -> str | None:
-        """For a caller who stated no problem. Fixing every label makes any labeling optimal."""
-        if self.problem.is_plain:
+    def require_distance(self, distance: int | None) -> None:
+        """Raises `VerificationError` if a distance is given and this is not a span for it."""
+        if distance is not None and distance != (self.span and self.span.distance):
+            raise VerificationError(f"this is not a span for distance {distance}")
+
+    def warning(self, asked: Problem | None, distance: int | None, remedy: str) -> str | None:
+        """If the claim chose its own question. Fixing every label makes any labeling optimal."""
+        if self.span is not None and distance is None:
+            own = f"distance, {self.span.distance}"
+        elif asked is None and not self.problem.is_plain:
+            own = f"problem, {self.problem}"
+        else:
             return None
         return (
-            f"the bound holds only for the certificate's own problem, {self.problem};"
+            f"the bound holds only for the certificate's own {own};"
             f" state the problem that you mean, or use {remedy}"
         )
 

@@ -207,6 +207,8 @@ def _describe(reason: StopReason | None, run: Run) -> str:
             return "the solver finished without proving its answer or reaching a limit"
         case StopReason.INTERRUPTED:
             return f"interrupted; {state}"
+        case StopReason.TIME_LIMIT if run.settings.options and run.deadline - run.now() > 1:
+            return f"stopped at a time limit set by its options; {state}"
         case _:
             return f"stopped at the {reason.replace('_', ' ')}; {state}"
 

@@ -122,6 +122,7 @@ class _Search:
         self._runs: list[Result] = []
         self._best: Result | None = None
         self._ending: tuple[StopReason, str] | None = None
+        self._proof_is_pending = False
         self.refutation: Path | None = None
         """The certificate of the highest number that was refuted."""
 
@@ -138,6 +139,8 @@ class _Search:
                 yield labels, limit if numbers.least == numbers.most else seconds
                 labels = numbers.next_to_work_on()
             seconds *= 3
+        if self._proof_is_pending and self._seconds_left():
+            yield numbers.least - 1, limit
 
     def ask(
         self,
@@ -178,11 +181,13 @@ class _Search:
         result = self._best or replace(runs[-1], value=None, labeling=None, trace=())
         found = SpanResult(self._distance, self._numbers.least, result)
         reason, message = self._ending or (StopReason.TIME_LIMIT, "stopped at the time limit")
+        if found.lower_bound > self._most:
+            reason, message = StopReason.RANGE_EXHAUSTED, "too many labels: take a coarser scale"
         match found.status:
             case SpanStatus.OPTIMAL:
-                reason, message = StopReason.PROVED, f"{found.span} labels are the fewest"
+                reason, message = StopReason.RANGE_EXHAUSTED, f"{found.span} labels are the fewest"
             case SpanStatus.INFEASIBLE:
-                reason, message = StopReason.PROVED, "no number of labels will do"
+                reason, message = StopReason.RANGE_EXHAUSTED, "no number of labels will do"
             case _:
                 upper = f" and at most {found.span}" if found.span else ""
                 message += f"; the span is at least {found.lower_bound}{upper}"
@@ -207,6 +212,7 @@ class _Search:
             numbers.most = self._best.problem.size(run.vertices) - 1
         elif run.upper_bound < self._distance and run.stop_reason is not StopReason.ERROR:
             numbers.least, self.refutation = labels + 1, folder
+            self._proof_is_pending = bool(folder) and run.stop_reason is StopReason.TIME_LIMIT
             if numbers.guess is not None:  # values grow about in step with the labels
                 in_step = labels * (2 * self._distance) // max(1, 2 * run.upper_bound)
                 numbers.guess = max(in_step, labels + (labels - self._fewest) // 2)

@@ -65,7 +65,7 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
+def add_settings_arguments(parser: argparse.ArgumentParser, *, maximises: bool = True) -> None:
     """One flag for each field of `Settings`. A flag that is not given is None."""
     add = parser.add_argument_group("settings of a run").add_argument
     add(
@@ -89,18 +89,19 @@ def add_settings_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ORDER",
         help=f"order of k for a decision back end: {_listed(SearchOrder)}",
     )
-    add("--k-range", type=_k_range, metavar="LOW..HIGH", help="look only for these values")
+    if maximises:
+        add("--k-range", type=_k_range, metavar="LOW..HIGH", help="look only for these values")
+        add(
+            "--polish",
+            action="store_true",
+            default=None,
+            help="spend leftover time on having fewer edges at the smallest distance",
+        )
     add(
         "--warm-start",
         action="store_true",
         default=None,
         help="give the back end a heuristic labeling to start from",
-    )
-    add(
-        "--polish",
-        action="store_true",
-        default=None,
-        help="spend leftover time on having fewer edges at the smallest distance",
     )
     add("--iterations", type=int, metavar="N", help="stop local search after this many rounds")
     add(

@@ -72,7 +72,8 @@ def test_the_numbers_close_in_on_what_is_hard(hard):
 
 
 def test_the_stored_sample_still_checks():
-    checked = cabp.verify(nx.wheel_graph(6), SAMPLE, require_optimal=True, shared=True, host="line")
+    asked = {"shared": True, "host": "line", "distance": 3}
+    checked = cabp.verify(nx.wheel_graph(6), SAMPLE, require_optimal=True, **asked)
     assert (checked.span.span, checked.span.distance) == (10, 3)
 
 
@@ -97,3 +98,31 @@ def test_an_edited_certificate_is_rejected(edit, complaint, tmp_path):
 def test_an_ending_of_the_back_end_ends_the_search():
     found = cabp.span(nx.cycle_graph(400), 3, "minizinc:nonesuch", shared=True)
     assert (found.status, found.stop_reason, found.lower_bound) == ("unknown", "unavailable", 6)
+
+
+def test_a_span_never_passes_for_the_best_value(caplog):
+    ring = nx.cycle_graph(9)
+    found = cabp.span(ring, 1)
+    assert cabp.verify(ring, found, require_optimal=True, distance=1).span.span == 9
+    with pytest.raises(cabp.VerificationError, match="state that distance"):
+        cabp.verify(ring, found, require_optimal=True)
+    with pytest.raises(cabp.VerificationError, match="not a span for distance 2"):
+        cabp.verify(ring, found, distance=2)
+    cabp.verify(ring, found, host="cycle", require_checked=True)
+    assert "own distance, 1" in caplog.text
+    with pytest.raises(cabp.InputError, match="a span is not confirmed"):
+        cabp.confirm(ring, found)
+
+
+def test_a_proven_span_holds_a_valid_result_and_a_checked_certificate(tmp_path):
+    graph = nx.petersen_graph()
+    found = cabp.span(graph, 4, certificate=tmp_path, time_limit=60)
+    assert (found.stop_reason, found.to_json()["stop_reason"]) == ("proved", "proved")
+    assert cabp.verify(graph, found.result).value >= 4
+    assert cabp.verify(graph, tmp_path, require_optimal=True, distance=4).span.span == found.span
+
+
+def test_a_distance_that_needs_too_many_labels_says_so():
+    found = cabp.span(nx.complete_graph(3), 40_000, shared=True, time_limit=60)
+    assert (found.status, found.stop_reason) == ("unknown", "range_exhausted")
+    assert "coarser scale" in found.message

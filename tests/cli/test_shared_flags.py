@@ -109,6 +109,9 @@ def test_span_prints_its_keys_and_its_files_verify(wheel):
     ]
     assert found.keys() >= cabp.solve(nx.path_graph(3)).to_json().keys()
     assert "the span 12 is optimal" in wheel("verify wheel.txt c --require-checked").out
+    assert wheel("verify wheel.txt c --shared --require-optimal").code == 1
+    assert wheel("verify wheel.txt c --shared --require-optimal --distance 3").code == 0
+    assert "a span is not confirmed" in wheel("confirm wheel.txt c").err
     shutil.rmtree("c/below")
     assert wheel("verify wheel.txt c").code != 0
     assert "infeasible" in wheel("span wheel.txt --distance 3 --no-hole -o s.json").out

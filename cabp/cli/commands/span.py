@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add = add_host_and_sharing(parser)
     add("-k", "--distance", type=int, required=True, metavar="K", help="between any two neighbours")
-    add_settings_arguments(parser)
+    add_settings_arguments(parser, maximises=False)
     add_output_arguments(parser)
 
 

@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         " exported CNF, or a certificate folder",
     )
     add_problem_arguments(parser)
+    parser.add_argument("--distance", type=int, metavar="K", help="the claim is a span for K")
     parser.add_argument("-k", type=int, help="also require a value of K or more")
     parser.add_argument(
         "--require-checked",
@@ -67,13 +68,16 @@ def run(args: argparse.Namespace) -> int:
     verification = verify_path(instance, args.claim, problem, args.export)
     if args.k is not None and verification.value < args.k:
         raise VerificationError(f"the labeling has value {verification.value}, below k = {args.k}")
+    verification.require_distance(args.distance)
     if args.require_optimal:
-        verification.require_optimal()
+        verification.require_optimal(args.distance)
     if args.require_checked:
         verification.require_checked()
-        if problem is None and (warning := verification.warning_unless_plain("--require-optimal")):
+        if warning := verification.warning(problem, args.distance, "--require-optimal"):
             notice(f"warning: {warning}")
     if args.output:
+        if not verification.labeling:
+            raise InputError(f"{args.output} is not written: there is no labeling")
         write_label_table(args.output, verification.labeling)
     print(printable(verification.message))
     return ExitCode.DONE
