@@ -6,12 +6,13 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Every solver process would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test lint format dev clean
+.PHONY: help demo test lint docs format dev clean
 
 help:
 	@echo "make demo    compare four solvers on a few small graphs, and write a report with figures"
 	@echo "make test    run the tests"
 	@echo "make lint    check style, types and the direction of imports"
+	@echo "make docs    build the manual as a site, in build/site"
 	@echo "make format  format the code"
 	@echo "make dev     only install, with every extra and tool, into $(VENV)"
 	@echo "make clean   remove $(VENV) and the tools' caches"
@@ -28,6 +29,9 @@ lint: dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/site
+
 format: dev
 	$(BIN)/ruff format
 
@@ -42,5 +46,5 @@ $(VENV)/with-%: pyproject.toml | $(BIN)/pip
 	@touch $@
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("cabp needs Python 3.11 or newer: make PYTHON=python3.11 ...")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("cabp needs Python 3.11 to 3.14: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv $(VENV)
