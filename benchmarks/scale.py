@@ -13,9 +13,8 @@ import networkx as nx
 import numpy as np
 from scipy.spatial import Delaunay
 
-from cabp_backends.solve import solve
+import cabp
 from cabp_core.graph import Instance
-from cabp_core.settings import Settings
 from cabp_instances.formats.objects import instance_from
 
 
@@ -44,10 +43,12 @@ _GRAPHS: dict[str, tuple[float, Callable[[], Any]]] = {
     **{f"delaunay-{n}": (20, partial(delaunay, n)) for n in (1000, 5000, 10_000)},
     **{f"triangular-{side}": (20, partial(triangular, side)) for side in (71, 100)},
     **{f"kings-{side}": (20, partial(kings, side)) for side in (71, 100)},
+    "delaunay-shared": (10, partial(delaunay, 100_000)),
     "delaunay-100000": (120, partial(delaunay, 100_000)),
     "triangular-316": (120, partial(triangular, 316)),
     "kings-316": (120, partial(kings, 316)),
 }
+_PROBLEMS: dict[str, dict[str, Any]] = {"delaunay-shared": {"labels": 12, "shared": True}}
 
 
 def main() -> None:
@@ -55,13 +56,15 @@ def main() -> None:
     parser.add_argument("globs", nargs="*", metavar="GLOB", default=["*"])
     parser.add_argument("--time-limit", type=float, help="instead of each graph's own")
     args = parser.parse_args()
+    cabp.prepare()
     print(f"{'graph':16} {'n':>6} limit  value  bound    gap  found     MB  by")
     for name, (limit, make) in _GRAPHS.items():
         if not any(fnmatchcase(name, glob) for glob in args.globs):
             continue
         graph, limit = instance_from(make()).graph, args.time_limit or limit
         shuffled = graph.renumbered(np.random.default_rng(0).permutation(graph.n))
-        result = solve(Instance.numbered(name, shuffled), "auto", Settings(time_limit=limit))
+        instance = Instance.numbered(name, shuffled)
+        result = cabp.solve(instance, time_limit=limit, **_PROBLEMS.get(name, {}))
         value = result.value or 0
         found = next(point for point in result.trace if point.value == result.value)
         finders = dict.fromkeys(

@@ -29,10 +29,10 @@ __all__ = ["Model", "Within"]
 class Model:
     """Give the vertices of `graph` the labels 1..n so that:
 
-    VERTICES    each label is used once, or if shared any number of times, or with no holes at
-                least once;
-    LABELS      each vertex has one label;
-    CYCLIC-k    no k consecutive labels of the host hold both ends of an edge;
+    - VERTICES: each label is used once, or if shared any number of times, or with no holes at
+      least once;
+    - LABELS: each vertex has one label;
+    - CYCLIC-k: no k consecutive labels of the host hold both ends of an edge;
 
     and every one of `restrictions` holds. k is maximised over lowest_k..highest_k, so it is fixed
     where the two are equal.
