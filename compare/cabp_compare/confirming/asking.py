@@ -27,7 +27,7 @@ from cabp_proofs.check import check_witness
 _CHECKER = "dratify"
 # A check takes at least about this many times as long as its refutation, and is not begun with less
 # time left. Lower checks a few more, and spends more limits to their end for nothing.
-_CHECK_PER_REFUTATION = 3
+_CHECK_PER_REFUTATION = 6
 
 
 @dataclass(frozen=True)
