@@ -47,12 +47,15 @@ _VARIATIONS: tuple[dict[str, OptionValue], ...] = (
     {"shrink": 0},
 )
 _SEEDED_LABELS = 3
-# The authors run CaDiCaL 2 on its preset for satisfiable formulas, which python-sat cannot name.
+# The paper runs CaDiCaL 2.1.3. The nearest is 3.0 without its newer simplifiers, on the
+# preset for satisfiable formulas, which python-sat cannot name.
 _PAPER = "paper"
 _AS_IN_THE_PAPER: dict[str, OptionValue] = {
     "stabilizeonly": 1,
     "elimeffort": 10,
     "subsumeeffort": 60,
+    **dict.fromkeys(("congruence", "sweep", "backbone", "preprocesslight", "fastelim"), 0),
+    "luckyearly": 0,
 }
 
 
