@@ -114,8 +114,14 @@ def test_a_good_guess_saves_probes():
     def slow_above(probe):
         return 0.1 if probe.k <= 20 else math.inf
 
-    values = [Simulation(20, 1, slow_above, limit=3).run(bisection, g).value for g in (20, 90)]
-    assert values[0] == 20 > values[1]
+    good, bad = (Simulation(20, 1, slow_above).run(bisection, g).asked.index(20) for g in (20, 90))
+    assert good == 1
+    assert bad > 5
+
+
+def test_bisection_does_not_end_a_probe_soon_after_its_model_is_built():
+    state = State(range(1, 100), range(2, 100), guess=16, seconds_to_build=2)
+    assert bisection(state).limit > 3 * state.seconds_to_build
 
 
 def test_both_ends_favours_the_top_of_a_wide_gap_and_shares_a_narrow_one():

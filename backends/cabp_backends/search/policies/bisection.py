@@ -16,6 +16,8 @@ from cabp_backends.search.luby import luby
 # machine. Longer slices waste more on a hopeless k; shorter ones give up on good ones.
 _SLICE_PER_SLOWEST_ANSWER = 1.5
 _SHORTEST_SEARCH_SECONDS = 0.5
+# An ended probe loses its model, so it searches for longer than it took to build.
+_SHORTEST_SLICE_PER_BUILD = 3
 # Of all the time, so much may go to the bound. More narrows the gap from above, and climbs slower.
 _SHARE_FOR_THE_BOUND = 0.15
 _NARROW = 0.1
@@ -25,7 +27,7 @@ def bisection(state: State) -> Probe:
     lowest = state.undecided[0]
     if not (state.has_labeling or state.is_running(lowest)):
         return Probe(lowest)  # the surest way to have something to report
-    shortest = _SHORTEST_SEARCH_SECONDS + 2 * state.seconds_to_build
+    shortest = _SHORTEST_SEARCH_SECONDS + _SHORTEST_SLICE_PER_BUILD * state.seconds_to_build
     time_slice = max(shortest, _SLICE_PER_SLOWEST_ANSWER * state.slowest_answer)
     return (
         _climb(state, time_slice)
@@ -88,10 +90,10 @@ def _hard(state: State, time_slice: float) -> list[int]:
 
 def _likely_part(gap: range, state: State) -> range:
     """Round the guess, until the answers or the stalls have shown it wrong."""
-    least, low, high, most = (round(share * state.guess) for share in (0.7, 0.85, 1.15, 1.4))
+    low, high, most = (round(share * state.guess) for share in (0.85, 1.15, 1.25))
     if gap.start > high or gap.stop <= low:
         return gap
-    return range(max(gap.start, least), min(gap.stop, most + 1))
+    return range(max(gap.start, low), min(gap.stop, most + 1))
 
 
 def _middle(gap: range, state: State) -> int | None:
