@@ -16,6 +16,10 @@ GraphLike: TypeAlias = object
 catalogue name or an `Instance`."""
 PathLike: TypeAlias = str | os.PathLike[str]
 
+_FLAGS_IN_PYTHON = (
+    "in Python, pass cabp.read_graph(path, input_format=..., columns=...) as the graph"
+)
+
 
 def notify(notice: str) -> None:
     level = logging.INFO if isinstance(notice, Routine) else logging.WARNING
@@ -33,7 +37,13 @@ def read_graph(
     `columns` are the two ends in a table: their names, or their numbers from 1.
     """
     if isinstance(source, str | os.PathLike):
-        return load_instance(os.fspath(source), input_format, notify, columns)
+        try:
+            return load_instance(os.fspath(source), input_format, notify, columns)
+        except InputError as error:
+            # The readers advise flags, which a caller of `solve` has no keyword for.
+            if "--input-format" in str(error) or "--columns" in str(error):
+                error.args = (f"{error} ({_FLAGS_IN_PYTHON})",)
+            raise
     if input_format is not None:
         raise InputError("an input format applies only to a file")
     from cabp_instances.formats.objects import instance_from

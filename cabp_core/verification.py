@@ -59,7 +59,7 @@ class Verification:
         if self.span is not None and distance is None:
             raise VerificationError(
                 f"this is a span, which says nothing of the best value: if you mean the fewest"
-                f" labels for distance {self.span.distance}, state that distance"
+                f" labels for distance {self.span.distance}, state that distance (--distance)"
             )
         self.require_checked()
         if self.span is not None:

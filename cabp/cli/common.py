@@ -60,7 +60,7 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         if unknown := re.match(r"unrecognized arguments: (--[\w-]+)", message):
-            nearest = get_close_matches(unknown[1], self._option_string_actions, n=1)
+            nearest = get_close_matches(unknown[1], self._option_string_actions, n=1, cutoff=0.7)
             message += f"; did you mean {nearest[0]}?" if nearest else ""
         raise InputError(f"{message} (see {self.prog} --help)")
 

@@ -90,6 +90,7 @@ def test_the_default_solver_reads_standard_input(launch):
         ("export ring.csv -k 2 -o ring.dat", "format"),
         ("compare", "cabp-compare"),
         ("solve cbt_10 --timelimit 3", "did you mean --time-limit? (see cabp solve --help)"),
+        ("solve cbt_10 --line", "unrecognized arguments: --line (see"),
         ("verify result.json cbt_10", "the first argument, GRAPH"),
     ],
 )
@@ -208,3 +209,8 @@ def test_help_imports_nothing_heavy(launch, command):
     code, out, err = launch(["-X", "importtime", "-m", "cabp", *command.split(), "-h"]).finish()
     assert (code, out.startswith("usage: cabp")) == (0, True)
     assert "numpy" not in err
+
+
+def test_json_under_a_workbooks_name_is_told(cabp_command):
+    code, _, err = cabp_command("solve ring.csv -o labels.xlsx")
+    assert (code, "labels.xlsx holds JSON" in err) == (0, True)

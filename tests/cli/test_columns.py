@@ -60,3 +60,11 @@ def test_wrong_columns_are_refused(cabp_command, arguments, cause):
     done = cabp_command(f"solve {arguments}")
     assert done.code == 2
     assert cause in done.err
+
+
+def test_advice_to_a_python_caller_names_the_function_that_takes_it(tmp_path):
+    path = tmp_path / "masts.csv"
+    path.write_text("Transmitter,Interferes with\nnorth,south\nsouth,east\n")
+    with pytest.raises(cabp.InputError, match=r"edgelist-header.*cabp\.read_graph\(path, input_f"):
+        cabp.solve(path)
+    assert cabp.solve(cabp.read_graph(path, input_format="edgelist-header")).vertices == 3

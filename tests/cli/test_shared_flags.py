@@ -22,6 +22,18 @@ def wheel(cabp_command):
     return cabp_command
 
 
+def test_value_zero_is_explained_and_the_advice_works(wheel):
+    assert "cabp span --shared --distance 1" in wheel("solve wheel.txt --shared --labels 3").err
+    enough = json.loads(wheel("span wheel.txt --shared --distance 1 --json").out)["span"]
+    assert "share a label" not in wheel(f"solve wheel.txt --shared --labels {enough}").err
+    fixed = wheel("solve wheel.txt --shared --labels 9 --fix 0=1 --fix 1=1").err
+    assert ("share a label" in fixed, "span" in fixed) == (True, False)
+
+
+def test_a_forgotten_number_of_labels_is_told(wheel):
+    assert "as many labels as vertices: 8" in wheel("solve wheel.txt --shared").err
+
+
 def test_too_few_labels_advise_sharing_and_the_advice_works(wheel):
     refusal = wheel("solve wheel.txt --labels 4")
     assert (refusal.code, "--shared" in refusal.err) == (2, True)

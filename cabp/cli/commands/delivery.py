@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cabp_core.result import Result
 
 _MOST_LABELS_ON_A_TERMINAL, _LABELS_AS_A_SAMPLE = 60, 10
+_SHEET_SUFFIXES = (".xlsx", ".xls", ".ods", ".tsv")
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
@@ -92,6 +93,8 @@ def _save(result: "Result", data: dict[str, Any], path: Path) -> None:
 
     if path.suffix.lower() != ".csv":
         write_text(path, json.dumps(data) + "\n")
+        if path.suffix.lower() in _SHEET_SUFFIXES:
+            notice(f"{path} holds JSON; for a table, name a file that ends in .csv")
     elif result.labeling:
         write_label_table(path, result.labeling)
     else:

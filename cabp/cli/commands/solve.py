@@ -55,6 +55,8 @@ def run(args: argparse.Namespace) -> int:
             return solve_stream(instances, args, settings)
         instance = cast("Instance", next(instances))
     problem = problem_from(args, instance)
+    if problem.shared and problem.labels is None:
+        notice(f"without --labels, there are as many labels as vertices: {instance.graph.n}")
     if args.certificate:
         make_folder(args.certificate)
     with interruptible() as cancel:
@@ -81,4 +83,7 @@ def run(args: argparse.Namespace) -> int:
             "upper bound": f"{result.upper_bound} ({result.bound_source})",
         }
         deliver(instance, result, result.to_json(), figures, args)
+    if result.value == 0:
+        cure = "; cabp span --shared --distance 1 finds how many labels avoid that"
+        notice(f"value 0: some neighbours share a label{'' if problem.allowed else cure}")
     return exit_code(result)
