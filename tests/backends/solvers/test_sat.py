@@ -137,8 +137,8 @@ def test_a_hopeless_graph_is_judged_without_lowering_it(monkeypatch):
 def test_the_papers_engine_has_none_of_our_tuning():
     job = Job(PETERSEN.at(2), Settings(options=Sat.paper_options), math.inf)
     engine, options = backend._engine_and_options(job)
-    assert (engine, sorted(options)) == (
-        "cadical300",
-        ["elimeffort", "stabilizeonly", "subsumeeffort"],
-    )
+    switched_off = {name for name, value in options.items() if value == 0}
+    newer = {"backbone", "congruence", "fastelim", "luckyearly", "preprocesslight", "sweep"}
+    assert (engine, switched_off) == ("cadical300", newer)
+    assert options.keys() - newer == {"elimeffort", "stabilizeonly", "subsumeeffort"}
     assert value_of(PETERSEN.graph, Sat().decide(job)) >= 2
