@@ -6,12 +6,22 @@ from enum import StrEnum
 from typing import Any, NamedTuple, Self
 
 from cabp_core.errors import InputError
-from cabp_core.graph import text_names
+from cabp_core.json_form import json_form, read_fields, reading
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.settings import OptionValue, Settings
 
 FORMATS = 1, 2, 3
-"""See `Problem.format`."""
+"""`Problem.format` says which of these a result is stored in."""
+
+_KEYS = (
+    *("instance", "vertices", "edges", "graph_sha256", "problem", "backend", "variant"),
+    *("status", "stop_reason", "value", "upper_bound", "bound_source"),
+    *("seconds", "solver_seconds", "cpu_seconds", "peak_memory_mb", "message", "causes"),
+    *("settings", "solver_parameters", "versions", "trace", "labeling"),
+)
+"""A file has them in this order, so that the outcome comes before the long lists."""
+_OPTIONAL_KEYS = "variant", "solver_seconds", "cpu_seconds", "causes", "solver_parameters"
+"""A file leaves these out when they are empty."""
 
 
 class InconsistentResult(InputError):
@@ -52,7 +62,7 @@ class Cause(StrEnum):
 
     @classmethod
     def stored(cls, data: Mapping[str, Any]) -> tuple["Cause", ...]:
-        """Those of a stored record. One without the key has them in its message alone."""
+        """Read the causes of a stored record. An early one has them in its message alone."""
         if "causes" in data:
             return tuple(cause for cause in cls if cause in data["causes"])
         words = {cls.SEAT_REFUSED: "no licence seat is free", cls.COMPILING: "a first run compiles"}
@@ -88,15 +98,15 @@ class Result:
     message: str
     problem: Problem = field(default=PLAIN, repr=False, kw_only=True)
     solver_seconds: float | None = field(default=None, kw_only=True)
-    """`seconds` without the start-up of processes. Results of the first release lack it."""
+    """This is `seconds` without the start-up of processes. The first release did not store it."""
     cpu_seconds: float | None = field(default=None, kw_only=True)
-    """Of the supervisor and all its processes. A stored result may lack it."""
+    """The CPU time of the supervisor and all its processes. A stored result may lack it."""
     variant: str | None = field(default=None, kw_only=True)
     """The variant of the back end that ran, named or not."""
     solver_parameters: Mapping[str, OptionValue] = field(
         default_factory=dict, repr=False, kw_only=True
     )
-    """Those that the solver took from its own configuration files. Secrets are masked."""
+    """The solver took these from its own configuration files. Secrets are masked."""
     causes: tuple[Cause, ...] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -109,83 +119,24 @@ class Result:
 
     @property
     def status(self) -> Status:
-        """Derived, so that nothing can be called optimal unless its value meets its bound."""
+        """It is derived, so that nothing is called optimal unless its value meets its bound."""
         return Status.of(self.value, self.upper_bound)
 
     def to_json(self) -> dict[str, Any]:
-        labeling = self.labeling and dict(
-            zip(text_names(tuple(self.labeling)), self.labeling.values(), strict=True)
-        )
-        return {
-            "format": self.problem.format,
-            "instance": self.instance,
-            "vertices": self.vertices,
-            "edges": self.edges,
-            "graph_sha256": self.graph_sha256,
-            **({} if self.problem.is_plain else {"problem": self.problem.to_json()}),
-            "backend": self.backend,
-            **({} if self.variant is None else {"variant": self.variant}),
-            "status": self.status.value,
-            "stop_reason": self.stop_reason.value,
-            "value": self.value,
-            "upper_bound": self.upper_bound,
-            "bound_source": self.bound_source,
-            "seconds": self.seconds,
-            **({} if self.solver_seconds is None else {"solver_seconds": self.solver_seconds}),
-            **({} if self.cpu_seconds is None else {"cpu_seconds": self.cpu_seconds}),
-            "peak_memory_mb": self.peak_memory_mb,
-            "message": self.message,
-            **({"causes": [cause.value for cause in self.causes]} if self.causes else {}),
-            "settings": self.settings.to_json(),
-            **(
-                {"solver_parameters": dict(self.solver_parameters)}
-                if self.solver_parameters
-                else {}
-            ),
-            "versions": dict(self.versions),
-            "trace": [point._asdict() for point in self.trace],
-            "labeling": labeling,
-        }
+        data = {key: json_form(getattr(self, key)) for key in _KEYS}
+        unsaid = {key for key in _OPTIONAL_KEYS if data[key] in (None, [], {})}
+        if self.problem.is_plain:
+            unsaid.add("problem")
+        said = {key: value for key, value in data.items() if key not in unsaid}
+        return {"format": self.problem.format, **said}
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
         """Read a stored result. Its labeling is keyed by vertex names and not yet evaluated."""
-        if not isinstance(data, Mapping) or "format" not in data:
-            raise InputError("this is not a cabp result: it has no 'format' key")
-        if data["format"] not in FORMATS:
-            raise InputError(f"result format {data['format']!r} needs a newer version of cabp")
-        try:
-            result = cls(
-                instance=str(data["instance"]),
-                vertices=_integer(data["vertices"]),
-                edges=_integer(data["edges"]),
-                graph_sha256=str(data["graph_sha256"]),
-                backend=str(data["backend"]),
-                settings=Settings.from_json(data["settings"]),
-                versions=dict(data["versions"]),
-                stop_reason=StopReason(data["stop_reason"]),
-                value=None if data["value"] is None else _integer(data["value"]),
-                labeling=None if data["labeling"] is None else dict(data["labeling"]),
-                upper_bound=_integer(data["upper_bound"]),
-                bound_source=str(data["bound_source"]),
-                seconds=float(data["seconds"]),
-                peak_memory_mb=float(data["peak_memory_mb"]),
-                trace=tuple(TracePoint(**point) for point in data["trace"]),
-                message=str(data["message"]),
-                problem=_problem(data),
-                solver_seconds=None if (own := data.get("solver_seconds")) is None else float(own),
-                cpu_seconds=None if (used := data.get("cpu_seconds")) is None else float(used),
-                variant=None if (variant := data.get("variant")) is None else str(variant),
-                solver_parameters=dict(data.get("solver_parameters", {})),
-                causes=Cause.stored(data),
-            )
+        with reading("result", data, FORMATS):
+            arguments = read_fields(cls, data, problem=_problem(data), causes=Cause.stored(data))
             status = Status(data["status"])
-        except InconsistentResult:
-            raise
-        except KeyError as missing:
-            raise InputError(f"the result has no {missing} key") from None
-        except (TypeError, ValueError, OverflowError) as error:
-            raise InputError(f"the result is malformed: {error}") from None
+        result = cls(**arguments)
         if result.status is not status:
             raise InconsistentResult(
                 f"the result claims to be {status}, but has value {result.value}"
@@ -201,9 +152,3 @@ def _problem(data: Mapping[str, Any]) -> Problem:
         other = "the plain problem" if data["format"] == 1 else "distinct labels"
         raise ValueError(f"format {data['format']} is for {other} only")
     return problem
-
-
-def _integer(value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, int):
-        raise TypeError(f"{value!r} is not a whole number")
-    return value
