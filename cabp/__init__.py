@@ -7,41 +7,10 @@
 Each name is imported when it is first used, so that the command line starts quickly.
 """
 
+import ast
+import inspect
 from importlib import import_module
 from typing import TYPE_CHECKING
-
-_EXPORTS = {
-    "cabp.api": "evaluate export plot solve",
-    "cabp.colouring.image": "graph_of_image",
-    "cabp.colouring.painting": "colors",
-    "cabp.colouring.points": "graph_of_points",
-    "cabp.preparing": "prepare",
-    "cabp.reading": "read_graph",
-    "cabp.confirming": "confirm",
-    "cabp.spanning": "span",
-    "cabp.streaming": "solve_many",
-    "cabp.verifying": "verify",
-    "cabp_backends.backend": "Backend DecisionBackend OptimizingBackend Package",
-    "cabp_backends.job": (
-        "Job LicenseLimit OutOfMemory OutOfTime Reporter SolverError SolverStopped Unavailable"
-    ),
-    "cabp_backends.supervisor.run": "Progress",
-    "cabp_compare.confirming.confirmation": "Confirmation",
-    "cabp_core.errors": "CabpError InputError VerificationError",
-    "cabp_core.features": "Feature",
-    "cabp_core.graph": "Instance",
-    "cabp_core.problem": "Problem",
-    "cabp_core.result": "Cause Result Status StopReason TracePoint",
-    "cabp_core.settings": "Host SearchOrder Settings Symmetry",
-    "cabp_core.span": "SpanResult SpanStatus",
-    "cabp_core.verification": "Evidence Verification",
-    "cabp_models.cnf.encodings": "lower_to_cnf",
-    "cabp_models.cnf.formula": "decode",
-    "cabp_models.integer": "lower_to_integer",
-    "cabp_models.linear": "lower_to_linear",
-    "cabp_models.model": "Model",
-}
-_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 
 if TYPE_CHECKING:
     from cabp.api import evaluate as evaluate
@@ -98,6 +67,14 @@ if TYPE_CHECKING:
 
     __version__: str
 else:
+    # The imports above are the one list of public names, so they are read here instead of run.
+    _MODULE_OF = {
+        imported.asname: statement.module
+        for statement in ast.walk(ast.parse(inspect.getsource(import_module(__name__))))
+        if isinstance(statement, ast.ImportFrom)
+        for imported in statement.names
+        if imported.asname
+    }
     __all__ = sorted(_MODULE_OF)
 
     def __getattr__(name: str) -> object:
