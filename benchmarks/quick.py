@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.searcher import Searcher
-from cabp_backends.auto.local_search.starts import first_start
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.distinct.searcher import Searcher
+from cabp_backends.auto.finders.starts import first_start
 from cabp_core.graph import Graph
 from cabp_instances.locate import load_instance
 from cabp_models.model import Model

@@ -13,11 +13,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from cabp_backends.auto.counting import counting_bounds
-from cabp_backends.auto.witnesses.balance import balance_bounds
-from cabp_backends.auto.witnesses.hubs import hub_bounds
-from cabp_backends.auto.witnesses.independence import independence_bounds
-from cabp_backends.auto.witnesses.weights import refute_by_weights
+from cabp_backends.auto.provers.counting_bounds import counting_bounds
+from cabp_backends.auto.provers.witnesses.balance import balance_bounds
+from cabp_backends.auto.provers.witnesses.hubs import hub_bounds
+from cabp_backends.auto.provers.witnesses.independence import independence_bounds
+from cabp_backends.auto.provers.witnesses.weights import refute_by_weights
 from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.hall.attempt import HallAttempt
 from cabp_backends.hall.symmetry import symmetry_parameters

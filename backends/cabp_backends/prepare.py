@@ -17,9 +17,9 @@ from cabp_core.resources import usable_cores
 
 KERNELS = (
     "cabp_backends.hall.warm",
-    "cabp_backends.auto.local_search.warm",
-    "cabp_backends.auto.structure.warm",
-    "cabp_backends.auto.sharing.warm",
+    "cabp_backends.auto.finders.distinct.warm",
+    "cabp_backends.auto.finders.structure.warm",
+    "cabp_backends.auto.finders.shared.warm",
 )
 """Importing these compiles every kernel. The slowest is first."""
 NOTICE = "compiling cabp's own solvers, once; this counts toward no time limit"

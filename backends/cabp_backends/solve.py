@@ -161,7 +161,7 @@ def build_model(instance: Instance, settings: Settings, problem: Problem = PLAIN
 
 
 def _drive_and_polish(solver: Backend, run: Run) -> Ending:
-    from cabp_backends.auto import polishing
+    from cabp_backends.auto.finders import polishing
 
     kept_back = polishing.SHARE_OF_TIME * run.settings.time_limit
     run.deadline -= kept_back

@@ -11,7 +11,7 @@ from cabp.api import solve
 from cabp.colouring.palette import Colour, hex_code, ring_of
 from cabp.reading import GraphLike, read_graph
 from cabp.spanning import span
-from cabp_backends.auto.sharing.colours import greedy_colouring
+from cabp_backends.auto.finders.shared.colours import greedy_colouring
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Graph, Instance, Ints
 from cabp_core.settings import Settings

@@ -18,11 +18,11 @@ import cabp
 import support
 from adapters import ask, installed
 from cabp_backends.auto import heuristic, portfolio
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.weighting import Tuning
-from cabp_backends.auto.sharing import finders
-from cabp_backends.auto.sharing.colours import Core
-from cabp_backends.auto.sharing.recolouring import VIOLATED, Recolouring
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.climbing.weighting import Tuning
+from cabp_backends.auto.finders.shared import colourers
+from cabp_backends.auto.finders.shared.colours import Core
+from cabp_backends.auto.finders.shared.recolouring import VIOLATED, Recolouring
 from cabp_backends.backend import DecisionBackend, OptimizingBackend
 from cabp_backends.job import Job
 from cabp_backends.registry import backend_names, get_backend
@@ -146,7 +146,7 @@ def test_kempe_chains_take_a_planar_graph_to_four_colours():
     triangles = Delaunay(np.random.default_rng(0).random((300, 2))).simplices
     graph = support.Graph.from_edges(300, [triangles[:, [a, a - 1]] for a in range(3)])
     job = Job(Model.maximising(graph, labels=12, shared=True), Settings(), np.inf)
-    for task, value in (finders.colour_greedily, 2), (finders.colour_by_kempe_chains, 3):
+    for task, value in (colourers.colour_greedily, 2), (colourers.colour_by_kempe_chains, 3):
         task(job, alone := Alone(job.model))
         assert alone.best.value == value
 

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import support
-from cabp_backends.auto.witnesses.balance import balance_bounds
+from cabp_backends.auto.provers.witnesses.balance import balance_bounds
 from cabp_core.errors import VerificationError
 from cabp_proofs.arguments.balance import balance_bound, largest_independent_sets
 

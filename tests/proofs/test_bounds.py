@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import support
-from cabp_backends.auto.witnesses.crossing import crossing_bounds
-from cabp_backends.auto.witnesses.overlap import overlap_bounds
-from cabp_backends.auto.witnesses.walks import walk_bounds
-from cabp_backends.auto.witnesses.weights import refute_by_weights
+from cabp_backends.auto.provers.witnesses.crossing import crossing_bounds
+from cabp_backends.auto.provers.witnesses.overlap import overlap_bounds
+from cabp_backends.auto.provers.witnesses.walks import walk_bounds
+from cabp_backends.auto.provers.witnesses.weights import refute_by_weights
 from cabp_backends.graphs.cliques import large_clique
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import support
-from cabp_backends.auto.witnesses.products import product_bounds
+from cabp_backends.auto.provers.witnesses.products import product_bounds
 from cabp_backends.hall.solver import HallSolver
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph

@@ -10,8 +10,8 @@ import pytest
 from pysat.solvers import Cadical195
 
 import support
-from cabp_backends.auto.witnesses.relaxations import simplest_ratio
-from cabp_backends.auto.witnesses.walks import walk_bounds
+from cabp_backends.auto.finders.shared.colours import simplest_ratio
+from cabp_backends.auto.provers.witnesses.walks import walk_bounds
 from cabp_backends.graphs.cliques import large_clique
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph

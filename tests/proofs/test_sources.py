@@ -11,8 +11,8 @@ import pytest
 from pysat.solvers import Cadical195
 
 import support
-from cabp_backends.auto.counting import counting_bounds
-from cabp_backends.auto.witnesses.independence import independence_bounds
+from cabp_backends.auto.provers.counting_bounds import counting_bounds
+from cabp_backends.auto.provers.witnesses.independence import independence_bounds
 from cabp_backends.graphs.cliques import large_clique
 from cabp_core.errors import VerificationError
 from cabp_core.settings import Host

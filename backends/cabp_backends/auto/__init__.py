@@ -1,1 +1,1 @@
-"""Our own solver: local search, the search for witnesses, and the schedule of both."""
+"""Our own solver: finders of labelings, provers of bounds, and the schedule of both."""

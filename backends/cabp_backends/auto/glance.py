@@ -6,10 +6,10 @@ That settles many real graphs in a twentieth of the time that loading compiled c
 from collections.abc import Iterable
 from random import Random
 
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.placing import place_greedily
-from cabp_backends.auto.sharing.bounds import counting_bounds
-from cabp_backends.auto.sharing.colours import holes_filled
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.greedy import place_greedily
+from cabp_backends.auto.finders.shared.colours import holes_filled
+from cabp_backends.auto.provers.shared_bounds import counting_bounds
 from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.supervisor.run import Run
 from cabp_core.features import DISTINCT_OR_SHARED

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from functools import partial
 from typing import ClassVar
 
-from cabp_backends.auto import counting, searching
+from cabp_backends.auto.finders import local_search
+from cabp_backends.auto.finders.local_search import PRELOADS, SHARING_PRELOADS
+from cabp_backends.auto.finders.shared import colourers
+from cabp_backends.auto.finders.structure import Lazy, products
 from cabp_backends.auto.glance import glance
+from cabp_backends.auto.provers import counting_bounds, shared_bounds
 from cabp_backends.auto.schedule import Method, share_time
-from cabp_backends.auto.searching import PRELOADS, SHARING_PRELOADS
-from cabp_backends.auto.sharing import bounds as sharing_bounds
-from cabp_backends.auto.sharing import finders as sharing
-from cabp_backends.auto.structure import Lazy, products
 from cabp_backends.backend import Backend, Package
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
@@ -26,19 +26,19 @@ _LARGEST_TABLE = 40_000_000
 
 _finder = partial(Method, proves=False)
 COUNTING = (
-    Method("counting", counting.count, DISTINCT, share=10.0, brief=True),
-    Method("counting", sharing_bounds.count, SHARED, share=10.0, brief=True),
+    Method("counting", counting_bounds.count, DISTINCT, share=10.0, brief=True),
+    Method("counting", shared_bounds.count, SHARED, share=10.0, brief=True),
 )
 _QUICK_FINDERS = (
-    _finder("start", searching.begin, DISTINCT, 10.0, brief=True),
+    _finder("start", local_search.begin, DISTINCT, 10.0, brief=True),
     _finder(products.SOURCE, products.label_product, DISTINCT, 10.0, brief=True),
-    _finder("greedy-colouring", sharing.colour_greedily, SHARED, 10.0, brief=True),
+    _finder("greedy-colouring", colourers.colour_greedily, SHARED, 10.0, brief=True),
 )
 _LATER_FINDERS = (
     _finder("mesh", Lazy("meshes", "label_mesh"), DISTINCT, 4.0, preloads=PRELOADS),
     _finder("quotient", Lazy("quotients", "search_quotients"), DISTINCT, 0.5, preloads=PRELOADS),
-    _finder("greedy", sharing.place, SHARED, 1.0, brief=True),
-    _finder("kempe", sharing.colour_by_kempe_chains, SHARED, 1.0, preloads=SHARING_PRELOADS),
+    _finder("greedy", colourers.place, SHARED, 1.0, brief=True),
+    _finder("kempe", colourers.colour_by_kempe_chains, SHARED, 1.0, preloads=SHARING_PRELOADS),
 )
 
 
@@ -76,10 +76,12 @@ def with_searchers(run: Run, others: Sequence[Method]) -> list[Method]:
     """In the order of starting. The searchers load slowly, so one of them starts early."""
     model, searchers = run.model, []
     for number in range(run.settings.threads):
-        searcher = partial(_finder, searching.SOURCE, share=0.5 if number else 1.0)
-        searchers.append(searcher(partial(searching.search, number), DISTINCT, preloads=PRELOADS))
+        searcher = partial(_finder, local_search.SOURCE, share=0.5 if number else 1.0)
+        searchers.append(
+            searcher(partial(local_search.search, number), DISTINCT, preloads=PRELOADS)
+        )
         if model.placed * model.n <= _LARGEST_TABLE:
-            task = partial(searching.search_with_shared_labels, number)
+            task = partial(local_search.search_with_shared_labels, number)
             searchers.append(searcher(task, SHARED, preloads=SHARING_PRELOADS))
     first = [each for each in searchers if each.share == 1]
     more = searchers[len(first) :]

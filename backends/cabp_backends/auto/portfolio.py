@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from cabp_backends.auto import counting, ratios, refuting
 from cabp_backends.auto.exhaustive import search_exhaustively
 from cabp_backends.auto.heuristic import COUNTING, Heuristic, with_searchers
+from cabp_backends.auto.provers import colouring_ratios, counting_bounds, exact_formulas
 from cabp_backends.auto.schedule import Method
 from cabp_backends.hall import attempt as hall
 from cabp_backends.hall.cubes import tasks as cubes
@@ -37,15 +37,15 @@ class Auto(Heuristic):
 
 def _provers(certify: bool, shared: bool) -> list[Method]:
     """Shares are for a gap of 1, beside 1 for the first searcher."""
-    lemmas = partial(refuting.decide_with_hall_lemmas, certify=certify)
-    windows = partial(refuting.decide_windows, certify=certify)
-    colourings = partial(ratios.ask_about_colourings, certify=certify)
+    lemmas = partial(exact_formulas.decide_with_hall_lemmas, certify=certify)
+    windows = partial(exact_formulas.decide_windows, certify=certify)
+    colourings = partial(colouring_ratios.ask_about_colourings, certify=certify)
     return [
-        Method("weights", counting.weigh, DISTINCT_ON_A_CYCLE, 30.0, widest_gap=0.05),
-        Method("independence", counting.count_independent_sets, DISTINCT, 4.0),
+        Method("weights", counting_bounds.weigh, DISTINCT_ON_A_CYCLE, 30.0, widest_gap=0.05),
+        Method("independence", counting_bounds.count_independent_sets, DISTINCT, 4.0),
         Method(
             "line-balance",
-            counting.sweep_independent_sets,
+            counting_bounds.sweep_independent_sets,
             DISTINCT_ON_A_LINE,
             30.0,
             widest_gap=0.05,
@@ -54,7 +54,7 @@ def _provers(certify: bool, shared: bool) -> list[Method]:
             "sat:window", windows, DISTINCT_OR_SHARED, 0.4 if shared else 1.0, clauses=_window_size
         ),
         Method(
-            ratios.SOURCE,
+            colouring_ratios.SOURCE,
             colourings,
             DISTINCT_OR_SHARED,
             4.0 if shared else 1.0,

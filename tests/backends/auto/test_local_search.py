@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 
 import support
-from cabp_backends.auto.local_search import weighted_swaps
-from cabp_backends.auto.local_search.annealing import Annealing
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.bandit import Bandit
-from cabp_backends.auto.local_search.colourings import Colourings
-from cabp_backends.auto.local_search.searcher import Searcher
-from cabp_backends.auto.local_search.starts import centred, first_start, spectral_start
-from cabp_backends.auto.local_search.weighted_swaps import WeightedSwaps
-from cabp_backends.auto.local_search.weighting import VIOLATED, Tuning
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.climbing.bandit import Bandit
+from cabp_backends.auto.finders.climbing.weighting import VIOLATED, Tuning
+from cabp_backends.auto.finders.distinct import swaps as weighted_swaps
+from cabp_backends.auto.finders.distinct.annealing import Annealing
+from cabp_backends.auto.finders.distinct.colouring_starts import Colourings
+from cabp_backends.auto.finders.distinct.searcher import Searcher
+from cabp_backends.auto.finders.distinct.swaps import WeightedSwaps
+from cabp_backends.auto.finders.starts import centred, first_start, spectral_start
 from cabp_core.labeling import edge_distances, value_of
 from cabp_core.settings import Host
 from cabp_models.model import Model

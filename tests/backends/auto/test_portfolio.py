@@ -9,8 +9,9 @@ import pytest
 
 import cabp
 import support
-from cabp_backends.auto import counting, heuristic, ratios, refuting
-from cabp_backends.auto.placing import place_greedily
+from cabp_backends.auto import heuristic
+from cabp_backends.auto.finders.greedy import place_greedily
+from cabp_backends.auto.provers import colouring_ratios, counting_bounds, exact_formulas
 from cabp_backends.job import Job, Standing
 from cabp_backends.solve import solve
 from cabp_backends.supervisor.run import Run
@@ -44,14 +45,14 @@ def alone(task, graph, value=1):
 
 
 COMPLETE = [
-    partial(refuting.decide_windows, certify=False),
-    partial(refuting.decide_with_hall_lemmas, certify=False),
+    partial(exact_formulas.decide_windows, certify=False),
+    partial(exact_formulas.decide_with_hall_lemmas, certify=False),
 ]
 RELAXED = [
-    counting.count,
-    counting.weigh,
-    partial(ratios.ask_about_colourings, certify=False),
-    counting.count_independent_sets,
+    counting_bounds.count,
+    counting_bounds.weigh,
+    partial(colouring_ratios.ask_about_colourings, certify=False),
+    counting_bounds.count_independent_sets,
 ]
 GRAPHS = [*support.AWKWARD_GRAPHS.values(), *(support.random_graph(seed) for seed in range(12))]
 

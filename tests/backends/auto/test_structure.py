@@ -8,8 +8,8 @@ import pytest
 from scipy.spatial import Delaunay
 
 import support
-from cabp_backends.auto.structure import kempe, meshes, products, quotients
-from cabp_backends.auto.structure.automorphisms import free_turns
+from cabp_backends.auto.finders.structure import kempe, meshes, products, quotients
+from cabp_backends.auto.finders.structure.automorphisms import free_turns
 from cabp_backends.graphs.peeling import peeling_order
 from cabp_backends.job import Job, Standing
 from cabp_core.graph import Graph

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cabp_backends.auto.structure.kempe import kempe_colouring
-from cabp_backends.auto.structure.quotients import Quotient
+from cabp_backends.auto.finders.structure.kempe import kempe_colouring
+from cabp_backends.auto.finders.structure.quotients import Quotient
 from cabp_backends.kernels.cache import mark_compiled
 from cabp_core.graph import Graph
 

@@ -4,10 +4,10 @@ import numpy as np
 import scipy.sparse.linalg  # noqa: F401 - for the spectral start
 from pysat import solvers  # noqa: F401 - for the colourings
 
-from cabp_backends.auto.local_search.annealing import Annealing
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.weighted_swaps import WeightedSwaps
-from cabp_backends.auto.local_search.weighting import Tuning
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.climbing.weighting import Tuning
+from cabp_backends.auto.finders.distinct.annealing import Annealing
+from cabp_backends.auto.finders.distinct.swaps import WeightedSwaps
 from cabp_backends.kernels.cache import mark_compiled
 from cabp_core.graph import Graph
 from cabp_models.model import Model

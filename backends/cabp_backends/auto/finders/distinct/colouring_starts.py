@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from cabp_backends.auto.local_search.starts import ranks
-from cabp_backends.auto.witnesses.relaxations import simplest_ratio
+from cabp_backends.auto.finders.shared.colours import simplest_ratio
+from cabp_backends.auto.finders.starts import ranks
 from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.solvers.sat.engine import Solver, load
 from cabp_core.graph import Graph, Ints

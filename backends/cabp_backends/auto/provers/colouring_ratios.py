@@ -9,10 +9,9 @@ from functools import partial
 
 import numpy as np
 
-from cabp_backends.auto.searching import Offers
-from cabp_backends.auto.sharing.colours import Core, ratio_for
-from cabp_backends.auto.sharing.finders import offer_colouring
-from cabp_backends.auto.witnesses.relaxations import simplest_ratio
+from cabp_backends.auto.finders.offers import Offers
+from cabp_backends.auto.finders.shared.colourers import offer_colouring
+from cabp_backends.auto.finders.shared.colours import Core, ratio_for, simplest_ratio
 from cabp_backends.graphs.cliques import large_clique, pinned_clique
 from cabp_backends.job import Job, Reporter
 from cabp_backends.solvers.sat.attempt import Attempt

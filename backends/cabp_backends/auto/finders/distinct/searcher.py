@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from cabp_backends.auto.local_search.annealing import Annealing
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.bandit import Bandit
-from cabp_backends.auto.local_search.climber import Climber, Recipe
-from cabp_backends.auto.local_search.colourings import Colourings
-from cabp_backends.auto.local_search.weighted_swaps import WeightedSwaps
-from cabp_backends.auto.local_search.weighting import Tuning
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.climbing.bandit import Bandit
+from cabp_backends.auto.finders.climbing.climber import Climber, Recipe
+from cabp_backends.auto.finders.climbing.weighting import Tuning
+from cabp_backends.auto.finders.distinct.annealing import Annealing
+from cabp_backends.auto.finders.distinct.colouring_starts import Colourings
+from cabp_backends.auto.finders.distinct.swaps import WeightedSwaps
 from cabp_core.graph import Ints
 
 # Each tuning is named for the graphs that it suits.

@@ -11,15 +11,15 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.bandit import Bandit
-from cabp_backends.auto.local_search.starts import (
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.climbing.bandit import Bandit
+from cabp_backends.auto.finders.climbing.weighting import Tuning
+from cabp_backends.auto.finders.starts import (
     CENTRING_PASSES,
     breadth_first_start,
     centred,
     spectral_start,
 )
-from cabp_backends.auto.local_search.weighting import Tuning
 from cabp_backends.search.luby import luby
 from cabp_core.graph import Ints
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cabp_backends.auto.witnesses.line import covering_cliques
+from cabp_backends.auto.provers.witnesses.line import covering_cliques
 from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.job import Job, Reporter
 from cabp_core.graph import Graph

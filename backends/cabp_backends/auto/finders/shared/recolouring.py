@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.weighting import (
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.climbing.weighting import (
     BUMPS,
     FEWEST_VIOLATED,
     LARGEST_COST,

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cabp_backends.auto.local_search.arena import Arena
+from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.graphs.peeling import peeled, peeling_order
 from cabp_core.graph import Graph, Ints
 
@@ -96,3 +96,14 @@ def holes_filled(arena: Arena, position: Ints, k: int) -> Ints:
         counts[position[v]] -= 1
         position[v], counts[hole] = hole, 1
     return position
+
+
+def simplest_ratio(
+    low: Fraction, high: Fraction, most_colours: int, *, whole: bool = False
+) -> Fraction | None:
+    """The p/q ≥ 2 strictly between the two with the fewest colours: the next in Stern–Brocot."""
+    for q in range(1, 2 if whole else most_colours // 2 + 1):
+        p = max(2 * q, int(low * q) + 1)
+        if p < high * q and p <= most_colours:
+            return Fraction(p, q)
+    return None

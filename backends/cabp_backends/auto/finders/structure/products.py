@@ -11,7 +11,7 @@ from itertools import combinations
 
 import numpy as np
 
-from cabp_backends.auto.searching import Offers
+from cabp_backends.auto.finders.offers import Offers
 from cabp_backends.job import Job, Reporter
 from cabp_core.graph import Graph, Ints
 from cabp_core.traversal import breadth_first

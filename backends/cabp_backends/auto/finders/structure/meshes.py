@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cabp_backends.auto.local_search.annealing import Annealing
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.starts import centred, ranks
-from cabp_backends.auto.searching import Offers
-from cabp_backends.auto.structure.kempe import kempe_colouring
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.distinct.annealing import Annealing
+from cabp_backends.auto.finders.offers import Offers
+from cabp_backends.auto.finders.starts import centred, ranks
+from cabp_backends.auto.finders.structure.kempe import kempe_colouring
 from cabp_backends.graphs.peeling import peeling_order
 from cabp_backends.job import Job, Reporter
 from cabp_core.graph import Graph, Ints

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cabp_backends.auto.local_search.arena import Arena
+from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.kernels.compiling import Dice, kernel, new_dice, roll, step
 from cabp_core.graph import Ints
 

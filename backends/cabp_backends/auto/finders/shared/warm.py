@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.weighting import Tuning
-from cabp_backends.auto.sharing import searcher  # noqa: F401 - so that forks have it
-from cabp_backends.auto.sharing.recolouring import Recolouring
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.climbing.weighting import Tuning
+from cabp_backends.auto.finders.shared import searcher  # noqa: F401 - so that forks have it
+from cabp_backends.auto.finders.shared.recolouring import Recolouring
 from cabp_backends.kernels.cache import mark_compiled
 from cabp_core.graph import Graph
 from cabp_models.model import Model

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cabp_backends.auto.searching import Offers
-from cabp_backends.auto.structure.automorphisms import free_turns
+from cabp_backends.auto.finders.offers import Offers
+from cabp_backends.auto.finders.structure.automorphisms import free_turns
 from cabp_backends.job import Job, Reporter
 from cabp_backends.kernels.compiling import Dice, kernel, new_dice, roll, step
 from cabp_core.graph import Graph, Ints

@@ -2,16 +2,16 @@
 
 from random import Random
 
-from cabp_backends.auto.local_search.starts import first_start
-from cabp_backends.auto.placing import place_greedily
-from cabp_backends.auto.searching import Offers
-from cabp_backends.auto.sharing.colours import (
+from cabp_backends.auto.finders.greedy import place_greedily
+from cabp_backends.auto.finders.offers import Offers
+from cabp_backends.auto.finders.shared.colours import (
     allowed_near,
     greedy_colouring,
     holes_filled,
     positions_of,
     scaled,
 )
+from cabp_backends.auto.finders.starts import first_start
 from cabp_backends.graphs.peeling import peeling_order
 from cabp_backends.job import Job, Reporter
 from cabp_core.graph import Ints
@@ -59,7 +59,7 @@ def place(job: Job, report: Reporter) -> None:
 
 def colour_by_kempe_chains(job: Job, report: Reporter) -> None:
     """One colour fewer at a time. It takes a large planar graph to four."""
-    from cabp_backends.auto.structure.kempe import kempe_colouring
+    from cabp_backends.auto.finders.structure.kempe import kempe_colouring
 
     offers, graph = Offers(job, report, "kempe"), job.model.graph
     order = peeling_order(graph, offers.rng, growing=False)

@@ -3,58 +3,37 @@
 from itertools import count
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.starts import first_start
+from cabp_backends.auto.finders.offers import Offers
+from cabp_backends.auto.finders.starts import first_start
 from cabp_backends.job import Job, Reporter
-from cabp_core.graph import Ints
 
 if TYPE_CHECKING:
-    from cabp_backends.auto.local_search.climber import Climber
+    from cabp_backends.auto.finders.climbing.climber import Climber
 
 SOURCE = "local-search"
-PRELOADS = ("cabp_backends.auto.local_search.warm",)
-SHARING_PRELOADS = ("cabp_backends.auto.sharing.warm",)
-
-
-class Offers:
-    """A finder's way to the run. Those with other numbers follow other random streams."""
-
-    def __init__(self, job: Job, report: Reporter, source: str = SOURCE, number: int = 0) -> None:
-        self.arena = Arena(job.model)
-        self.rng = np.random.default_rng([job.settings.seed, number])
-        self._report, self._source, self.lowest_k = report, source, job.model.lowest_k
-
-    def exact(self, position: Ints) -> None:
-        if self.arena.value(position) >= self.lowest_k:
-            self._report.labeling(position + 1, self._source)
-
-    def fitted(self, position: Ints) -> Ints:
-        """Offer positions that were made for the plain problem."""
-        self.exact(position := self.arena.fit(position, self.rng))
-        return position
+PRELOADS = ("cabp_backends.auto.finders.distinct.warm",)
+SHARING_PRELOADS = ("cabp_backends.auto.finders.shared.warm",)
 
 
 def begin(job: Job, report: Reporter) -> None:
     """A first labeling without compiled code, which may take longer than the time limit."""
-    offers = Offers(job, report)
+    offers = Offers(job, report, SOURCE)
     offers.fitted(first_start(offers.arena.own_graph, offers.rng))
 
 
 def search(number: int, job: Job, report: Reporter) -> None:
-    from cabp_backends.auto.local_search.searcher import Searcher
+    from cabp_backends.auto.finders.distinct.searcher import Searcher
 
-    offers = Offers(job, report, number=number)
+    offers = Offers(job, report, SOURCE, number)
     searcher = Searcher(offers.arena, offers.rng, offers.exact)
     searcher.adopt(offers.fitted(first_start(offers.arena.own_graph, offers.rng)))
     _run_rounds(searcher, job, report)
 
 
 def search_with_shared_labels(number: int, job: Job, report: Reporter) -> None:
-    from cabp_backends.auto.sharing.searcher import SharingSearcher
+    from cabp_backends.auto.finders.shared.searcher import SharingSearcher
 
-    offers = Offers(job, report, number=number)
+    offers = Offers(job, report, SOURCE, number)
     _run_rounds(SharingSearcher(offers.arena, offers.rng, offers.exact), job, report)
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.searching import PRELOADS, Offers
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.local_search import PRELOADS
+from cabp_backends.auto.finders.offers import Offers
 from cabp_backends.job import Job, Reporter
 from cabp_backends.supervisor.incumbent import crowding
 from cabp_backends.supervisor.run import Run
@@ -37,7 +38,7 @@ def polish(run: Run) -> None:
 
 
 def spread_out(job: Job, report: Reporter) -> None:
-    from cabp_backends.auto.local_search.annealing import Annealing
+    from cabp_backends.auto.finders.distinct.annealing import Annealing
 
     offers, labels = Offers(job, report, "polish"), report.standing().labels
     assert labels is not None

@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from cabp_backends.auto.witnesses.balance import balance_bounds
-from cabp_backends.auto.witnesses.crossing import crossing_bounds
-from cabp_backends.auto.witnesses.hubs import hub_bounds
-from cabp_backends.auto.witnesses.independence import independence_bounds
-from cabp_backends.auto.witnesses.line import line_bounds
-from cabp_backends.auto.witnesses.overlap import overlap_bounds
-from cabp_backends.auto.witnesses.products import product_bounds
-from cabp_backends.auto.witnesses.walks import walk_bounds
-from cabp_backends.auto.witnesses.weights import refute_by_weights
+from cabp_backends.auto.provers.witnesses.balance import balance_bounds
+from cabp_backends.auto.provers.witnesses.crossing import crossing_bounds
+from cabp_backends.auto.provers.witnesses.hubs import hub_bounds
+from cabp_backends.auto.provers.witnesses.independence import independence_bounds
+from cabp_backends.auto.provers.witnesses.line import line_bounds
+from cabp_backends.auto.provers.witnesses.overlap import overlap_bounds
+from cabp_backends.auto.provers.witnesses.products import product_bounds
+from cabp_backends.auto.provers.witnesses.walks import walk_bounds
+from cabp_backends.auto.provers.witnesses.weights import refute_by_weights
 from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.job import Job, Reporter
 from cabp_core.graph import Graph

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cabp_backends.auto.local_search.arena import Arena
+from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.kernels.compiling import step
 from cabp_core.graph import Graph, Ints
 

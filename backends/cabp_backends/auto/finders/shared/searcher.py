@@ -6,14 +6,11 @@ from functools import cache, partial
 
 import numpy as np
 
-from cabp_backends.auto.local_search.arena import Arena
-from cabp_backends.auto.local_search.bandit import Bandit
-from cabp_backends.auto.local_search.climber import Climber, Recipe
-from cabp_backends.auto.local_search.starts import (
-    ranks,
-)
-from cabp_backends.auto.local_search.weighting import Tuning
-from cabp_backends.auto.sharing.colours import (
+from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.auto.finders.climbing.bandit import Bandit
+from cabp_backends.auto.finders.climbing.climber import Climber, Recipe
+from cabp_backends.auto.finders.climbing.weighting import Tuning
+from cabp_backends.auto.finders.shared.colours import (
     Core,
     allowed_near,
     greedy_colouring,
@@ -21,7 +18,10 @@ from cabp_backends.auto.sharing.colours import (
     ratio_for,
     scaled,
 )
-from cabp_backends.auto.sharing.recolouring import Recolouring
+from cabp_backends.auto.finders.shared.recolouring import Recolouring
+from cabp_backends.auto.finders.starts import (
+    ranks,
+)
 from cabp_backends.search.luby import luby
 from cabp_core.graph import Ints
 from cabp_core.traversal import breadth_first, components

@@ -1,0 +1,1 @@
+"""The methods that find labelings. They work on positions: a position is a label less one."""

@@ -1,0 +1,1 @@
+"""What the local searches for distinct and for shared labels have in common."""

@@ -1,0 +1,1 @@
+"""The local search for distinct labels, which swaps them."""

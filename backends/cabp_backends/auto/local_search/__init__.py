@@ -1,1 +1,0 @@
-"""Finding labelings. Inside this package a label is a position, counted from 0."""
