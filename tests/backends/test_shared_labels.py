@@ -126,7 +126,7 @@ def test_each_method_alone_is_right_and_is_of_use():
         job = Job(case.model, Settings(threads=1), np.inf)
         methods = portfolio.Auto().methods(Run(case.model, job.settings, started=0))
         for method in (each for each in methods if each.scope.covers(case.model.features)):
-            rounds = 12 if method.name == heuristic.searching.SOURCE else None
+            rounds = 12 if method.name == heuristic.local_search.SOURCE else None
             method.task(
                 replace(job, settings=replace(job.settings, iterations=rounds)),
                 alone := Alone(case.model),
