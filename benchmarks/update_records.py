@@ -75,6 +75,7 @@ class Merger:
             bound_command=command,
             labels=[labeling[str(vertex)] for vertex in range(1, instance.graph.n + 1)],
             host=result.problem.host,
+            bound_seconds=result.bound_seconds,
         )
         new.verify(instance)
         old, witness = self._best.get(_key(new)), None
@@ -160,6 +161,7 @@ def _better_of(old: Record, new: Record) -> Record:
         upper_bound=surer.upper_bound,
         bound_source=surer.bound_source,
         bound_command=surer.bound_command,
+        bound_seconds=surer.bound_seconds,
         evidence=surer.evidence,
     )
 

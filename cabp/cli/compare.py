@@ -1,12 +1,15 @@
 """The `cabp-compare` command. What is slow to import is imported after the arguments are read."""
 
 import argparse
+import glob
 import os
+import re
 import shlex
 import sys
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -81,7 +84,13 @@ def _compare(args: argparse.Namespace, argv: Sequence[str]) -> int:
                     prepare(on_progress=show, cancel=cancel)
             run_sweep(plan, store, place, Display(notice), cancel, command, seat_wait)
             if not (args.no_confirm or cancel.is_set()):
-                requests = requests_for(plan, store.results(), confirming)
+                requests = requests_for(
+                    plan,
+                    store.results(),
+                    confirming,
+                    even_if_hopeless=args.confirm_limit is not None,
+                    retry=partial(_command_to_confirm, argv),
+                )
             if requests:
                 lanes = place.for_one_thread_each(plan[0].settings.threads)
                 display = Display(notice, "confirmation")
@@ -112,12 +121,24 @@ def _command_with(backend: str, args: argparse.Namespace, argv: Sequence[str]) -
     """The same command with one more back end, which gets none of the others' options."""
     from cabp_compare.plan import owned_options
 
-    rewritten = Parser(add_help=False)
-    rewritten.add_argument("--backends")
-    rewritten.add_argument("--option")
-    words = [_PROGRAM, "--backends", ",".join([*args.backends, backend])]
+    words = ["--backends", ",".join([*args.backends, backend])]
     words += [f"--option={each}" for each in owned_options(args.options or [], args.backends)]
-    command = shlex.join([*words, *rewritten.parse_known_args(argv)[1]])
+    return _rewritten(argv, ["--backends", "--option"], words)
+
+
+def _command_to_confirm(argv: Sequence[str], graph: str, limit: int) -> str:
+    """The same command for one of its graphs, with this limit for the confirmations."""
+    pattern = re.sub(r"[,\s]", "?", glob.escape(graph))  # a list is cut at these
+    words = [f"--instances={pattern}", f"--confirm-limit={limit}"]
+    return _rewritten(argv, ["--instances", "--confirm-limit"], words)
+
+
+def _rewritten(argv: Sequence[str], flags: Sequence[str], words: Sequence[str]) -> str:
+    """The command with these words in place of these flags and their values."""
+    replaced = Parser(add_help=False)
+    for flag in flags:
+        replaced.add_argument(flag)
+    command = shlex.join([_PROGRAM, *words, *replaced.parse_known_args(argv)[1]])
     data = os.environ.get("CABP_DATA")  # it may have been set for this command alone
     return f"CABP_DATA={shlex.quote(data)} {command}" if data else command
 
@@ -160,7 +181,8 @@ def _plan(args: argparse.Namespace) -> "list[PlannedRun]":
 def _confirmation_settings(args: argparse.Namespace) -> Settings:
     """Nothing of the runs' search carries over: no range of k, no warm start and no option."""
     given = settings_from(args)
-    return Settings(args.confirm_limit, 1, given.memory_limit_mb, given.seed)
+    limit = DEFAULT_CONFIRMATION_SECONDS if args.confirm_limit is None else args.confirm_limit
+    return Settings(limit, 1, given.memory_limit_mb, given.seed)
 
 
 def _place(args: argparse.Namespace) -> "AbstractContextManager[Place]":
@@ -202,9 +224,9 @@ def _parser() -> Parser:
     add(
         "--confirm-limit",
         type=float,
-        default=DEFAULT_CONFIRMATION_SECONDS,
         metavar="S",
-        help="seconds for each confirmation (default %(default)g)",
+        help=f"seconds for each confirmation (default {DEFAULT_CONFIRMATION_SECONDS:g}, and no try"
+        " at a refutation that is known to need far longer)",
     )
     add_problem_arguments(parser)
     add_settings_arguments(parser)

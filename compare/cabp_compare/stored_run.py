@@ -38,6 +38,12 @@ class StoredRun(Result):
         """None if the user named one, or if the back end had today's choice."""
         return self.versions.get(VARIANT)
 
+    @property
+    def bound_seconds(self) -> float:
+        """When the run proved its upper bound."""
+        proofs = (point.seconds for point in self.trace if point.upper_bound == self.upper_bound)
+        return next(proofs, self.seconds)
+
     def to_json(self) -> dict[str, Any]:
         own = {"shuffle": self.shuffle, "certificate": self.certificate}
         return super().to_json() | {key: value for key, value in own.items() if value is not None}

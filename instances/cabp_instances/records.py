@@ -52,6 +52,8 @@ class Record:
     """Of the vertices 1..n in turn."""
     host: Host = Host.CYCLE
     evidence: Backing = Backing.SOLVER
+    bound_seconds: float | None = None
+    """How long the run of `bound_command` took to prove the bound, if that was noted."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "host", Host(self.host))

@@ -1,5 +1,7 @@
 import json
+import shlex
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -7,7 +9,7 @@ import pytest
 import cabp
 from cabp.cli.compare import main as compare
 from cabp_backends import registry
-from cabp_compare.confirming import asking
+from cabp_compare.confirming import asking, optima
 from sweeps import planned, result_of
 
 POOR = {vertex: vertex for vertex in range(1, 15)}
@@ -47,17 +49,16 @@ def test_our_record_is_confirmed_with_each_back_ends_refuter(cabp_command, monke
 
 
 @pytest.mark.parametrize(
-    ("constant", "value", "evidence", "verdict"),
+    ("checker", "evidence", "verdict"),
     [
-        ("_CHECKER", "dratify", "checked", "with a checked refutation"),
-        ("_CHECKER", "not_installed", "solver's word", "on the solvers' word"),
-        ("_CHECK_PER_REFUTATION", 10**9, "solver's word", "on the solvers' word"),
+        ("dratify", "checked", "with a checked refutation"),
+        ("not_installed", "solver's word", "on the solvers' word"),
     ],
 )
 def test_the_table_tells_a_checked_refutation_from_a_solvers_word(
-    cabp_command, monkeypatch, constant, value, evidence, verdict
+    cabp_command, monkeypatch, checker, evidence, verdict
 ):
-    monkeypatch.setattr(asking, constant, value)
+    monkeypatch.setattr(asking, "_CHECKER", checker)
     code, out, _ = cabp_command("confirm 3dmesh_2_2_3 --backends sat")
     _, row, last = out.splitlines()
     assert (code, row.split()[0], evidence in row) == (0, "sat:hall", True)
@@ -185,3 +186,23 @@ def test_runs_and_confirmations_side_by_side_share_one_seat(tmp_path, monkeypatc
     )
     assert [result["stop_reason"] for result in results] == ["range_exhausted"] * 2
     assert [answer["refutes"] for answer in answers] == [True] * 2
+
+
+def test_a_hopeless_refutation_is_left_with_a_command_that_makes_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    monkeypatch.chdir(tmp_path)
+    record_of = optima.record_of
+    monkeypatch.setattr(optima, "record_of", lambda key: replace(record_of(key), bound_seconds=180))
+    mesh = cabp.read_graph("3dmesh_2_2_3")
+    Path("a [1], b.txt").write_text("".join(f"{u} {v}\n" for u, v in mesh.graph.edges + 1))
+    line = ["--backends", "cpsat", "--k-range", "2..2", "--inst", "a*", "--", "a [1], b.txt"]
+    for _ in range(2):
+        assert compare(line) == 0
+    out, err = capsys.readouterr()
+    assert err.count("accepts 4; 5 is not tried, as its refutation took us 3 min") == 1
+    [note] = {line for line in out.splitlines() if "To try it: " in line}
+    assert note.startswith("4 is accepted by cpsat, with no try at a refutation that took us 3 min")
+    assert compare(shlex.split(note.partition("To try it: ")[2])[1:]) == 0
+    assert "1 confirmed by CP-SAT" in capsys.readouterr().out
+    assert compare(line) == 0
+    assert "To try it" not in capsys.readouterr().out

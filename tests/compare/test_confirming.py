@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -8,6 +9,7 @@ from cabp_compare.store import Store
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance
+from cabp_instances.records import read_records
 from sweeps import PATH, planned, result_of
 
 LIMIT = Settings(time_limit=30, threads=1)
@@ -85,3 +87,28 @@ def test_a_proof_that_was_left_unchecked_is_checked_under_a_longer_limit(cut_sho
     request = asked(result_of(RUNS["auto"], 3))[0]
     line = answer(request, accepts=True, refutes=True, check_cut_short=cut_short)
     assert replace(request, settings=Settings(time_limit=limit)).is_settled_by(line) != again
+
+
+@pytest.mark.parametrize(
+    ("proofs", "insisting", "left"),
+    [([200], False, 100), ([200], True, None), ([100], False, None), ([200, 10], False, None)],
+)
+def test_a_refutation_is_left_if_every_proof_took_far_longer(proofs, insisting, left):
+    # A made-up run proves its bound half way.
+    results = [result_of(RUNS["auto"], 3, seconds=seconds) for seconds in proofs]
+    [request] = requests_for([RUNS["sat"]], results, LIMIT, even_if_hopeless=insisting)
+    assert request.claim_seconds == left
+
+
+def test_a_limit_that_the_user_gives_reopens_a_refutation_that_was_left():
+    request = asked(result_of(RUNS["auto"], 3, seconds=200))[0]
+    left = answer(request, StopReason.TIME_LIMIT, accepts=True, claim_seconds=100)
+    assert request.is_settled_by(left)
+    assert not replace(request, claim_seconds=None).is_settled_by(left)
+
+
+def test_the_records_of_long_runs_say_how_long_they_took():
+    for record in read_records():
+        limit = float(re.search(r"--time-limit (\S+)", record.bound_command)[1])
+        if record.value == record.upper_bound and limit > 60:
+            assert 0 < record.bound_seconds < limit, record.name

@@ -2,7 +2,6 @@
 
 import gzip
 import tempfile
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -25,9 +24,6 @@ from cabp_proofs.certificate import PROOF
 from cabp_proofs.check import check_witness
 
 _CHECKER = "dratify"
-# A check takes at least about this many times as long as its refutation, and is not begun with less
-# time left. Lower checks a few more, and spends more limits to their end for nothing.
-_CHECK_PER_REFUTATION = 6
 
 
 @dataclass(frozen=True)
@@ -86,9 +82,6 @@ class Asker:
             return self._checked(reply, bound, check_against)  # while the proof's file lasts
 
     def _checked(self, reply: Reply, bound: Bound, model: Model) -> Reply:
-        left = self.started + self.settings.time_limit - time.monotonic()
-        if left < _CHECK_PER_REFUTATION * reply.solver_seconds:
-            return replace(reply, message="with no time to check the proof", check_cut_short=True)
         with self._run(model, (__name__, _CHECKER)) as run:
             ending = _ending(lambda: run.wait_for(run.start(partial(_check, bound), run.job())))
             run.stop_all()

@@ -47,6 +47,10 @@ class Confirmation:
     cpu_seconds: float | None = None
     """Of all its processes, the checker's included. A stored confirmation may lack it."""
     causes: tuple[Cause, ...] = field(default=(), repr=False)
+    claim_seconds: float | None = field(default=None, repr=False)
+    """How long the run behind the claim took, if the refutation was left out for that reason."""
+    retry: str | None = field(default=None, repr=False)
+    """The command that gives more time to a refutation that a comparison has left open."""
 
     @property
     def confirms(self) -> bool:
@@ -77,6 +81,7 @@ class Confirmation:
         try:
             word = Evidence.SOLVER if data["refutes"] else None
             earlier = {"evidence": word, "check_cut_short": False, "cpu_seconds": None}
+            earlier |= {"claim_seconds": None, "retry": None}
             data = {**earlier, **data, "causes": Cause.stored(data)}
             given = {each.name: data[each.name] for each in fields(cls)}
             for name, kinds in _TYPES.items():
@@ -97,7 +102,8 @@ _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("instance", "graph_sha256", "backend", "solver", "paradigm"), (str,)),
     **dict.fromkeys(("accepts", "refutes"), (bool, _NONE)),
     **dict.fromkeys(("seconds", "solver_seconds", "time_limit"), (int, float)),
-    "cpu_seconds": (int, float, _NONE),
+    **dict.fromkeys(("cpu_seconds", "claim_seconds"), (int, float, _NONE)),
+    "retry": (str, _NONE),
     "check_cut_short": (bool,),
     "value": (int,),
     "message": (str,),

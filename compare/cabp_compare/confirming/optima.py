@@ -1,19 +1,30 @@
 """Which optima are claimed, which paradigms confirm them, and who is still to be asked."""
 
+import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 
 from cabp_compare.analysis.known import Subject, known_claims, record_of, subject_of
 from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.confirming.request import Request, full_name, paradigm_of
 from cabp_compare.plan import PlannedRun
+from cabp_compare.stored_run import StoredRun
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
 from cabp_core.result import Result, Status, StopReason
 from cabp_core.settings import Settings
 from cabp_core.verification import Evidence, verify_labeling
+
+# A refutation is hopeless if the run behind its claim took so many times the confirmation's limit.
+# Higher confirms a few more, and spends more limits to their end for nothing.
+_HOPELESS_RATIO = 2
+# A second try is advised so many times the limit that was too short, or the time of that run.
+_RETRY_RATIO = 5
+
+Retry = Callable[[str, int], str]
+"""From a graph's name and a time limit to the command that confirms it under that limit."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +56,7 @@ class Optimum:
 
 
 def claimed_optima(
-    results: Sequence[Result], confirmations: Sequence[Confirmation]
+    results: Sequence[StoredRun], confirmations: Sequence[Confirmation]
 ) -> dict[Subject, Optimum]:
     answers = defaultdict(list)
     for line in confirmations:
@@ -72,14 +83,22 @@ def claimed_optima(
 
 
 def requests_for(
-    plan: Sequence[PlannedRun], results: Sequence[Result], settings: Settings
+    plan: Sequence[PlannedRun],
+    results: Sequence[StoredRun],
+    settings: Settings,
+    *,
+    even_if_hopeless: bool = False,
+    retry: Retry | None = None,
 ) -> list[Request]:
-    """For each claimed optimum, each back end of the plan that has not proven it."""
+    """For each claimed optimum, each back end of the plan that has not proven it.
+
+    Those that are likely to take longest come first, so that no core is idle at the end.
+    """
     by_subject = _by_subject(results)
     first_seed: dict[tuple[Instance, Problem, str], PlannedRun] = {}
     for run in plan:
         first_seed.setdefault((run.instance, run.problem, run.backend), run)
-    requests = []
+    efforts: dict[Request, tuple[float, int]] = {}
     for (instance, problem, backend), planned in first_seed.items():
         subject = instance.sha256, problem
         runs = by_subject.get(subject, [])
@@ -93,11 +112,23 @@ def requests_for(
         request = Request.of(seen, problem, backend, settings, value, labeling)
         if refuter := next((run for run in own if _refutes(run, value)), None):
             request = replace(request, refuted_by=full_name(backend, refuter.variant))
-        requests.append(request)
-    return requests
+        seconds = _seconds_behind(value, subject, runs)
+        if seconds > _HOPELESS_RATIO * settings.time_limit and not even_if_hopeless:
+            request = replace(request, claim_seconds=seconds)
+        if retry:
+            longer = math.ceil(_RETRY_RATIO * max(seconds, settings.time_limit))
+            request = replace(request, retry=retry(instance.name, longer))
+        efforts[request] = seconds, instance.graph.n
+    return sorted(efforts, key=efforts.__getitem__, reverse=True)
 
 
-def _by_subject(results: Iterable[Result]) -> dict[Subject, list[Result]]:
+def _seconds_behind(bound: int, subject: Subject, runs: Sequence[StoredRun]) -> float:
+    """The least time in which a run here, or that of our record, proved the bound. 0 if unknown."""
+    proofs = [each for each in (*runs, record_of(subject)) if each and each.upper_bound == bound]
+    return min((proof.bound_seconds or 0 for proof in proofs), default=0)
+
+
+def _by_subject(results: Iterable[StoredRun]) -> dict[Subject, list[StoredRun]]:
     found = defaultdict(list)
     for result in results:
         found[subject_of(result)].append(result)

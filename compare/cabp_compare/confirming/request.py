@@ -17,6 +17,7 @@ from cabp_backends.registry import get_backend
 from cabp_compare.confirming.asking import Asker, Reply
 from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.running.task import OnProgress, Task
+from cabp_compare.wording import duration
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
@@ -49,6 +50,10 @@ class Request(Task[Confirmation]):
     """Of that value. Without one, only the refutation is asked for."""
     refuted_by: str | None = None
     """The variant, by its full name, with which this back end's run has refuted value + 1."""
+    claim_seconds: float | None = None
+    """How long the run behind the claim took, if that leaves the refutation no hope."""
+    retry: str | None = None
+    """The command that would give the refutation more time."""
 
     @classmethod
     def of(
@@ -84,6 +89,8 @@ class Request(Task[Confirmation]):
         return self.is_answered_by(answer) and answer.instance == self.instance.name
 
     def is_settled_by(self, answer: Confirmation) -> bool:
+        if answer.claim_seconds is not None:
+            return self.claim_seconds is not None and not self.refuted_by
         # A solver's first use on a machine may spend most of its time on starting or compiling.
         starved = Cause.COMPILING in answer.causes or answer.solver_seconds < answer.seconds / 2
         if answer.stop_reason is StopReason.TIME_LIMIT and starved:
@@ -117,9 +124,19 @@ class Request(Task[Confirmation]):
             elif self.value >= model.widest:
                 why = "as no two labels are that far apart"
                 answer = self._refuted(answer, why, Evidence.CHECKED)
+            elif self.claim_seconds is not None:
+                answer = replace(
+                    answer,
+                    stop_reason=StopReason.TIME_LIMIT,
+                    claim_seconds=self.claim_seconds,
+                    message=f"{answer.message}; {self.value + 1} is not tried, as its refutation"
+                    f" took us {duration(self.claim_seconds)}",
+                )
             else:
                 reply = asker.ask(model.at(self.value + 1), check_against=model)
                 answer = self._after_refutation(answer, reply, model)
+        if answer.stop_reason is StopReason.TIME_LIMIT:
+            answer = replace(answer, retry=self.retry)
         return replace(answer, seconds=round(time.monotonic() - started, 3))
 
     def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> Confirmation:
@@ -143,7 +160,9 @@ class Request(Task[Confirmation]):
 
     def summary(self, answer: Confirmation) -> str:
         decided = answer.stop_reason in (StopReason.PROVED, StopReason.RANGE_EXHAUSTED)
-        return answer.message if decided else f"{self.value} not confirmed, {answer.stop_reason}"
+        if decided or answer.claim_seconds is not None:
+            return answer.message
+        return f"{self.value} not confirmed, {answer.stop_reason}"
 
     def _pinned(self, model: Model) -> Model:
         """Pins take the place of symmetry breaking, so the labeling need not be turned."""

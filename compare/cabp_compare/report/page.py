@@ -9,7 +9,7 @@ from cabp_compare.analysis.comparison import Comparison, Row
 from cabp_compare.analysis.cross_check import CrossCheck
 from cabp_compare.report.gallery import Gallery
 from cabp_compare.tables.conclusion import Conclusion
-from cabp_compare.tables.notes import Note, agreement, confirmed_optima
+from cabp_compare.tables.notes import Note, confirmation_tally, confirmed_optima
 from cabp_compare.tables.table import Table
 from cabp_compare.wording import counted
 from cabp_core.terminal import printable
@@ -39,7 +39,7 @@ def html_page(
         headlines=_headlines(comparison.rows),
         check=check,
         conclusion=conclusion,
-        agreement=agreement(comparison),
+        confirmation_tally=confirmation_tally(comparison),
         optima=confirmed_optima(comparison),
         notes=notes,
         summary=summary,

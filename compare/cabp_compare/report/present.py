@@ -20,7 +20,7 @@ from cabp_compare.tables.conclusion import KEY, Conclusion
 from cabp_compare.tables.contents import definitions, legend, summary_table, value_tables
 from cabp_compare.tables.latex import latex_document
 from cabp_compare.tables.markdown import markdown_document
-from cabp_compare.tables.notes import Note, agreement, notes
+from cabp_compare.tables.notes import Note, confirmation_tally, notes
 from cabp_compare.tables.spreadsheet import ranking_csv, runs_csv
 from cabp_compare.tables.terminal import print_tables
 from cabp_core.output import write_text
@@ -87,7 +87,7 @@ def _present(
 
 
 def _in_lines(comparison: Comparison, remarks: Sequence[Note]) -> list[str]:
-    return [*map(str, remarks), *filter(None, [agreement(comparison)])]
+    return [*map(str, remarks), *filter(None, [confirmation_tally(comparison)])]
 
 
 def _write_outputs(

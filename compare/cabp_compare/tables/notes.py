@@ -5,10 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from cabp_compare.analysis.comparison import NOT_RUN, Comparison
+from cabp_compare.analysis.known import subject_of
 from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.confirming.optima import Confirmer
 from cabp_compare.stored_run import StoredRun
-from cabp_compare.wording import counted, listed, some
+from cabp_compare.wording import counted, duration, listed, some
 from cabp_core.result import StopReason
 
 _TROUBLES = {
@@ -16,6 +17,8 @@ _TROUBLES = {
     StopReason.UNAVAILABLE: "could not start",
     StopReason.ERROR: "failed",
 }
+# More open confirmations than this share a note, and only the page lists them all.
+_MOST_OPEN_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -35,13 +38,16 @@ def notes(comparison: Comparison, confirmations: Sequence[Confirmation]) -> list
     for run in comparison.runs:
         if run.stop_reason in _TROUBLES:
             troubles[run.backend, run.stop_reason].append(run)
-    undecided = defaultdict(list)
+    undecided, left_open = defaultdict(list), defaultdict(list)
     for line in confirmations:
         cause = line.backend, line.stop_reason
         said = line.stop_reason in NOT_RUN and cause in troubles
-        if line.refutes is None and not (line.contradiction or said):
+        if line.retry:
+            left_open[subject_of(line)].append(line)
+        elif line.refutes is None and not (line.contradiction or said):
             undecided[cause].append(line)
     found = [*map(_trouble, troubles.values()), *map(_unconfirmed, undecided.values())]
+    found += _with_commands([_left_open(lines) for lines in left_open.values()])
     if unchecked := [line for line in confirmations if line.check_cut_short]:
         subject = "proofs that were too large to check within the limits"
         found.append(Note(subject, _names(unchecked), "See --confirm-limit"))
@@ -51,7 +57,7 @@ def notes(comparison: Comparison, confirmations: Sequence[Confirmation]) -> list
     return found
 
 
-def agreement(comparison: Comparison) -> str | None:
+def confirmation_tally(comparison: Comparison) -> str | None:
     """How many of the claimed optima each set of paradigms confirms."""
     optima = [row.optimum for row in comparison.rows if row.optimum]
     if not optima:
@@ -102,6 +108,29 @@ def _unconfirmed(lines: Sequence[Confirmation]) -> Note:
         return _quoting(f"{first.backend} could not confirm", lines)
     subject = f"{first.backend} could not confirm within {first.time_limit:g} s"
     return Note(subject, _names(lines), "See --confirm-limit")
+
+
+def _left_open(lines: Sequence[Confirmation]) -> Note:
+    """About one graph, whose refutation these back ends did not try, or did not finish."""
+    outcomes = defaultdict(list)
+    for line in lines:
+        if line.claim_seconds is None:
+            outcome = f"not confirmed within {line.time_limit:g} s by {{}}"
+        else:
+            outcome = "accepted by {}" if line.accepts else "left open by {}"
+            outcome += f", with no try at a refutation that took us {duration(line.claim_seconds)}"
+        outcomes[outcome].append(line.backend)
+    phrases = (outcome.format(listed(sorted(set(who)))) for outcome, who in outcomes.items())
+    subject = f"{lines[0].value} is {', and '.join(phrases)}"
+    return Note(subject, _names(lines), f"To try it: {lines[-1].retry}")
+
+
+def _with_commands(left_open: Sequence[Note]) -> Sequence[Note]:
+    if len(left_open) <= _MOST_OPEN_LISTED:
+        return left_open
+    graphs = [graph for note in left_open for graph in note.graphs]
+    advice = f"The page has a command for each; for {graphs[0]}: {left_open[0].advice}"
+    return [Note("confirmations that need more time", graphs, advice, [*map(str, left_open)])]
 
 
 def _quoting(subject: str, lines: Sequence[StoredRun | Confirmation]) -> Note:
