@@ -108,13 +108,14 @@ def _compare(args: argparse.Namespace, argv: Sequence[str]) -> int:
 def _tell_licence_limits(
     to_do: "Sequence[PlannedRun]", args: argparse.Namespace, argv: Sequence[str]
 ) -> None:
-    from cabp_compare.licences import OPEN_MIP_SOLVERS, licence_refusals
+    from cabp_compare.licences import licence_refusals, open_alternatives
 
-    for refusal in (refusals := licence_refusals(to_do)):
+    refusals = licence_refusals(to_do)
+    for refusal in refusals.values():
         notice(refusal)
-    if refusals and not any(name.partition(":")[0] in OPEN_MIP_SOLVERS for name in args.backends):
-        notice(f"{OPEN_MIP_SOLVERS[0]} is a MIP solver without that limit. To add it:")
-        notice(f"  {_command_with(OPEN_MIP_SOLVERS[0], args, argv)}")
+    for solver, kind in open_alternatives(refusals, args.backends).items():
+        notice(f"{solver} is a {kind} solver without that limit. To add it:")
+        notice(f"  {_command_with(solver, args, argv)}")
 
 
 def _command_with(backend: str, args: argparse.Namespace, argv: Sequence[str]) -> str:

@@ -1,7 +1,7 @@
 """Which runs of a plan a licence is too small for, asked before the first of them."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cabp_backends.backend import Backend
 from cabp_backends.job import SolverStopped
@@ -10,16 +10,16 @@ from cabp_backends.solve import build_model
 from cabp_compare.plan import PlannedRun
 from cabp_compare.wording import counted, some
 
-OPEN_MIP_SOLVERS = ("highs", "scip")
+_OPEN_SOLVERS: dict[str | None, tuple[str, ...]] = {"MIP": ("highs", "scip"), "CP": ("cpsat",)}
 _MOST_NAMES = 40
 
 
-def licence_refusals(plan: Sequence[PlannedRun]) -> list[str]:
-    """A sentence for each back end whose licence here cannot take some of its graphs."""
+def licence_refusals(plan: Sequence[PlannedRun]) -> dict[str, str]:
+    """A sentence for each solver whose licence here cannot take some of its graphs."""
     by_solver: dict[str, dict[tuple[str, str], PlannedRun]] = defaultdict(dict)
     for run in plan:
         by_solver[run.solver].setdefault((run.instance.name, run.instance.sha256), run)
-    sentences = []
+    sentences = {}
     for name, runs in by_solver.items():
         if not _is_limited(solver := get_backend(name)):
             continue
@@ -32,8 +32,19 @@ def licence_refusals(plan: Sequence[PlannedRun]) -> list[str]:
             which = f"{len(refused):,} of {counted(len(runs), 'graph')}"
             if len(refused) < len(runs):
                 which += f": {some([run.instance.name for run in refused], _MOST_NAMES)}"
-            sentences.append(f"{refused[0].backend}: its licence is too small for {which}")
+            sentences[name] = f"{refused[0].backend}: its licence is too small for {which}"
     return sentences
+
+
+def open_alternatives(refused: Iterable[str], backends: Sequence[str]) -> dict[str, str]:
+    """An open solver and its kind, for each refused kind that has none among `backends`."""
+    present = {backend.partition(":")[0] for backend in backends}
+    kinds = (get_backend(solver).paradigm for solver in refused)
+    return {
+        _OPEN_SOLVERS[kind][0]: str(kind)
+        for kind in kinds
+        if kind in _OPEN_SOLVERS and present.isdisjoint(_OPEN_SOLVERS[kind])
+    }
 
 
 def _is_limited(solver: Backend) -> bool:

@@ -7,7 +7,7 @@ lets it, and otherwise refuses them.
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from cabp_backends.job import Reporter
@@ -15,7 +15,7 @@ from cabp_core.settings import OptionValue
 
 MASK = "***"
 _SECRET_NAME = re.compile(r"secret|passw|key|token$|accessid|licenseid|username|wlsconfig", re.I)
-_CPLEX_VARIABLES = "ILOG_CPLEX_PARAMETER_FILE", "ILOG_CPLEX_PARAMETER_STRING"
+CPLEX_VARIABLES = "ILOG_CPLEX_PARAMETER_FILE", "ILOG_CPLEX_PARAMETER_STRING"
 
 
 def record(report: Reporter | None, parameters: Mapping[str, OptionValue]) -> None:
@@ -33,9 +33,9 @@ def _shown(name: str, value: OptionValue) -> OptionValue:
 
 
 @contextmanager
-def without_cplex_parameters() -> Iterator[None]:
-    """For a program that runs CPLEX inside it, where no parameter can be read or reset."""
-    hidden = {name: os.environ.pop(name) for name in _CPLEX_VARIABLES if name in os.environ}
+def without_variables(names: Iterable[str]) -> Iterator[None]:
+    """Hide environment variables from a solver that could not be reset once it had read them."""
+    hidden = {name: os.environ.pop(name) for name in names if name in os.environ}
     try:
         yield
     finally:

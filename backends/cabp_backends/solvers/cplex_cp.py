@@ -10,7 +10,7 @@ from typing import Any
 from cabp_backends.backend import OptimizingBackend
 from cabp_backends.job import Job, LicenseLimit, Reporter, SolverError, SolverStopped
 from cabp_backends.solvers.common import SoundOptions, first_line, setting_option, unnamed_limit
-from cabp_backends.solvers.configuration import record, without_cplex_parameters
+from cabp_backends.solvers.configuration import CPLEX_VARIABLES, record, without_variables
 from cabp_backends.solvers.mip.cplex_mip import CPLEX_PACKAGES
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.features import DISTINCT_LABELS, SHARING
@@ -149,7 +149,7 @@ def _no_default_parameters() -> Iterator[None]:
     ours.solver.solve_with_search_next = False  # it ends in other states than a plain solve
     config.set_default(ours)
     try:
-        with without_cplex_parameters():
+        with without_variables(CPLEX_VARIABLES):
             yield
     finally:
         config.set_default(theirs)

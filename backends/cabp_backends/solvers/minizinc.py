@@ -15,7 +15,7 @@ from cabp_backends.solvers.common import (
     time_left,
     unnamed_limit,
 )
-from cabp_backends.solvers.configuration import record, without_cplex_parameters
+from cabp_backends.solvers.configuration import CPLEX_VARIABLES, record, without_variables
 from cabp_backends.solvers.minizinc_configuration import configured
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.features import DISTINCT_LABELS, SHARING
@@ -78,7 +78,7 @@ class MiniZinc(SoundOptions, OptimizingBackend):
         defaults = configured(_driver().executable, solver.id, self.is_unsound)
         record(report, defaults)
         try:
-            with without_cplex_parameters():
+            with without_variables(CPLEX_VARIABLES):
                 status, k = asyncio.run(_stream(solver, job, report))
         except MiniZincError as error:
             raise SolverError(f"MiniZinc failed: {first_line(error)}") from None

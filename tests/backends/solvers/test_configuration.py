@@ -9,6 +9,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 
+import cabp
 import support
 from adapters import ask, installed, program
 from cabp_backends.job import LicenseLimit
@@ -201,3 +202,14 @@ def test_cp_optimizer_foretells_what_its_licence_refuses(vertices):
             ask(backend, model)
     else:
         assert ask(backend, model).value >= 1
+
+
+def test_cadicals_variables_spoil_no_certificate(monkeypatch, tmp_path):
+    for name in "LRAT", "FRAT", "IDRUP", "VERIPB", "FACTOR", "SHUFFLE":
+        monkeypatch.setenv(f"CADICAL_{name}", "1")
+    monkeypatch.setenv("CADICAL_BINARY", "0")
+    settings = Settings(120, k_range=(OPTIMUM, OPTIMUM + 1))
+    result = solve(MESH, "sat", settings, certificate=tmp_path / "proof")
+    assert result.solver_parameters == {"CADICAL_SHUFFLE": "1"}
+    checked = cabp.verify(MESH, tmp_path / "proof")
+    assert (checked.upper_bound, checked.evidence) == (OPTIMUM, "checked")

@@ -7,6 +7,7 @@ import support
 from adapters import ask, installed
 from cabp_backends.job import Unavailable
 from cabp_backends.solve import solve
+from cabp_compare.licences import open_alternatives
 from cabp_core.settings import Settings
 from cabp_models.model import Model
 from licence_double import OneSeatGurobi
@@ -57,6 +58,8 @@ def test_a_seat_in_use_is_told_from_a_missing_licence(tmp_path, monkeypatch):
         (10022, "Could not resolve host", False, "proxy"),
         (10009, "HostID mismatch (licensed to 1a, hostid is 2b)", False, "this machine"),
         (10009, "Version number is 12.0, license is for version 11.0", False, "that version"),
+        (10009, "License is for 4 cores, machine has 16", False, "smaller machine"),
+        (10009, "License is for 1 sockets, machine has 2", False, "smaller machine"),
         (10009, "No Gurobi license found", False, "GRB_LICENSE_FILE"),
     ],
 )
@@ -67,3 +70,9 @@ def test_each_refusal_has_its_cause_and_remedy(code, complaint, in_use, remedy, 
         ask(backend, Model.of(CUBE))
     assert complaint in str(refusal.value)
     assert (refusal.value.cause == "seat_refused") == in_use
+
+
+def test_a_refusal_recommends_an_open_solver_of_its_own_kind():
+    assert open_alternatives(["cplex-cp"], ["sat", "cplex-cp", "highs"]) == {"cpsat": "CP"}
+    assert open_alternatives(["gurobi", "cplex-mip"], ["cpsat"]) == {"highs": "MIP"}
+    assert open_alternatives(["gurobi", "cplex-cp"], ["scip", "cpsat:stepping"]) == {}

@@ -57,6 +57,12 @@ def test_a_first_solve_without_the_edges_changes_no_answer(name, monkeypatch):
         assert max(map(case.value_of, heard.labelings)) == case.optimum == heard.upper_bound
 
 
+def test_a_proof_by_cplex_counts_when_its_bound_is_out_of_date():
+    model = Model.maximising(support.from_networkx(nx.gnm_random_graph(10, 13, seed=401)))
+    heard = ask(installed("cplex-mip:compact"), model)
+    assert heard.value == heard.upper_bound == support.brute_force_optimum(model.graph)
+
+
 def test_what_holds_only_within_tolerances_is_not_passed_on():
     model, heard = PATH.at(3), Heard(PATH)
     findings = Findings(model, heard)

@@ -74,7 +74,10 @@ class CplexMip(MipBackend):
                     return True
             codes = SolutionInterface.status
             match mip.solve_details.status_code:
-                case codes.MIP_optimal | codes.optimal_tolerance:
+                case codes.MIP_optimal:  # It is proven, but `best_bound` may be out of date.
+                    findings.bound(solution.objective_value)
+                    return True
+                case codes.optimal_tolerance:
                     findings.bound(mip.solve_details.best_bound)
                     return True
                 case codes.MIP_infeasible | codes.MIP_infeasible_or_unbounded:

@@ -23,6 +23,10 @@ _CAUSES = {
         "is for another version of Gurobi",
         "install the gurobipy of that version, or upgrade the licence",
     ),
+    r"license is for \d+ (cores|sockets)": (
+        "is for fewer cores or sockets than this machine has",
+        "run on a smaller machine or get a licence for this one; fewer threads do not help",
+    ),
     "mismatch|container": (
         "is for another machine or user",
         "fetch one for this machine with grbgetkey, or use a WLS or token-server licence",

@@ -1,6 +1,5 @@
 """The `sat` back end: one CNF formula for each k."""
 
-import os
 from collections.abc import Mapping
 from typing import ClassVar
 
@@ -11,7 +10,7 @@ from cabp_backends.hall import attempt as hall
 from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.search.processes import search_in_processes
 from cabp_backends.solvers.sat.attempt import Attempt
-from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load
+from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load, variables_in_force
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
 from cabp_core.features import DISTINCT_LABELS, SHARING
@@ -108,12 +107,8 @@ class Sat(DecisionBackend):
 
     def drive(self, run: Run) -> Ending:
         engine = str(run.settings.options.get("engine", DEFAULT_ENGINE))
-        if (
-            self.variant != "hall"
-        ):  # CaDiCaL reads these. None of its parameters can falsify a bound.
-            run.solver_parameters |= {
-                n: v for n, v in os.environ.items() if n.startswith("CADICAL_")
-            }
+        if self.variant != "hall":
+            run.solver_parameters |= variables_in_force()
         if self.variant == "hall":
             run.expect_kernels()
         if run.certify and self.variant == "hall":

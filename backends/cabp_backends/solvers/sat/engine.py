@@ -3,6 +3,7 @@
 Every engine holds the GIL and cannot be interrupted, so `solve()` belongs in a child process.
 """
 
+import os
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import repeat
@@ -10,6 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
+from cabp_backends.solvers.configuration import without_variables
 from cabp_backends.solvers.sat.parameters import checked_parameter
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.settings import OptionValue
@@ -20,6 +22,10 @@ ENGINES = ("cadical153", "cadical195", "cadical300", "kissat404")
 
 # Rows turned into Python integers at once. Fewer cost more calls; more of them leave the cache.
 _ROWS_AT_ONCE = 1024
+# With `factor` a proof needs steps that our checker refuses. The others change its format.
+_HARMFUL_VARIABLES = [
+    f"CADICAL_{name}" for name in ("FACTOR", "BINARY", "LRAT", "FRAT", "IDRUP", "LIDRUP", "VERIPB")
+]
 
 
 class Solver(Protocol):
@@ -36,6 +42,15 @@ class Solver(Protocol):
 def check_engine(engine: str) -> None:
     if engine not in ENGINES:
         raise unknown_name("SAT engine", engine, ENGINES)
+
+
+def variables_in_force() -> dict[str, OptionValue]:
+    """The environment variables that CaDiCaL will read. None of them can falsify a bound."""
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if name.startswith("CADICAL_") and name not in _HARMFUL_VARIABLES
+    }
 
 
 def load(
@@ -67,7 +82,8 @@ def load(
     if is_kissat:
         solver = make()
     else:
-        solver = make(with_proof=with_proof)
+        with without_variables(_HARMFUL_VARIABLES):
+            solver = make(with_proof=with_proof)
         solver.configure({"seed": seed, **parameters})
     batches = formula.batches()
     if formula.variables and not (is_kissat or with_proof):
