@@ -1,4 +1,4 @@
-"""What the two command lines share: settings, signals, messages and exit codes.
+"""What the two command lines share: settings, messages and exit codes.
 
 `--help` imports this file, so it imports nothing heavy.
 """
@@ -7,18 +7,16 @@ import argparse
 import io
 import os
 import re
-import signal
 import sys
-import threading
-import time
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from difflib import get_close_matches
 from enum import IntEnum
 from typing import Any, NoReturn, TextIO
 
+from cabp.cli.signals import stoppable
 from cabp_core.errors import CabpError, InputError
 from cabp_core.settings import (
     DEFAULT_THREADS,
@@ -30,12 +28,6 @@ from cabp_core.settings import (
     parse_option,
 )
 from cabp_core.terminal import printable
-
-# `timeout` and `make` deliver one signal twice, so only a later one means "stop without saving".
-_SECONDS_BEFORE_A_FORCED_STOP = 1.0
-_STOP_SIGNALS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-]
 
 
 class ExitCode(IntEnum):
@@ -139,7 +131,7 @@ def run_command(function: Callable[[], int]) -> int:
     _prepare_streams()
     try:
         try:
-            with _on_stop_signals(signal.default_int_handler):  # so that drafts are removed
+            with stoppable():
                 return function()
         finally:
             sys.stdout.flush()
@@ -158,38 +150,6 @@ def run_command(function: Callable[[], int]) -> int:
         except OSError:
             _discard(sys.stdout)
         return ExitCode.BAD_INPUT if isinstance(error, InputError) else ExitCode.FAILED
-
-
-@contextmanager
-def interruptible() -> Iterator[threading.Event]:
-    """An event that Ctrl-C, SIGTERM and a hangup set, so that work can end in good order."""
-    cancel = threading.Event()
-    first_signal_at: float | None = None
-
-    def on_signal(*_: object) -> None:
-        nonlocal first_signal_at
-        if first_signal_at is None:
-            first_signal_at = time.monotonic()
-            cancel.set()
-        elif time.monotonic() - first_signal_at > _SECONDS_BEFORE_A_FORCED_STOP:
-            raise KeyboardInterrupt
-
-    with _on_stop_signals(on_signal):
-        yield cancel
-
-
-@contextmanager
-def _on_stop_signals(handler: Callable[..., object]) -> Iterator[None]:
-    previous = {}
-    with suppress(ValueError):  # only the main thread has signals
-        for number in _STOP_SIGNALS:
-            if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
-                previous[number] = signal.signal(number, handler)
-    try:
-        yield
-    finally:
-        for number, earlier in previous.items():
-            signal.signal(number, earlier)
 
 
 def _prepare_streams() -> None:

@@ -17,13 +17,13 @@ from cabp.cli.common import (
     ExitCode,
     Parser,
     add_settings_arguments,
-    interruptible,
     notice,
     run_command,
     settings_from,
 )
 from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_problem_arguments, problem_from
+from cabp.cli.signals import interruptible
 from cabp_core.errors import CabpError
 from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, Settings
 from cabp_instances.formats.names import INPUT_FORMATS

@@ -2,13 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import partial
+from itertools import compress
 
 from cabp_backends.backend import Backend
 from cabp_backends.job import SolverStopped
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import build_model
+from cabp_backends.supervisor.processes.calling import call_in_child
 from cabp_compare.plan import PlannedRun
 from cabp_compare.wording import counted, some
+from cabp_models.model import Model
 
 _OPEN_SOLVERS: dict[str | None, tuple[str, ...]] = {"MIP": ("highs", "scip"), "CP": ("cpsat",)}
 _MOST_NAMES = 40
@@ -21,13 +26,12 @@ def licence_refusals(plan: Sequence[PlannedRun]) -> dict[str, str]:
         by_solver[run.solver].setdefault((run.instance.name, run.instance.sha256), run)
     sentences = {}
     for name, runs in by_solver.items():
-        if not _is_limited(solver := get_backend(name)):
+        solver = get_backend(name)
+        if type(solver).licence_refuses is Backend.licence_refuses or solver.missing():
             continue
-        refused = [
-            run
-            for run in runs.values()
-            if solver.licence_refuses(build_model(run.instance, run.settings, run.problem))
-        ]
+        models = [build_model(run.instance, run.settings, run.problem) for run in runs.values()]
+        answers = call_in_child(partial(_refuses, solver, models), f"asking the licence of {name}")
+        refused = list(compress(runs.values(), answers))
         if refused:
             which = f"{len(refused):,} of {counted(len(runs), 'graph')}"
             if len(refused) < len(runs):
@@ -47,9 +51,9 @@ def open_alternatives(refused: Iterable[str], backends: Sequence[str]) -> dict[s
     }
 
 
-def _is_limited(solver: Backend) -> bool:
-    """So that a full licence is asked once, and not for each graph."""
-    try:
-        return solver.missing() is None and solver.limitation() is not None
-    except SolverStopped:  # its runs will say why
-        return False
+def _refuses(solver: Backend, models: Sequence[Model]) -> list[bool]:
+    """A full licence is asked once, and not for each graph."""
+    with suppress(SolverStopped):  # Its runs will say why.
+        if solver.limitation() is not None:
+            return [solver.licence_refuses(model) for model in models]
+    return []

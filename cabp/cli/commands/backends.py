@@ -13,14 +13,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from cabp_backends.registry import backend_names
+    from cabp_backends.supervisor.processes.calling import call_in_child
 
-    names = backend_names()
-    width = max(map(len, names))
-    for name in names:
-        for row, (state, text) in enumerate(_describe(name)):
+    described = call_in_child(_describe_all, "asking the solvers")
+    width = max(map(len, described))
+    for name, rows in described.items():
+        for row, (state, text) in enumerate(rows):
             print(printable(f"{'' if row else name:{width}}  {state:7}  {text}").rstrip())
     return ExitCode.DONE
+
+
+def _describe_all() -> dict[str, list[tuple[str, str]]]:
+    from cabp_backends.registry import backend_names
+
+    return {name: list(_describe(name)) for name in backend_names()}
 
 
 def _describe(name: str) -> Iterator[tuple[str, str]]:

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cabp.cli.commands.graph_argument import add_graph_argument, load_graph
-from cabp.cli.common import ExitCode, interruptible, notice, settings_from
+from cabp.cli.common import ExitCode, notice, settings_from
 from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_problem_arguments, problem_from, states_a_problem
+from cabp.cli.signals import interruptible
 from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, DEFAULT_THREADS
 from cabp_core.terminal import printable
 

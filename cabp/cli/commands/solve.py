@@ -9,12 +9,12 @@ from cabp.cli.commands.graph_argument import add_graph_argument, load_graphs
 from cabp.cli.commands.progress import showing_progress
 from cabp.cli.common import (
     add_settings_arguments,
-    interruptible,
     notice,
     settings_from,
 )
 from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
+from cabp.cli.signals import interruptible
 from cabp_core.errors import InputError
 from cabp_core.output import make_folder
 

@@ -5,8 +5,9 @@ import json
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 
-from cabp.cli.common import FAILURES, ExitCode, interruptible, notice
+from cabp.cli.common import FAILURES, ExitCode, notice
 from cabp.cli.problem_flags import problem_from, states_a_problem
+from cabp.cli.signals import interruptible
 from cabp_backends.stream import Failure, Order, solve_in_order
 from cabp_core.errors import InputError
 from cabp_core.output import make_folder

@@ -6,9 +6,10 @@ import time
 from cabp.cli.commands.delivery import add_output_arguments, check_destinations, deliver, exit_code
 from cabp.cli.commands.graph_argument import add_graph_argument, load_graph
 from cabp.cli.commands.progress import showing_steps
-from cabp.cli.common import add_settings_arguments, interruptible, settings_from
+from cabp.cli.common import add_settings_arguments, settings_from
 from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_host_and_sharing
+from cabp.cli.signals import interruptible
 from cabp_core.output import make_folder
 from cabp_core.settings import Host
 
