@@ -1,16 +1,21 @@
 """One sentence on who won, and on whether the gaps bear it out."""
 
+import math
 from collections.abc import Mapping
 from itertools import combinations
+from statistics import NormalDist
 from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cabp_compare.analysis.measures import Standing
 from cabp_compare.analysis.ranking import DIGITS, Ranking
 from cabp_compare.wording import counted, listed
 
 _LEVEL = 0.05
-# With fewer, even a clean sweep has a two-sided p above the level.
-_FEWEST_DIFFERENCES = 6
+# The exact test's work grows with the cube of this. Beyond it, the normal curve is close enough.
+_MOST_FOR_EXACT_TEST = 500
 
 K = TypeVar("K")
 
@@ -33,14 +38,25 @@ def verdict(ranking: Ranking) -> str:
 def signed_rank_test(first: Standing, second: Standing) -> tuple[float, bool]:
     """Wilcoxon's two-sided p for the gaps, graph by graph, and whether the first's are smaller."""
     pairs = zip(first.showings, second.showings, strict=True)
-    differences = [d for ours, theirs in pairs if (d := round(ours.gap - theirs.gap, DIGITS))]
-    if len(differences) < _FEWEST_DIFFERENCES:
-        return 1.0, False
-    from scipy.stats import wilcoxon  # slow to import
+    differences = np.round([ours.gap - theirs.gap for ours, theirs in pairs], DIGITS)
+    differences = differences[differences != 0]
+    _, group, tied = np.unique(abs(differences), return_inverse=True, return_counts=True)
+    ranks = (2 * tied.cumsum() - tied + 1)[group]  # Doubled, so that a shared rank is whole too.
+    against, in_favour = ranks[differences > 0].sum(), ranks[differences < 0].sum()
+    p = 2 * _chance_of_at_most(min(against, in_favour), ranks)
+    return min(1.0, p), bool(against < in_favour)
 
-    less = float(wilcoxon(differences, alternative="less").pvalue)
-    greater = float(wilcoxon(differences, alternative="greater").pvalue)
-    return min(1.0, 2 * min(less, greater)), less < greater
+
+def _chance_of_at_most(total: int, ranks: NDArray[np.intp]) -> float:
+    """The chance that these ranks add up to at most `total`, if a coin decides on each."""
+    if len(ranks) > _MOST_FOR_EXACT_TEST:
+        return NormalDist(ranks.sum() / 2, math.hypot(*ranks) / 2).cdf(total)
+    chances = np.zeros(total + 1)
+    chances[0] = 1
+    for rank in ranks:
+        chances[rank:] += chances[:-rank]
+        chances /= 2
+    return float(chances.sum())
 
 
 def holm(p_values: Mapping[K, float]) -> dict[K, float]:
