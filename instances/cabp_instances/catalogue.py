@@ -12,7 +12,9 @@ _PAPER = ("harwell-boeing", "random", "mesh3d", "double-star", "hypercube", "cat
 _CAVERO = ("path", "cycle", "grid", "torus", "hamming", "dense")
 FAMILIES = (*_PAPER, *_CAVERO)
 _UNIONS = {"paper": _PAPER, "all": _PAPER, "cavero": _CAVERO, "both": FAMILIES}
-DATASETS = (*FAMILIES, *_UNIONS, "demo")
+_SMALL, _MOST_SMALL_VERTICES = "harwell-boeing-small", 139
+"""The free CPLEX CP takes no more vertices."""
+DATASETS = (*FAMILIES, *_UNIONS, _SMALL, "demo")
 
 _DEMO = ("3dmesh_2_2_3", "double_star_5_4", "hypercube_3_8", "caterpillar_3_4", "cbt_10")
 """Small enough for every free licence, and for a MIP solver to prove at once."""
@@ -58,6 +60,9 @@ def instance_names(dataset: str) -> list[str]:
         raise unknown_name("dataset", dataset, DATASETS)
     if dataset == "demo":
         return list(_DEMO)
+    if dataset == _SMALL:
+        names = instance_names("harwell-boeing")
+        return [name for name in names if entries()[name].vertices <= _MOST_SMALL_VERTICES]
     families = _UNIONS.get(dataset, (dataset,))
     return [name for name, entry in entries().items() if entry.dataset in families]
 
