@@ -98,7 +98,7 @@ def _compare(args: argparse.Namespace, argv: Sequence[str]) -> int:
         except CabpError as error:
             notice(f"error: {error}")
             finished = False
-        sound = present(store, plan, args.draw, notice, requests)
+        sound = present(store, plan, args.draw, notice, requests, cancel)
     if cancel.is_set():
         notice("interrupted; the same command continues from here")
         return ExitCode.INTERRUPTED

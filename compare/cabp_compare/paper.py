@@ -11,6 +11,9 @@ from cabp_instances.catalogue import family_of
 from cabp_instances.published import published_for
 
 METAHEURISTICS = frozenset({"MACAB", "HABC-CAB", "HACO-CAB", "MS-GVNS"})
+TWINS = {"sat": "SAT-CAB", "cplex-cp": "CPLEX-CP", "cplex-mip": "CPLEX-MIP", "gurobi": "Gurobi"}
+"""The paper's name for each of our back ends that it has a column for."""
+CORES, VIRTUAL_CORES = 4, 8
 _SECONDS, _SECONDS_FOR_RANDOM_GRAPHS = 150, 1800
 
 

@@ -16,6 +16,12 @@ def some(names: Sequence[str], most: int = 4) -> str:
     return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
+def shortened(name: str, most: int) -> str:
+    """Without its middle, if it has more letters than that."""
+    half = most // 2 - 1
+    return name if len(name) <= most else f"{name[:half]}..{name[-half:]}"
+
+
 def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{seconds:.3g} s"

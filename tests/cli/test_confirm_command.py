@@ -162,7 +162,7 @@ def test_a_comparison_confirms_what_its_columns_left_open(tmp_path, monkeypatch,
     for _ in range(2):
         assert compare(line.split()) == 0
     out, err = capsys.readouterr()
-    assert "2 claimed optima: 2 confirmed by SAT; a refutation is checked for 2" in out
+    assert "of 1 distinct graph: 2 confirmed by SAT; a refutation is checked for 2" in out
     assert "4  sat:hall (checked)" in out
     assert err.count("accepts 4; refutes 5") == 1
     assert [(a["instance"], a["value"], a["refutes"]) for a in lines_of(file.read_text())] == [

@@ -81,9 +81,9 @@ def test_published_columns_are_marked_and_a_proof_breaks_a_tie():
         result_of(planned(MESH, "sat"), MESH_OPTIMUM, bound=4),
         result_of(planned(MESH, "cpsat"), MESH_OPTIMUM),
     )
-    assert text["3dmesh_2_2_3"] == ["4*", "4", "4", "4", "4", "4", "4*", "4*", "4*", "4*"]
-    assert text["#Best"] == ["1", "0", "", "0", "0", "0", "1", "1", "1", "1"]
-    assert {(column.group, column.subtitle) for column in table.columns[6:]} == {
+    assert text["3dmesh_2_2_3"] == ["4*", "4", "4", "4", "4", "4", "4", "4*", "4*", "4*", "4*"]
+    assert text["#Best"] == ["1", "0", "", "", "0", "0", "0", "1", "1", "1", "1"]
+    assert {(column.group, column.subtitle) for column in table.columns[7:]} == {
         ("published", "150 s")
     }
 
@@ -182,7 +182,7 @@ def test_the_line_has_its_own_published_values_and_marks_second_hand_ones():
         for name in ("ibm32", "can__445")
     ]
     _, text = table_of(*results)
-    assert (text["ibm32"][-1], text["can__445"][-1]) == ("9*", "90?")
+    assert (text["ibm32"][-2], text["can__445"][-2:]) == ("9*", ["90?", "106"])
 
 
 def contradictions(instance, *results):

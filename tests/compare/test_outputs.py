@@ -4,6 +4,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from threading import Event
 
 import pytest
 from markdown_it import MarkdownIt
@@ -11,6 +12,7 @@ from playwright.sync_api import sync_playwright
 
 from cabp.cli.compare import main
 from cabp_compare.analysis.comparison import Comparison
+from cabp_compare.report.present import present
 from cabp_compare.store import Store, SweepRecord
 from cabp_compare.tables.contents import value_tables
 from cabp_compare.tables.terminal import table_lines
@@ -206,3 +208,11 @@ def test_a_report_of_runs_that_all_failed(tmp_path):
     add(Store(tmp_path), planned(), stop=StopReason.UNAVAILABLE)
     assert main(["--report", str(tmp_path)]) == 0
     assert ">missing<" in (tmp_path / "report.html").read_text()
+
+
+def test_after_a_signal_the_tables_are_written_and_nothing_is_drawn(sample):
+    cancel, said = Event(), []
+    cancel.set()
+    present(Store(sample), None, [], said.append, cancel=cancel)
+    assert "data:image/" not in (sample / "report.html").read_text()
+    assert "--report draws them" in said[0]

@@ -2,12 +2,15 @@ import csv
 import math
 from dataclasses import replace
 
+import matplotlib
 import numpy as np
 import pytest
+from scipy.stats import binomtest, rankdata
 
 from cabp_compare.analysis.comparison import Comparison
 from cabp_compare.analysis.ranking import rankings
 from cabp_compare.analysis.verdict import holm, signed_rank_test, verdict
+from cabp_compare.report.figures import STYLE, cactus, colours_of
 from cabp_compare.report.ranking_figures import mean_gaps, time_ratios
 from cabp_compare.tables.conclusion import Conclusion
 from cabp_compare.tables.spreadsheet import ranking_csv
@@ -152,6 +155,46 @@ def test_the_signed_rank_test_and_holms_correction():
     assert holm({"x": 0.04, "y": 0.01, "z": 0.03}) == pytest.approx(
         {"y": 0.03, "z": 0.06, "x": 0.06}
     )
+
+
+def p_of(leads):
+    runs = column("a", [500] * len(leads)) + column("b", [500 - lead for lead in leads])
+    return signed_rank_test(*ranking_of(*runs, *column("c", [900] * len(leads))).ranked[1:])[0]
+
+
+@pytest.mark.parametrize("graphs", range(1, 21))
+def test_p_agrees_with_every_choice_of_signs(graphs):
+    random = np.random.default_rng(graphs)
+    for choices in ([-1, 1, 1, 1], [-2, -1, 0, 1, 1, 2, 3], [*range(-9, 0), *range(1, 20)]):
+        leads = random.choice(choices, graphs)
+        signed = np.sign(leads[leads != 0]) * rankdata(abs(leads[leads != 0]))
+        sums = np.zeros(1)
+        for rank in signed:
+            sums = np.concatenate([sums + rank, sums - rank])
+        assert p_of(leads.tolist()) == pytest.approx(np.mean(abs(sums) >= abs(signed.sum())))
+
+
+def test_tied_gaps_are_no_more_significant_than_a_sign_test():
+    assert p_of([1] * 11 + [-1] * 3) == pytest.approx(0.057, abs=0.0005)
+    assert p_of([1] * 330 + [-1] * 270) == pytest.approx(binomtest(330, 600).pvalue, abs=0.002)
+
+
+def test_the_cactus_counts_the_graphs_that_the_ranking_counts():
+    comparison = Comparison.of(TABLE)
+    [legend] = cactus(rankings(comparison), colours_of(comparison)).legends
+    labels = [text.get_text() for text in legend.get_texts()]
+    assert labels == ["a: 2 of 3", "b: 1 of 3", "c: 1 of 3", "limited: 1 of 1"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_many_long_names_leave_the_plot_its_room():
+    comparison = Comparison.of(
+        [run(f"{n} {'long ' * 40}", "g", (1, 1), proof=1) for n in range(24)]
+    )
+    with matplotlib.rc_context(STYLE):
+        figure = cactus(rankings(comparison), colours_of(comparison))
+        figure.draw_without_rendering()
+    assert figure.axes[0].get_position().height * figure.get_figheight() > 2.5
 
 
 @pytest.mark.parametrize(

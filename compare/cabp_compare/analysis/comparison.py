@@ -3,12 +3,12 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 from cabp_compare.analysis.approach import Approach, group_by_approach, problem_names
-from cabp_compare.analysis.known import Subject, known_claims, published_of, subject_of
+from cabp_compare.analysis.known import Subject, known_claims, published_of, record_of, subject_of
 from cabp_compare.confirming.optima import Optimum
 from cabp_compare.paper import METAHEURISTICS
 from cabp_compare.stored_run import StoredRun
@@ -53,9 +53,13 @@ class Outcome:
         return cls(best.value, best.status is Status.OPTIMAL, best.stop_reason, (best, *rest))
 
     @property
+    def height(self) -> int:
+        return _height(self.value)
+
+    @property
     def rank(self) -> tuple[int, bool]:
         """As in the paper, a proof breaks a tie between equal values."""
-        return _height(self.value), self.proven
+        return self.height, self.proven
 
     @property
     def attempted(self) -> bool:
@@ -88,6 +92,15 @@ class Row:
     def theorem(self) -> int | None:
         return self.published.theorem if self.published else None
 
+    @property
+    def published_bound(self) -> int | None:
+        return self.published.upper_bound if self.published else None
+
+    @property
+    def record(self) -> int | None:
+        record = record_of((self.sha256, self.problem))
+        return record.value if record else None
+
     def best_of(self, approaches: Iterable[Approach]) -> Outcome | None:
         outcomes = (self.outcomes[approach] for approach in approaches if approach in self.outcomes)
         solved = (outcome for outcome in outcomes if outcome.value is not None)
@@ -101,7 +114,7 @@ class Row:
     def best_known(self) -> int | None:
         """Of the runs, the published figures and our records."""
         values = [figure.number for figure in known_claims((self.sha256, self.problem))[0]]
-        return max(values + ([self.best.rank[0]] if self.best else []), default=None)
+        return max(values + ([self.best.height] if self.best else []), default=None)
 
     @property
     def best_here(self) -> Outcome | None:
@@ -138,6 +151,15 @@ class Comparison:
     @property
     def runs(self) -> list[StoredRun]:
         return [run for row in self.rows for run in row.runs]
+
+    def distinct(self) -> Self:
+        """With one row for each graph and problem, as the ranking counts them."""
+        first: dict[Subject, Row] = {}
+        for row in self.rows:
+            earlier = first.get((row.sha256, row.problem), row)
+            outcomes = {**row.outcomes, **earlier.outcomes}
+            first[row.sha256, row.problem] = replace(earlier, outcomes=outcomes)
+        return replace(self, rows=tuple(first.values()))
 
     def families(self, *, merged: bool = False) -> dict[str, list[Row]]:
         """The rows of each family, or if `merged` of all together, and each problem's apart."""

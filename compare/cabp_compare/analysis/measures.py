@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import fmean, median
 from typing import Self
 
 from cabp_compare.analysis.approach import Approach
@@ -42,6 +42,12 @@ class Showing:
             gap=fmean(gap(run.value, best_known) for run in runs),
             primal_integral=fmean(_primal_integral(run, best_known) for run in runs),
         )
+
+    @property
+    def seconds_to_proof(self) -> float:
+        """The median over the seeds that prove it. Infinite if none does."""
+        times = [solving_seconds(run) for run in self.runs if run.status is Status.OPTIMAL]
+        return median(times) if times else math.inf
 
 
 @dataclass(frozen=True)

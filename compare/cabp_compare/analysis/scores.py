@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 from cabp_compare.analysis.approach import Approach
 from cabp_compare.analysis.comparison import Outcome, Row
@@ -32,12 +33,12 @@ def gap(value: int | None, goal: int | None) -> float:
 
 
 def gap_to_best(outcome: Outcome, row: Row) -> float:
-    return gap(outcome.value, row.best_known)
+    return fmean(gap(run.value, row.best_known) for run in outcome.runs)
 
 
 def gap_to_bound(outcome: Outcome, _: Row) -> float:
     """To the bound that the same run proved."""
-    return gap(outcome.value, outcome.runs[0].upper_bound)
+    return fmean(gap(run.value, run.upper_bound) for run in outcome.runs)
 
 
 def _ties(outcome: Outcome, best: Outcome | None) -> bool:
@@ -45,7 +46,7 @@ def _ties(outcome: Outcome, best: Outcome | None) -> bool:
 
 
 def _beats(outcome: Outcome, rival: Outcome | None) -> bool:
-    return rival is not None and outcome.rank[0] > rival.rank[0]
+    return rival is not None and outcome.height > rival.height
 
 
 def _best_metaheuristic(row: Row) -> Outcome | None:
@@ -80,7 +81,7 @@ RECORD = Score(
 THEOREM = Score(
     "#Theorem",
     "at least the theorem's value",
-    lambda outcome, row: outcome.rank[0] >= (row.theorem or 0),
+    lambda outcome, row: outcome.height >= (row.theorem or 0),
     lambda _, row: row.theorem is not None,
 )
 

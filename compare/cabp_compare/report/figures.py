@@ -1,21 +1,26 @@
 """The plots of the report. Importing this needs matplotlib."""
 
+import math
 from base64 import b64encode
 from collections.abc import Callable, Mapping, Sequence
 from io import BytesIO
 from itertools import cycle
-from statistics import fmean, median
+from statistics import fmean
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from cabp_compare.analysis.approach import Approach
-from cabp_compare.analysis.comparison import Comparison, Outcome, Row, solving_seconds
+from cabp_compare.analysis.comparison import Comparison, Outcome, Row
+from cabp_compare.analysis.measures import Standing
+from cabp_compare.analysis.ranking import Ranking
 from cabp_compare.analysis.scores import gap_to_best, gap_to_bound
+from cabp_compare.wording import shortened
 from cabp_core.drawing import any_script, draw_labeling
 from cabp_core.graph import Instance
 from cabp_core.result import Result, Status
@@ -24,7 +29,14 @@ from cabp_core.terminal import printable
 Colours = Mapping[Approach, str]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, then more.
-_PALETTE = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #5d3a9b #8c6d31 #333333 #94a000"
+_PALETTE = (
+    "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9"
+    " #5d3a9b #8c6d31 #333333 #94a000 #a50f2d #9aa5b1"
+)
+# What a legend's font needs, about. Its entry's line is as wide as so many letters.
+_LETTERS_AN_INCH, _LETTERS_A_LINE, _INCHES_A_ROW = 13, 9, 0.2
+# Curves that coincide stay visible.
+DASHES = ("-", "--", "-.", ":")
 _GREY = "#6b7280"
 SHORTEST_SECONDS = 0.01  # a logarithmic axis has no zero
 # Of the close-ups. Higher is sharper, and makes the page larger.
@@ -51,6 +63,15 @@ def colours_of(comparison: Comparison) -> dict[Approach, str]:
     return dict(zip(comparison.approaches, cycle(_PALETTE.split())))
 
 
+def add_legend(figure: Figure, handles: Sequence[Artist], part: FigureBase | None = None) -> None:
+    """Under the figure, or one part of it. The figure grows, so that its plots never shrink."""
+    room = int(figure.get_figwidth() * _LETTERS_AN_INCH) - _LETTERS_A_LINE
+    labels = [shortened(printable(str(handle.get_label())), room) for handle in handles]
+    across = max(1, room // (max(map(len, labels)) + _LETTERS_A_LINE))
+    figure.set_figheight(figure.get_figheight() + _INCHES_A_ROW * math.ceil(len(labels) / across))
+    (part or figure).legend(handles, labels, loc="outside lower center", ncols=across)
+
+
 def as_data_uri(figure: Figure, *, pixels: bool = False) -> str:
     """In `pixels`, a drawing of thousands of edges is a fraction of the size."""
     image = BytesIO()
@@ -63,33 +84,40 @@ def as_data_uri(figure: Figure, *, pixels: bool = False) -> str:
     return f"data:image/{kind};base64,{b64encode(image.getvalue()).decode()}"
 
 
-def cactus(comparison: Comparison, colours: Colours) -> Figure | None:
-    """How many graphs each approach has proven by each time. None if nothing was proven."""
-    proofs = {approach: _proof_times(approach, comparison.rows) for approach in colours}
-    if not any(proofs.values()):
+def proof_times(standing: Standing) -> list[float]:
+    """For each of its graphs. Infinite where it has no proof."""
+    return [max(showing.seconds_to_proof, SHORTEST_SECONDS) for showing in standing.showings]
+
+
+def cactus(rankings: Sequence[Ranking], colours: Colours) -> Figure | None:
+    """How many graphs each column has proven by each time. None if nothing was proven."""
+    standings = [each for r in rankings for each in (*r.ranked, *r.apart) if each.showings]
+    if not any(each.optimal for each in standings):
         return None
-    figure = Figure((10, 3.9))
+    figure = Figure((10, 3.6))
     ax = figure.add_subplot()
-    first = min(times[0] for times in proofs.values() if times) / 1.5
-    handles = []
-    for approach, times in sorted(proofs.items(), key=lambda entry: -len(entry[1])):
-        runs = [run for row in comparison.rows for run in _runs(row, approach)]
-        end = max([first, *times, *(run.settings.time_limit for run in runs)])
+    first = min(min(proof_times(each)) for each in standings) / 1.5
+    handles: list[Line2D] = []
+    for standing in standings:
+        times = sorted(proof_times(standing))[: standing.optimal]
+        limits = (run.settings.time_limit for each in standing.showings for run in each.runs)
+        end = max([first, *times, *limits])
         counts = [*range(len(times) + 1), len(times)]
         handles += ax.step(
             [first, *times, end],
             counts,
             where="post",
-            color=colours[approach],
+            linestyle=DASHES[len(handles) % len(DASHES)],
+            color=colours[standing.approach] if standing.approach else None,
             marker="o",
             markersize=2.5,
             markevery=slice(1, -1),
             linewidth=1.5 if times else 0,
-            label=f"{printable(approach.name)}: {len(times)}",
+            label=f"{standing.name}: {len(times)} of {len(standing.showings)}",
         )
     _time_axis(ax)
-    ax.set_ylabel(f"graphs proven optimal, of {len(comparison.rows)}")
-    figure.legend(handles=handles, loc="outside right upper")
+    ax.set_ylabel("distinct graphs proven optimal")
+    add_legend(figure, handles)
     return figure
 
 
@@ -110,13 +138,13 @@ def gaps(comparison: Comparison, colours: Colours) -> Figure | None:
     names = [f"{name} ({len(rows)})" for name, rows in families.items()]
     left.set_yticks(range(len(families)), names)
     left.set_ylim(len(families) - 0.5, -0.5)
-    figure.legend(handles=_keys(tried), loc="outside upper center", ncols=min(len(tried), 6))
+    add_legend(figure, _keys(tried))
     return figure
 
 
 def close_up(row: Row, instance: Instance | None, colours: Colours) -> Figure:
     """One graph: how each approach's best run went, and the best labeling."""
-    figure = Figure((11, 5.6))
+    figure = Figure((11, 5.4))
     progress, drawing = (half.add_subplot() for half in figure.subfigures(1, 2, squeeze=False)[0])
     traced = {a: colour for a, colour in colours.items() if any(r.trace for r in _runs(row, a)[:1])}
     for approach, colour in traced.items():
@@ -128,7 +156,7 @@ def close_up(row: Row, instance: Instance | None, colours: Colours) -> Figure:
         keys.append(progress.axhline(value, color="black", ls=":", linewidth=1, label=label))
     _time_axis(progress)
     progress.set(ylabel="k", title="value and upper bound over time")
-    progress.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=4)
+    add_legend(figure, keys)
     if instance and row.best_here and (labeling := row.best_here.runs[0].labeling):
         draw_labeling(instance, row.problem.labels_in(instance, labeling), drawing, row.problem)
     else:
@@ -188,18 +216,9 @@ def _time_axis(ax: Axes) -> None:
 
 def _keys(colours: Colours) -> list[Line2D]:
     return [
-        Line2D([], [], color=colour, linewidth=3, label=printable(approach.name))
+        Line2D([], [], color=colour, linewidth=3, label=approach.name)
         for approach, colour in colours.items()
     ]
-
-
-def _proof_times(approach: Approach, rows: Sequence[Row]) -> list[float]:
-    """For each proven graph, the median over the seeds that proved it."""
-    proofs = (
-        [solving_seconds(run) for run in _runs(row, approach) if run.status is Status.OPTIMAL]
-        for row in rows
-    )
-    return sorted(max(median(times), SHORTEST_SECONDS) for times in proofs if times)
 
 
 def _attempted(approach: Approach, rows: Sequence[Row]) -> list[Row]:

@@ -1,19 +1,25 @@
 """Which figures a report has. Without matplotlib it has none, and everything else is written."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from functools import partial
+from itertools import takewhile
+from threading import Event
 
 from cabp_compare.analysis.comparison import Comparison, Row
 from cabp_compare.analysis.ranking import Ranking
 from cabp_compare.store import Store
-from cabp_core.drawing import any_script, missing_matplotlib
+from cabp_core.drawing import missing_matplotlib
 from cabp_core.errors import VerificationError
 from cabp_core.output import replacing
 
 # Each close-up adds about half a second and up to 100 kB to the page.
 _MOST_CLOSE_UPS = 14
+_CUT_SHORT = "figures are missing, as the command was interrupted; --report draws them"
 
 
 @dataclass(frozen=True)
@@ -25,10 +31,30 @@ class Gallery:
     advice: str | None = None
 
 
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """What matplotlib says of fonts, caches and layout is nothing that the reader can act on."""
+    log = logging.getLogger("matplotlib")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        log.setLevel(level)
+
+
+@_quietly()
 def make_gallery(
-    comparison: Comparison, rankings: Sequence[Ranking], store: Store, patterns: Sequence[str]
+    comparison: Comparison,
+    rankings: Sequence[Ranking],
+    store: Store,
+    patterns: Sequence[str],
+    cancel: Event,
 ) -> Gallery:
-    """Also saves the overviews as PDF files, for a paper."""
+    """Also saves the overviews as PDF files, for a paper. Setting `cancel` ends the drawing."""
+    if cancel.is_set():
+        return Gallery(advice=_CUT_SHORT)
     if advice := missing_matplotlib():
         return Gallery(advice=f"the report has no figures, as {advice}")
     import matplotlib
@@ -38,28 +64,28 @@ def make_gallery(
     chosen, colours = _chosen(comparison, patterns), figures.colours_of(comparison)
     unmatched = patterns and not chosen
     gallery = Gallery(advice="--draw matches no graph that has a labeling" if unmatched else None)
-    with matplotlib.rc_context(figures.STYLE), any_script():
+    with matplotlib.rc_context(figures.STYLE):
         overviews = {
-            "gap_over_time": ranking_figures.gap_over_time(rankings, colours),
-            "performance_profile": ranking_figures.performance_profile(rankings, colours),
-            "cactus": figures.cactus(comparison, colours),
-            "gaps": figures.gaps(comparison, colours),
+            "gap_over_time": partial(ranking_figures.gap_over_time, rankings),
+            "performance_profile": partial(ranking_figures.performance_profile, rankings),
+            "cactus": partial(figures.cactus, rankings),
+            "gaps": partial(figures.gaps, comparison.distinct()),
         }
-        for name, figure in overviews.items():
+        for name, draw in overviews.items():
             path = store.folder / f"{name}.pdf"
-            if figure:
+            if not cancel.is_set() and (figure := draw(colours)):
                 gallery.overviews[name] = figures.as_data_uri(figure)
                 figure.set_layout_engine("none")  # the layout is done, and is slow to repeat
                 with replacing(path) as draft:
                     figure.savefig(draft)
             else:
                 path.unlink(missing_ok=True)
-        for row in chosen:
+        for row in takewhile(lambda _: not cancel.is_set(), chosen):
             with suppress(VerificationError):  # the cross-check reports a wrong labeling
                 figure = figures.close_up(row, store.instance(row.name, row.sha256), colours)
                 title = row.name if row.problem.is_plain else f"{row.name} on {row.problem}"
                 gallery.close_ups[title] = figures.as_data_uri(figure, pixels=True)
-    return gallery
+    return replace(gallery, advice=_CUT_SHORT) if cancel.is_set() else gallery
 
 
 def _chosen(comparison: Comparison, patterns: Sequence[str]) -> list[Row]:

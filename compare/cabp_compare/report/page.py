@@ -35,8 +35,9 @@ def html_page(
         lstrip_blocks=True,
     )
     return templates.get_template("report.html").render(
-        scope=f"{counted(len(comparison.runs), 'run')} on {counted(len(comparison.rows), 'graph')}",
-        headlines=_headlines(comparison.rows),
+        scope=_scope(comparison),
+        headlines=_headlines(comparison.distinct().rows),
+        has_equal_graphs=len(comparison.distinct().rows) < len(comparison.rows),
         check=check,
         conclusion=conclusion,
         confirmation_tally=confirmation_tally(comparison),
@@ -50,9 +51,15 @@ def html_page(
     )
 
 
+def _scope(comparison: Comparison) -> str:
+    names, graphs = len(comparison.rows), len(comparison.distinct().rows)
+    scope = f"{counted(len(comparison.runs), 'run')} on {counted(graphs, 'graph')}"
+    return scope if names == graphs else f"{scope}, which have {names:,} names"
+
+
 def _headlines(rows: Sequence[Row]) -> list[tuple[int, int, str]]:
     """A count, what it is out of, and what it counts: all back ends taken together."""
-    solved = [(row, best.rank[0]) for row in rows if (best := row.best_here)]
+    solved = [(row, best.height) for row in rows if (best := row.best_here)]
     proven = [row for row, value in solved if value == row.upper_bound]
     headlines = [
         (len(solved), len(rows), "graphs have a labeling"),

@@ -16,7 +16,10 @@ def provenance(comparison: Comparison, sweeps: Sequence[SweepRecord]) -> list[tu
         for package, version in run.versions.items():
             versions[package][str(version)] = None
     versions.pop(VARIANT, None)
-    facts = [("command", f"{sweep.command} (started {sweep.started})") for sweep in sweeps]
+    first_starts: dict[str, str] = {}
+    for sweep in sweeps:  # A command has a line for its runs, and one for its confirmations.
+        first_starts.setdefault(sweep.command, sweep.started)
+    facts = [("command", f"{words} (started {time})") for words, time in first_starts.items()]
     facts += [("machine", machine) for machine in machines]
     facts += [(approach.name, approach.settings) for approach in comparison.approaches]
     facts.append(

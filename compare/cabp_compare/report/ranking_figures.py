@@ -1,7 +1,6 @@
 """The two plots of a ranking. Importing this needs matplotlib."""
 
 from collections.abc import Callable, Sequence
-from statistics import median
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,18 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 from numpy.typing import NDArray
 
-from cabp_compare.analysis.comparison import solving_seconds
-from cabp_compare.analysis.measures import Showing, Standing, gap_steps
+from cabp_compare.analysis.measures import Standing, gap_steps
 from cabp_compare.analysis.ranking import Ranking
-from cabp_compare.report.figures import SHORTEST_SECONDS, Colours
-from cabp_core.result import Status
-from cabp_core.terminal import printable
+from cabp_compare.report.figures import DASHES, SHORTEST_SECONDS, Colours, add_legend, proof_times
 
 Floats = NDArray[np.float64]
 
 _MOMENTS = 300
-# Curves that coincide stay visible.
-_DASHES = ("-", "--", "-.", ":")
 
 
 def performance_profile(rankings: Sequence[Ranking], colours: Colours) -> Figure | None:
@@ -34,7 +28,7 @@ def gap_over_time(rankings: Sequence[Ranking], colours: Colours) -> Figure | Non
 
 def time_ratios(ranking: Ranking) -> list[Floats]:
     """For each ranked column, its times over the fastest column's on the graphs that it proves."""
-    times = np.array([list(map(_time_to_proof, each.showings)) for each in ranking.ranked])
+    times = np.array([proof_times(each) for each in ranking.ranked])
     fastest = times.min(axis=0)
     return [np.sort(own[own < np.inf] / fastest[own < np.inf]) for own in times]
 
@@ -59,27 +53,27 @@ def _panels(
     """One for each problem."""
     if not rankings:
         return None
-    figure = Figure((7, 3.8 * len(rankings)))
-    for ax, ranking in zip(
-        figure.subplots(len(rankings), squeeze=False)[:, 0], rankings, strict=True
-    ):
+    figure = Figure((7, 3.6 * len(rankings)))
+    parts = figure.subfigures(len(rankings), squeeze=False)[:, 0]
+    for part, ranking in zip(parts, rankings, strict=True):
+        ax = part.add_subplot()
         drawn = zip(ranking.ranked, curves(ax, ranking), strict=True)
         for place, (standing, (x, y, score)) in enumerate(drawn):
             ax.step(
                 x,
                 y,
-                _DASHES[place % len(_DASHES)],
+                DASHES[place % len(DASHES)],
                 where="post",
                 color=colours[standing.approach] if standing.approach else None,
                 linewidth=1.8,
                 clip_on=False,
-                label=f"{printable(standing.name)}: {score}",
+                label=f"{standing.name}: {score}",
             )
         ax.margins(x=0)
         ax.set_ylim(bottom=0)
         ax.yaxis.set_major_formatter(PercentFormatter(1))
         ax.grid()
-        ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
+        add_legend(figure, ax.get_lines(), part)
     return figure
 
 
@@ -114,9 +108,3 @@ def _logarithmic(ax: Axes, spread: float) -> None:
     ax.xaxis.set_major_locator(LogLocator(subs=subs))
     ax.xaxis.set_major_formatter("{x:g}")
     ax.xaxis.set_minor_formatter(NullFormatter())
-
-
-def _time_to_proof(showing: Showing) -> float:
-    """The median over the seeds that prove it."""
-    times = [solving_seconds(run) for run in showing.runs if run.status is Status.OPTIMAL]
-    return max(median(times), SHORTEST_SECONDS) if times else np.inf

@@ -4,17 +4,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from cabp_compare.analysis.agreement import Agreement, agreements
 from cabp_compare.analysis.comparison import Comparison
 from cabp_compare.analysis.measures import Standing
 from cabp_compare.analysis.ranking import VIRTUAL_BEST, Ranking, rankings
 from cabp_compare.analysis.verdict import verdict
+from cabp_compare.tables.reproduction import agreement_lines
 from cabp_compare.tables.table import Cell, Column, Table
 from cabp_core.result import StopReason
 
 _MEASURES = {
     "optimal": "graphs that it proves; equal graphs count once",
     "best": "graphs on which no column has a higher value",
-    "mean gap": "distance below the best value known; no labeling is 100%",
+    "mean gap": "distance below the best known value, which may be our record; no labeling is 100%",
     "PAR-2": "mean time to a proof, a miss counting twice the time limit",
     "shifted mean": "geometric mean of the times, shifted by 1 s; a miss counts the time limit",
     "primal integral": "the gap, averaged over the time limit",
@@ -42,13 +44,25 @@ class Conclusion:
     tables: Sequence[Table]
     remarks: Sequence[str]
     verdicts: Sequence[str]
+    agreements: Sequence[Agreement]
+    reproduction: Sequence[str]
+    """The agreements in words."""
 
     @classmethod
-    def of(cls, comparison: Comparison, *, contradicted: bool) -> Self:
+    def of(
+        cls,
+        comparison: Comparison,
+        *,
+        contradicted: bool,
+        cores: int | None = None,
+        most_named: int | None = None,
+    ) -> Self:
         found = rankings(comparison)
         remarks = [remark for ranking in found for remark in _unranked(ranking)]
         verdicts = [_NO_VERDICT] if contradicted else list(map(verdict, found))
-        return cls(found, list(map(_table, found)), remarks, verdicts)
+        twins = agreements(comparison)
+        reproduction = [] if contradicted else agreement_lines(twins, cores, most_named)
+        return cls(found, list(map(_table, found)), remarks, verdicts, twins, reproduction)
 
 
 def _table(ranking: Ranking) -> Table:

@@ -32,7 +32,8 @@ _THEOREM = ("theorem", "the optimum by the literature's theorems, never used as 
 _OPTIMUM = ("optimum", "as a run, the literature or our records claim it")
 _CONFIRMED = ("confirmed by", "the solvers that each proved it here, in a run or a confirmation")
 _CHECKED = ("(checked)", "the refutation was checked; any other is the solver's word")
-_BOUND = ("bound", "the lowest upper bound proven here")
+_BOUND = ("bound", "the lowest upper bound proven here; in the published columns, theirs")
+_RECORD = ("our record", "the best value that cabp holds; gaps are measured against it too")
 _SECOND_HAND = ("?", "a second-hand published value")
 
 
@@ -57,7 +58,8 @@ def summary_table(comparison: Comparison) -> Table:
     counts = [_highest_marked([line[2 + i] for line in body]) for i in range(len(scores))]
     body = [[*line[:2], *own] for line, *own in zip(body, *counts, strict=True)]
     titles = ["back end", "tried", *(score.name for score in scores)]
-    return Table("summary", [Column(title) for title in titles], body)
+    by_name = ", by name" if len(comparison.distinct().rows) < len(comparison.rows) else ""
+    return Table(f"summary{by_name}", [Column(title) for title in titles], body)
 
 
 def legend(tables: Sequence[Table]) -> list[tuple[str, str]]:
@@ -75,7 +77,11 @@ def definitions(comparison: Comparison, tables: Sequence[Table]) -> list[tuple[s
     """What the headings of these tables, and of the summary, mean."""
     titles = {column.title for table in tables for column in table.columns}
     return [
-        *(entry for entry in (_BOUND, _THEOREM, _OPTIMUM, _CONFIRMED) if entry[0] in titles),
+        *(
+            entry
+            for entry in (_BOUND, _THEOREM, _RECORD, _OPTIMUM, _CONFIRMED)
+            if entry[0] in titles
+        ),
         *((score.name, score.meaning) for score in scores_for(comparison.rows)),
         ("tried", "graphs that neither a licence nor a missing solver ruled out"),
     ]
@@ -89,12 +95,18 @@ def _value_table(
     columns = [Column("graph"), Column("n"), Column("m")]
     columns += [Column(approach.name, _conditions(approach, rows), HERE) for approach in ours]
     columns.append(Column(_BOUND[0], group=HERE))
+    if with_bounds := every_published_column and any(row.published_bound for row in rows):
+        columns.append(Column(_BOUND[0], group=PUBLISHED))
     if every_published_column:
         columns += [Column(a.name, _published_limit(a), PUBLISHED) for a in published]
     elif published:
         columns.append(Column("published", "best", PUBLISHED))
     if with_theorems := any(row.theorem for row in rows):
         columns.append(Column(_THEOREM[0], group=PUBLISHED))
+    if with_records := any(
+        row.record and row.record > (row.best.height if row.best else 0) for row in rows
+    ):
+        columns.append(Column(_RECORD[0]))
     if with_optima := any(row.optimum for row in rows):
         columns += [Column(title, group=CONFIRMATION) for title, _ in (_OPTIMUM, _CONFIRMED)]
     shown = published if every_published_column else []
@@ -104,11 +116,15 @@ def _value_table(
         line = [Cell(row.name), _number(row.vertices), _number(row.edges)]
         line += [_outcome_cell(row.outcomes.get(approach), row) for approach in ours]
         line.append(_number(row.upper_bound))
+        if with_bounds:
+            line.append(_number(row.published_bound))
         line += [_outcome_cell(row.outcomes.get(approach), row) for approach in shown]
         if published and not shown:
             line.append(_outcome_cell(row.best_published, row))
         if with_theorems:
             line.append(_number(row.theorem) if row.theorem else _BLANK)
+        if with_records:
+            line.append(_number(row.record))
         if with_optima:
             line += _optimum_cells(row)
         body.append(line)
@@ -117,7 +133,7 @@ def _value_table(
     for score in scores_for(rows):
         counts = _highest_marked([_number(score.count(a, rows)) for a in [*ours, *shown]])
         line = [Cell(score.name, hint=score.meaning), _BLANK, _BLANK, *counts]
-        line.insert(3 + len(ours), _BLANK)
+        line[3 + len(ours) : 3 + len(ours)] = [_BLANK] * (1 + with_bounds)
         totals.append(line + [_BLANK] * (len(columns) - len(line)))
     return Table(title, columns, body, totals)
 

@@ -72,6 +72,8 @@ def confirmation_tally(comparison: Comparison) -> str | None:
     elif any(tally):
         parts.append("no refutation is checked")
     noun = "optimum" if len(optima) == 1 else "optima"
+    distinct = sum(bool(row.optimum) for row in comparison.distinct().rows)
+    noun += f" by name, of {counted(distinct, 'distinct graph')}" if distinct < len(optima) else ""
     return f"{len(optima):,} claimed {noun}: {'; '.join(parts)}"
 
 

@@ -1,10 +1,11 @@
-"""results.csv, a line for each run, and ranking.csv, a line for each column."""
+"""results.csv, a line for each run, and ranking.csv and agreement.csv, a line for each column."""
 
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from cabp_compare.analysis.agreement import Agreement
 from cabp_compare.analysis.comparison import Comparison, Row
 from cabp_compare.analysis.measures import Standing
 from cabp_compare.analysis.ranking import Ranking
@@ -32,13 +33,32 @@ def ranking_csv(rankings: Sequence[Ranking]) -> str:
     return _csv([_measures(line) for line in lines])
 
 
-def _csv(records: Sequence[Mapping[str, object]]) -> str:
+def agreement_csv(agreements: Sequence[Agreement]) -> str:
+    """The headings stand even if no column has a twin."""
+    return _csv([_counts(each) for each in agreements], _counts(Agreement("", "", ())))
+
+
+def _csv(records: Sequence[Mapping[str, object]], headings: Iterable[str] = ()) -> str:
     output = io.StringIO()
     writer = csv.writer(output, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(records[0])
+    writer.writerow(headings or records[0])
     writer.writerows(map(_as_text, record.values()) for record in records)
     text = output.getvalue()
     return text if text.isascii() else f"\ufeff{text}"  # without the mark, Excel guesses wrongly
+
+
+def _counts(agreement: Agreement) -> dict[str, object]:
+    return {
+        "backend": agreement.column,
+        "published": agreement.twin,
+        "cells": len(agreement.pairs),
+        "equal": len(agreement.equal),
+        "above": len(agreement.above),
+        "below": len(agreement.below),
+        "proven_here": agreement.proven_here,
+        "proven_there": agreement.proven_there,
+        "same_limit": not agreement.under_other_limits if agreement.pairs else None,
+    }
 
 
 def _measures(standing: Standing) -> dict[str, object]:
@@ -94,6 +114,8 @@ def _record(row: Row, column: str, run: StoredRun) -> dict[str, object]:
         "cpu_seconds": run.cpu_seconds,
         "shuffle": run.shuffle,
         "certificate": run.certificate,
+        "published_upper_bound": row.published_bound,
+        "best_known": row.best_known,
     }
 
 

@@ -10,6 +10,7 @@ from cabp_compare.analysis.comparison import Comparison
 from cabp_compare.tables.conclusion import Conclusion
 from cabp_compare.tables.contents import CONFIRMATION, legend, summary_table, value_tables
 from cabp_compare.tables.table import Cell, Table
+from cabp_compare.wording import shortened
 from cabp_core.terminal import printable
 
 _WIDTH_OF_A_FILE = 140
@@ -32,6 +33,9 @@ def print_tables(comparison: Comparison, notes: Sequence[str], conclusion: Concl
     qualified = [approach for approach in comparison.approaches if " (" in approach.name]
     settings = [f"{approach.name}: {approach.settings}" for approach in qualified]
     lines += [Text(printable(note)) for note in [*settings, *notes]]
+    if conclusion.reproduction:
+        lines += [Text(), Text("agreement with the paper", "bold")]
+        lines += [Text(printable(line)) for line in conclusion.reproduction]
     for table in conclusion.tables:
         lines += _titled(table, width)
     lines += [Text(), *(Text(printable(line)) for line in conclusion.remarks)]
@@ -85,7 +89,7 @@ def _column(table: Table, index: int, times: bool) -> list[Text]:
     cells = [row[index] for row in [*table.rows, *table.totals]]
     texts = [Text(printable(column.title)), Text(column.subtitle, "dim")]
     if index == 0:
-        texts += [Text(_shortened(printable(cell.text))) for cell in cells]
+        texts += [Text(shortened(printable(cell.text), _WIDEST_NAME)) for cell in cells]
     else:
         tails = [_tail(cell, times) for cell in cells]
         widest = max(map(len, tails))
@@ -102,8 +106,3 @@ def _column(table: Table, index: int, times: bool) -> list[Text]:
 def _tail(cell: Cell, times: bool) -> str:
     time = f" {cell.time.replace(' ', '')}" if times and cell.time else ""
     return cell.tail + time
-
-
-def _shortened(name: str) -> str:
-    half = _WIDEST_NAME // 2 - 1
-    return name if len(name) <= _WIDEST_NAME else f"{name[:half]}..{name[-half:]}"
