@@ -115,7 +115,7 @@ def test_a_missing_solver_is_a_cell_and_a_crash_costs_one(compare, tmp_path):
 
 def test_a_licences_limit_is_told_first_with_a_command_that_works(compare, capsys, tmp_path):
     (tmp_path / "it's a.txt").write_text("".join(f"{v} {v + 1}\n" for v in range(60)))
-    flags = "--back=gurobi --option MIPFocus=1 --time-limit 1 --no-confirm --out"
+    flags = "--back=gurobi --option MIPFocus=1 --time-limit 3 --no-confirm --out"
     assert main([*flags.split(), "$a b", "--", "it's a.txt", "cbt_7"]) == 0
     _, limit, _, command, *_ = capsys.readouterr().err.splitlines()
     assert limit == "gurobi: its licence is too small for 1 of 2 graphs: it's a"
