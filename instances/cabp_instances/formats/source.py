@@ -13,7 +13,8 @@ from pathlib import Path
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.names import stem_of
-from cabp_instances.formats.packing.unpack import Feed, split_member, unpack
+from cabp_instances.formats.packing.feed import Feed
+from cabp_instances.formats.packing.unpack import split_member, unpack
 
 Notify = Callable[[str], object]
 Lines = Iterator[tuple[int, str]]

@@ -12,7 +12,8 @@ from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_instances.formats import limits
 from cabp_instances.formats.names import format_by_name, stem_of
-from cabp_instances.formats.packing.unpack import CHUNK, Feed, split_member
+from cabp_instances.formats.packing.feed import CHUNK, Feed
+from cabp_instances.formats.packing.unpack import split_member
 from cabp_instances.formats.parsers.sized import graph6
 from cabp_instances.formats.read import check_format, read_source
 from cabp_instances.formats.source import Notify, source_of

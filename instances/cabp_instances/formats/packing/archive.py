@@ -15,7 +15,7 @@ from typing import IO
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.names import stem_of
-from cabp_instances.formats.packing.unpack import DAMAGE
+from cabp_instances.formats.packing.feed import DAMAGE
 
 _MOST_LISTED = 10
 NO_GRAPH = re.compile(
@@ -93,7 +93,8 @@ def several(name: str, noun: str, candidates: list[str]) -> InputError:
 
 
 def listed(names: list[str]) -> str:
-    return ", ".join(names[:_MOST_LISTED]) + ", …" * (len(names) > _MOST_LISTED) or "nothing"
+    shown = [*names[:_MOST_LISTED], "…"] if len(names) > _MOST_LISTED else names
+    return ", ".join(shown) or "nothing"
 
 
 def printable(name: str) -> str:
