@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, cast
 
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
+from cabp_instances.formats.options import ReadingError, ReadingOptions
 from cabp_instances.formats.source import Routine
 from cabp_instances.locate import load_instance
 
@@ -38,10 +39,10 @@ def read_graph(
     """
     if isinstance(source, str | os.PathLike):
         try:
-            return load_instance(os.fspath(source), input_format, notify, columns)
-        except InputError as error:
+            return load_instance(os.fspath(source), ReadingOptions(input_format, columns), notify)
+        except ReadingError as error:
             # The readers advise flags, which a caller of `solve` has no keyword for.
-            if "--input-format" in str(error) or "--columns" in str(error):
+            if error.advice:
                 error.args = (f"{error} ({_FLAGS_IN_PYTHON})",)
             raise
     if input_format is not None:

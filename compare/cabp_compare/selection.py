@@ -10,6 +10,7 @@ from cabp_core.graph import Instance
 from cabp_core.problem import Problem
 from cabp_core.settings import Host
 from cabp_instances.catalogue import instance_names
+from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.stream import BadLine
 from cabp_instances.locate import load_dataset, load_instances
 
@@ -61,7 +62,7 @@ def _graphs_in(
 ) -> list[Instance]:
     """A graph6 or sparse6 file may hold many. Those without edges have nothing to compare."""
     graphs, edgeless = [], []
-    with load_instances(file, input_format, notify, columns) as items:
+    with load_instances(file, ReadingOptions(input_format, columns), notify) as items:
         for item in items:
             if not isinstance(item, BadLine):
                 graphs.append(item)

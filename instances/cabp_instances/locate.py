@@ -9,40 +9,35 @@ from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Instance
 from cabp_instances import originals
 from cabp_instances.catalogue import DATASETS, Entry, entries, family_of, instance_names
-from cabp_instances.formats.read import read_instance
+from cabp_instances.formats.options import ReadingOptions
+from cabp_instances.formats.read import no_table, read_instance
 from cabp_instances.formats.source import Notify
 from cabp_instances.formats.stream import Instances, read_instances
 from cabp_instances.generators import generate
 
 
 def load_instance(
-    spec: str | Path,
-    input_format: str | None = None,
-    notify: Notify | None = None,
-    columns: object = None,
+    spec: str | Path, options: ReadingOptions | None = None, notify: Notify | None = None
 ) -> Instance:
     """The graph of a path, of "-" or of a catalogue name. A file wins over a name."""
     if _is_file(str(spec)):
-        return read_instance(spec, input_format, notify, columns)
-    if columns is not None:
-        raise InputError(f"{spec}: --columns applies only to a table of edges")
+        return read_instance(spec, options, notify)
+    if options and options.columns is not None:
+        raise no_table(spec, options)
     return load_named(str(spec), notify)
 
 
 def load_instances(
-    spec: str | Path,
-    input_format: str | None = None,
-    notify: Notify | None = None,
-    columns: object = None,
+    spec: str | Path, options: ReadingOptions | None = None, notify: Notify | None = None
 ) -> Instances:
-    """As `load_instance`, but a graph6 or sparse6 stream gives each of its graphs, lazily."""
-    if columns is None and _is_file(str(spec)):
-        return read_instances(spec, input_format, notify)
-    return Instances([load_instance(spec, input_format, notify, columns)])
+    """It is like `load_instance`, but a graph6 or sparse6 stream gives its graphs lazily."""
+    if _is_file(str(spec)):
+        return read_instances(spec, options, notify)
+    return Instances([load_instance(spec, options, notify)])
 
 
 def _is_file(name: str) -> bool:
-    """True for a path, false for a catalogue name, and an error for what is neither."""
+    """Tell a path from a catalogue name, and refuse what is neither."""
     # Unlike Path's methods, these never raise on a name that is too long or unreachable.
     exists, is_folder = os.path.lexists(name), os.path.isdir(name)  # noqa: PTH112
     if family_of(name) and (is_folder or not exists):

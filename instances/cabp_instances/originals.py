@@ -10,6 +10,7 @@ from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.output import make_folder
 from cabp_instances.catalogue import Entry
+from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.read import read_instance
 from cabp_instances.formats.source import Notify
 
@@ -96,7 +97,7 @@ def fetch(wanted: list[Entry], notify: Notify | None) -> None:
 def load_original(entry: Entry, notify: Notify | None = None) -> Instance:
     fetch([entry], notify)
     path = local_file(entry) or cache_folder() / entry.dataset / entry.file
-    instance = read_instance(path, "benchmark")
+    instance = read_instance(path, ReadingOptions("benchmark"))
     if instance.sha256 != entry.graph_sha256:
         raise InputError(
             f"{path} is not the benchmark's {entry.name}: its edges differ. "

@@ -10,6 +10,7 @@ from cabp.cli.common import notice
 from cabp_core.errors import InputError
 from cabp_core.output import check_writable
 from cabp_instances.formats.names import INPUT_FORMATS
+from cabp_instances.formats.options import ReadingOptions
 
 if TYPE_CHECKING:
     from cabp_core.graph import Instance
@@ -30,17 +31,21 @@ def add_graph_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def reading_options(args: argparse.Namespace) -> ReadingOptions:
+    return ReadingOptions(args.input_format, args.columns)
+
+
 def load_graph(args: argparse.Namespace) -> "Instance":
     from cabp_instances.locate import load_instance
 
-    return load_instance(args.graph, args.input_format, notifier(args), args.columns)
+    return load_instance(args.graph, reading_options(args), notifier(args))
 
 
 def load_graphs(args: argparse.Namespace) -> "Instances":
-    """For a command that also takes a stream of many graphs."""
+    """Load the graphs for a command that also takes a stream of many."""
     from cabp_instances.locate import load_instances
 
-    return load_instances(args.graph, args.input_format, notifier(args), args.columns)
+    return load_instances(args.graph, reading_options(args), notifier(args))
 
 
 def notifier(args: argparse.Namespace) -> Callable[[str], None]:

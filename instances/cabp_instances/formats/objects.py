@@ -9,7 +9,7 @@ import numpy as np
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_instances.formats import limits, plain_data
-from cabp_instances.formats.edge_list.columns import named_columns, two_columns
+from cabp_instances.formats.edge_list.columns import columns_needed, named_columns, two_columns
 from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.plain_data import Chosen, from_mapping, from_pairs, from_rows
 from cabp_instances.formats.source import Notify
@@ -25,7 +25,7 @@ def instance_from(obj: Any, notify: Notify | None = None, columns: object = None
     if isinstance(listing, Instance):
         return listing
     name = name if isinstance(name := getattr(obj, "name", None), str) and name else "graph"
-    listing = listing or _from_data(obj, kinds, None if columns is None else two_columns(columns))
+    listing = listing or _from_data(obj, kinds, two_columns(columns))
     return listing.to_instance(name, name, notify)
 
 
@@ -136,7 +136,7 @@ def _from_entries(n: int, ends: Any, values: Any) -> Listing:
 def _side(shape: tuple[int, ...]) -> int:
     if len(shape) != 2 or shape[0] != shape[1]:
         problem = f"the matrix is {' × '.join(map(str, shape))}; a graph's matrix is square"
-        raise InputError(f"{problem}. For rows of edges, say columns=(1, 2)")
+        raise columns_needed(f"{problem}. For rows of edges, say", (1, 2))
     return shape[0]
 
 

@@ -10,7 +10,7 @@ from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.edge_list import columns
 from cabp_instances.formats.edge_list.candidates import SAMPLE, Columns, give_one_graph
-from cabp_instances.formats.edge_list.columns import WIDEST, ColumnsNeeded, matching_pairs
+from cabp_instances.formats.edge_list.columns import WIDEST, columns_needed, matching_pairs
 from cabp_instances.formats.listing import Listing, Weights, counted
 
 Chosen = tuple[Any, ...] | None
@@ -47,7 +47,7 @@ def from_mapping(lists: Mapping[Any, Any], chosen: Chosen = None) -> Listing:
     refuse_matrix(cells)
     if is_table(lists):
         problem = "are the keys vertices? Then list their neighbours as keys too. For columns, say"
-        raise ColumnsNeeded(problem, [*lists][:2])
+        raise columns_needed(problem, [*lists][:2])
     pairs = [(vertex, other) for vertex, others in lists.items() for other in others]
     known = {*map(str, lists)}
     for vertex, other in pairs:
@@ -105,7 +105,7 @@ def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Cho
         raise InputError(f"the rows seem to hold a vertex and its neighbours; {_AS_LISTS}")
     is_bare = not header and width > 3
     if not chosen and (is_bare or not give_one_graph(pairs, map(_texts, rows))):
-        raise ColumnsNeeded(columns.question(spellings), spellings[0])
+        raise columns_needed(columns.question(spellings), *spellings)
     if problem := table.why_no_edges(pairs[0]):
         raise InputError(problem)
     (tail, head), weight = pairs[0], table.weight(pairs[0])
@@ -115,7 +115,7 @@ def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Cho
     if gaps := [i for i, (u, v) in enumerate(edges) if _is_missing(u) or _is_missing(v)]:
         if not chosen:
             problem = f"edge {gaps[0] + 1} has a missing vertex: {[*edges[gaps[0]]]!r:.60}"
-            raise ColumnsNeeded(f"{problem}. Drop it; for a lone vertex, say", spellings[0])
+            raise columns_needed(f"{problem}. Drop it; for a lone vertex, say", spellings[0])
         lone = [end for i in gaps for end in edges[i] if not _is_missing(end)]
         edges = [edge for edge in edges if not any(map(_is_missing, edge))]
     third = 2 if weight is None else weight
@@ -143,7 +143,7 @@ def _as_neighbour_lists(rows: list[tuple[Any, ...]], first: int) -> Listing | No
         return None
     if {*map(len, rows)} in ({2}, {3}) and {*arcs} != {e for r in rows for e in (r, r[::-1])}:
         advice = _AS_LISTS.replace("rows))", f"rows, {first}))").capitalize()
-        raise ColumnsNeeded(f"are these rows edges? {advice}; for edges, say", (1, 2))
+        raise columns_needed(f"are these rows edges? {advice}; for edges, say", (1, 2))
     return from_pairs(arcs, places, matrix=True)
 
 

@@ -11,33 +11,39 @@ from cabp_instances.formats.edge_list import parse as edge_list
 from cabp_instances.formats.edge_list.columns import two_columns
 from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.names import FORMATS
+from cabp_instances.formats.options import ReadingError, ReadingOptions
 from cabp_instances.formats.parsers.sized.benchmark import end_mark
 from cabp_instances.formats.source import Notify, Source, open_source
 
 
 def read_instance(
-    source: str | Path,
-    input_format: str | None = None,
-    notify: Notify | None = None,
-    columns: object = None,
+    path: str | Path, options: ReadingOptions | None = None, notify: Notify | None = None
 ) -> Instance:
-    """The graph in a file, or on standard input for "-". `columns` are a table's two ends.
+    """The graph in a file, or on standard input for "-".
 
     `notify` is called once, with what was read and all that was dropped or assumed.
     """
-    check_format(input_format)
-    chosen = None if columns is None else two_columns(columns)
-    return read_source(replace(open_source(source), columns=chosen), input_format, notify)
+    options = checked(options)
+    return read_source(replace(open_source(path), options=options), notify)
 
 
-def check_format(input_format: str | None) -> None:
-    if input_format is not None and input_format not in FORMATS:
-        raise unknown_name("input format", input_format, FORMATS)
+def checked(options: ReadingOptions | None) -> ReadingOptions:
+    """The options with a known format, and with any columns as a pair."""
+    options = options or ReadingOptions()
+    if options.input_format is not None and options.input_format not in FORMATS:
+        raise unknown_name("input format", options.input_format, FORMATS)
+    return replace(options, columns=two_columns(options.columns))
 
 
-def read_source(source: Source, input_format: str | None, notify: Notify | None) -> Instance:
+def no_table(name: object, options: ReadingOptions) -> ReadingError:
+    message = f"{name}: --columns applies only to a table of edges"
+    return ReadingError(message, [replace(options, columns=None)])
+
+
+def read_source(source: Source, notify: Notify | None) -> Instance:
     if not source.data or source.data.isspace():
         raise source.error(1, "the file is empty")
+    input_format = source.options.input_format
     listing = _parse_as(input_format, source) if input_format else _parse_unknown(source)
     accented = (name for name in listing.vertices if isinstance(name, str) and not name.isascii())
     if any(accented) and source.is_legacy():
@@ -53,7 +59,7 @@ def parse_sheet(source: Source) -> Listing:
 
 def _parse_as(name: str, source: Source) -> Listing:
     if source.columns and not name.startswith(("edgelist", "benchmark", "xlsx", "json")):
-        raise InputError(f"{source.name}: --columns applies only to a table of edges")
+        raise no_table(source.name, source.options)
     module, _, function = FORMATS[name][0].partition(":")
     parse = getattr(import_module(f"{__package__}.{module}"), function or "parse")
     listing: Listing = parse(source)
@@ -71,4 +77,6 @@ def _parse_unknown(source: Source) -> Listing:
     try:
         return _parse_as(detected, source)
     except InputError as error:
-        raise InputError(f"{error} (read as {detected}; --input-format names another)") from None
+        others = (replace(source.options, input_format=f) for f in FORMATS if f != detected)
+        message = f"{error} (read as {detected}; --input-format names another)"
+        raise ReadingError(message, getattr(error, "advice", ()) or others) from None

@@ -4,15 +4,17 @@ import codecs
 import io
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.names import stem_of
+from cabp_instances.formats.options import ReadingError, ReadingOptions
 from cabp_instances.formats.packing.feed import Feed
 from cabp_instances.formats.packing.unpack import split_member, unpack
 
@@ -53,8 +55,12 @@ class Source:
     is_sheet: bool = False
     longest_line: int = limits.MAX_LINE_LENGTH
     stop: int = sys.maxsize
-    columns: tuple[object, ...] | None = None
-    """The names or numbers of the two columns that the user says are the ends."""
+    options: ReadingOptions = field(default_factory=ReadingOptions)
+
+    @property
+    def columns(self) -> tuple[object, ...]:
+        """The names or numbers of the two columns that the user says are the ends, if any."""
+        return self.options.columns or ()
 
     def with_long_lines(self) -> "Source":
         return replace(self, longest_line=limits.MAX_ROW_LENGTH)
@@ -64,10 +70,16 @@ class Source:
 
     def doubt(self, line: int, question: str, *formats: str) -> InputError:
         choices = f"{', '.join(formats[:-1])} or {formats[-1]}"
-        return self.error(line, f"{question}? Say which with --input-format {choices}")
+        message = f"{question}? Say which with --input-format {choices}"
+        return self.error(line, message, formats=formats)
 
-    def error(self, line: int, message: str) -> InputError:
-        return InputError(f"{self.name}, line {line}: {message}")
+    def error(
+        self, line: int, message: str, *, columns: Iterable[Any] = (), formats: Iterable[str] = ()
+    ) -> ReadingError:
+        """`columns` and `formats` are the pairs of ends and the formats that it advises."""
+        advice = [replace(self.options, columns=tuple(pair)) for pair in columns]
+        advice += [replace(self.options, input_format=name) for name in formats]
+        return ReadingError(f"{self.name}, line {line}: {message}", advice)
 
     def check_size(self, line: int, vertices: int = 0, edges: int = 0) -> None:
         if vertices > limits.MAX_VERTICES or edges > limits.MAX_EDGES:

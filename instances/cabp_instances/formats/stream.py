@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import Self
@@ -12,10 +12,11 @@ from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_instances.formats import limits
 from cabp_instances.formats.names import format_by_name, stem_of
+from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.packing.feed import CHUNK, Feed
 from cabp_instances.formats.packing.unpack import split_member
 from cabp_instances.formats.parsers.sized import graph6
-from cabp_instances.formats.read import check_format, read_source
+from cabp_instances.formats.read import checked, read_source
 from cabp_instances.formats.source import Notify, source_of
 
 _STREAMED = ("graph6", "sparse6")
@@ -32,7 +33,7 @@ class BadLine:
     name: str
     line: int
     error: InputError
-    """Names the input, the line and the cause."""
+    """It names the input, the line and the cause."""
     edgeless_order: int | None = None
     """The number of vertices, if the line is a sound graph that has no edges."""
 
@@ -51,7 +52,7 @@ class Instances(Iterator[Instance | BadLine]):
     def __next__(self) -> Instance | BadLine:
         try:
             return next(self._items)
-        except BaseException:  # the input is at its end, or broken
+        except BaseException:  # The input is at its end, or broken.
             self.close()
             raise
 
@@ -63,31 +64,29 @@ class Instances(Iterator[Instance | BadLine]):
 
 
 def read_instances(
-    spec: str | Path, input_format: str | None = None, notify: Notify | None = None
+    spec: str | Path, options: ReadingOptions | None = None, notify: Notify | None = None
 ) -> Instances:
     """Every graph of a stream, lazily and named STEM#1, STEM#2, …, or any other input's one graph.
 
     The call waits for the first graph, and raises if an input that is no stream is bad.
     """
-    check_format(input_format)
+    options, stem = checked(options), stem_of(str(spec))
     with ExitStack() as cleanup:
         file, member = split_member(str(spec))
         feed = cleanup.enter_context(closing(Feed(file)))
-        expected = (input_format or format_by_name(str(spec))) in _STREAMED
-        may_stream = input_format in (None, *_STREAMED)
+        expected = (options.input_format or format_by_name(str(spec))) in _STREAMED
+        may_stream = options.input_format in (None, *_STREAMED) and not options.columns
         is_direct = may_stream and not member
         if is_direct and (chunks := _if_stream(feed.chunks(), expected, feed.stalls)):
             feed.seen = None
             cleanup.pop_all()
-            return Instances(
-                _graphs(chunks, stem_of(str(spec)), feed.name, notify), True, feed.close
-            )
+            return Instances(_graphs(chunks, stem, feed.name, notify), True, feed.close)
         source = source_of(feed, spec, member)
     # Archives and other encodings show their lines only now.
     text = (chunk.encode() for chunk in source.chunks())
     if may_stream and (chunks := _if_stream(text, expected, lambda _: False)):
-        return Instances(_graphs(chunks, stem_of(str(spec)), source.name, notify), True)
-    return Instances([read_source(source, input_format, notify)])
+        return Instances(_graphs(chunks, stem, source.name, notify), True)
+    return Instances([read_source(replace(source, options=options), notify)])
 
 
 def _if_stream(
@@ -130,7 +129,7 @@ def _graphs(
     count, remarks = 0, deque[str](maxlen=1)
     for line, text in enumerate(_lines(chunks, where), 1):
         code = text.strip()
-        if code.startswith((b">>", b"\xef")):  # it recurs where files were joined end to end
+        if code.startswith((b">>", b"\xef")):  # It recurs where files were joined.
             code = graph6.without_header(code)
         if code:
             count += 1
@@ -150,7 +149,7 @@ def _decoded(code: bytes, name: str, where: str, line: int, notify: Notify) -> I
         return BadLine(name, line, InputError(f"{where}, line {line}: {error}"))
     try:
         return listing.to_instance(name, f"{where}, line {line}", notify)
-    except InputError as error:  # its edges, if any, are loops
+    except InputError as error:  # Its edges, if any, are loops.
         return BadLine(name, line, error, len(listing.vertices))
 
 

@@ -19,6 +19,7 @@ import cabp
 from cabp.cli.main import main
 from cabp_core.errors import InputError
 from cabp_instances.formats.names import FORMATS, INPUT_FORMATS
+from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.read import read_instance
 
 FILES = Path(__file__).parent / "files"
@@ -42,7 +43,7 @@ def test_a_sample_gives_its_size_and_optimum(row, notices):
         with pytest.raises(InputError, match="--input-format benchmark or edgelist"):
             read_instance(path)
         flag = "benchmark"
-    graph = read_instance(path, flag, notices.append).graph
+    graph = read_instance(path, ReadingOptions(flag), notices.append).graph
     assert (graph.n, graph.m) == (int(row["vertices"]), int(row["edges"]))
     assert _reaches(graph, int(row["optimum"]))
     assert not _reaches(graph, int(row["optimum"]) + 1)
@@ -429,4 +430,4 @@ def test_graphml_names_that_could_mean_two_nodes_are_not_used(tmp_path, names):
 
 def test_the_advice_for_triples_in_json_works(tmp_path):
     (path := tmp_path / "g").write_text('[["a", "knows", "b"], ["b", "likes", "c"]]')
-    assert read_instance(path, columns="1,3").vertices == ("a", "b", "c")
+    assert read_instance(path, ReadingOptions(columns="1,3")).vertices == ("a", "b", "c")

@@ -17,6 +17,7 @@ import scipy.sparse
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.names import INPUT_FORMATS
+from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.read import read_instance
 
 BANNER = "%%MatrixMarket matrix coordinate"
@@ -233,7 +234,7 @@ def test_unreadable_paths_and_unknown_formats(tmp_path):
         with pytest.raises(InputError, match="cannot read"):
             read_instance(path)
     with pytest.raises(InputError, match="did you mean 'dimacs'"):
-        read_instance(tmp_path, "dimac")
+        read_instance(tmp_path, ReadingOptions("dimac"))
 
 
 HUGE = 10**12
@@ -304,10 +305,9 @@ def test_fuzzed_files_give_a_graph_or_a_one_line_error(tmp_path, name):
             piece = rng.choice([*SPLINTERS, data[other : other + 12]])
             data[at : at + rng.choice([0, 1, 1, 3, 40])] = piece
         path.write_bytes(data)
+        options = ReadingOptions(rng.choice([None, None, name, rng.choice(INPUT_FORMATS)]))
         try:
-            graph = read_instance(
-                path, rng.choice([None, None, name, rng.choice(INPUT_FORMATS)])
-            ).graph
+            graph = read_instance(path, options).graph
         except InputError as error:
             message = str(error)
         else:

@@ -11,6 +11,7 @@ import networkx as nx
 import pytest
 
 from cabp_core.errors import InputError
+from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.read import read_instance
 from cabp_instances.formats.stream import BadLine, read_instances
 from cabp_instances.locate import load_instances
@@ -26,7 +27,7 @@ GRAPHS = [
 def stream(tmp_path, notices):
     def stream(data, name="many", input_format=None):
         (tmp_path / name).write_bytes(data)
-        return read_instances(tmp_path / name, input_format, notices.append)
+        return read_instances(tmp_path / name, ReadingOptions(input_format), notices.append)
 
     return stream
 

@@ -1,5 +1,6 @@
 """Neighbour tables of GIS, R and pandas: read rightly, or refused with working advice."""
 
+import csv
 import io
 import json
 import random
@@ -13,6 +14,7 @@ import pytest
 
 import cabp
 from cabp_core.errors import InputError
+from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.read import read_instance
 
 TOWNS = [
@@ -37,9 +39,14 @@ def advised(path):
         return read_instance(path), False
     except InputError as error:
         flag, value, *_ = shlex.split(re.search(r"--\w[\w-]* ('.*?'|[^\s;]+)", str(error))[0])
+        advice = error.advice
     if flag == "--columns":
-        return read_instance(path, columns=value), True
-    return read_instance(path, value.rstrip(",")), True
+        typed = ReadingOptions(columns=tuple(next(csv.reader([value]))))
+        assert typed.columns in [tuple(map(str, each.columns or ())) for each in advice]
+    else:
+        typed = ReadingOptions(value.rstrip(","))
+        assert typed in advice
+    return read_instance(path, typed), True
 
 
 def table(header, row, separator=",", mirrored=False):
@@ -289,3 +296,14 @@ def test_weights_are_told_only_if_they_differ(read, notices, text):
             text(nx.Graph([(1, 2, {"weight": 5}), (2, 3, {"weight": other})]), file := io.BytesIO())
         read(file.getvalue() if callable(text) else text.format(a=5, b=other))
         assert any("weights play no part" in notice for notice in notices) == is_told
+
+
+def test_only_advice_makes_python_hear_of_read_graph(tmp_path):
+    path = tmp_path / "--columns.csv"
+    path.write_text("Person,Friend\nAnn,Bob\nBob,Eve\n")
+    with pytest.raises(InputError, match=r"in Python, pass cabp\.read_graph") as refusal:
+        cabp.read_graph(path)
+    assert [read_instance(path, each).graph.m for each in refusal.value.advice] == [2, 3]
+    path.write_text("")
+    with pytest.raises(InputError, match=r"the file is empty$"):
+        cabp.read_graph(path)

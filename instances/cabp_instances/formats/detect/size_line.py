@@ -54,11 +54,9 @@ def _is_vertex_count(source: Source, row: Row) -> bool:
     ends = _ends(source)
     n, found, largest = float(vertices), len(ends), ends.max(initial=0)
     if found and largest + 1 < n <= limits.MAX_VERTICES and (n == found or n > 2 * largest + 2):
-        raise source.error(
-            line,
-            f"is {vertices:.20} the number of vertices? If so say --input-format benchmark; "
-            "if not, put # before it",
-        )
+        question = f"is {vertices:.20} the number of vertices?"
+        advice = "If so say --input-format benchmark; if not, put # before it"
+        raise source.error(line, f"{question} {advice}", formats=["benchmark"])
     return True
 
 

@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import Any
 
 from cabp_core.errors import InputError, unknown_name
+from cabp_instances.formats.options import ReadingError, ReadingOptions
 from cabp_instances.formats.table import integer
 
 Pair = tuple[int, int]
@@ -90,19 +91,25 @@ def _end_pairs(header: Sequence[str]) -> list[Pair]:
     return list(zip(tails, heads, strict=False))
 
 
-class ColumnsNeeded(InputError):
+class ColumnsNeeded(ReadingError):
     """A problem, and the two columns whose naming would settle it."""
 
     def __str__(self) -> str:
-        return f"{self.args[0]} columns={tuple(self.args[1])}"
+        return f"{self.args[0]} columns={self.advice[0].columns}"
+
+
+def columns_needed(problem: str, *pairs: Sequence[object]) -> ColumnsNeeded:
+    return ColumnsNeeded(problem, [ReadingOptions(columns=tuple(pair)) for pair in pairs])
 
 
 def flag(words: Iterable[object]) -> str:
     return f"--columns {shlex.quote(','.join(map(str, words)))}"
 
 
-def two_columns(given: Any) -> tuple[Any, ...]:
+def two_columns(given: Any) -> tuple[Any, ...] | None:
     """The user's choice, from "A,B" or a pair. Any other label of a data frame stays as it is."""
+    if given is None:
+        return None
     if isinstance(given, str):
         given = [cell.strip() for cell in next(csv.reader([" ".join(given.splitlines())]))]
     chosen = tuple(given) if isinstance(given, Iterable) else ()

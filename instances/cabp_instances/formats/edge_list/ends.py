@@ -43,8 +43,8 @@ class EdgeTable:
         if not trusted and (problem := self.columns.why_no_edges(self.ends)):
             raise source.error(self.line, problem)
 
-    def flag(self, pair: Pair) -> str:
-        return columns.flag(columns.spelt(pair, self.header, self.numbers))
+    def spelt(self, pair: Pair) -> list[str | int]:
+        return columns.spelt(pair, self.header, self.numbers)
 
     def remarks(self) -> list[str]:
         remarks = []
@@ -61,7 +61,7 @@ class EdgeTable:
 
     def _asked(self) -> Pair:
         try:
-            return columns.positions(self.source.columns or (), self.header, self.numbers)
+            return columns.positions(self.source.columns, self.header, self.numbers)
         except InputError as error:
             raise self.source.error(self.line, str(error)) from None
 
@@ -96,21 +96,25 @@ class EdgeTable:
             return True
         is_numbered = all(map(columns.number_of, self.source.columns or [""]))
         if (fits or (is_series(table.cells[0]) and not self.trusted)) and not is_numbered:
-            self.header = []  # its words would fit either pair
+            self.header = []  # Its words would fit either pair.
             raise self._which([shifted, plain] if fits else [plain, shifted])
         return False
 
     def _which(self, pairs: list[Pair]) -> InputError:
-        asked = columns.question([columns.spelt(pair, self.header, self.numbers) for pair in pairs])
-        return self.source.error(self.line, f"{asked} {self.flag(pairs[0])}")
+        spellings = [*map(self.spelt, pairs)]
+        message = f"{columns.question(spellings)} {columns.flag(spellings[0])}"
+        return self.source.error(self.line, message, columns=spellings)
 
     def _header_or_edge(self) -> InputError:
-        advice = "Say which with --input-format edgelist-header or edgelist-noheader"
-        if self.header[2:] and self.sample:
-            flag = self.flag(Columns(self.header, self.sample).candidates()[0])
-            advice = (
-                f"For a header, say {flag}; for an edge, number the columns and add "
-                "--input-format edgelist-noheader (rows of more names may be adjlist or sif)"
-            )
         question = f"is {quoted(' '.join(self.header))} a header or an edge?"
-        return self.source.error(self.line, f"{question} {advice}; put # before a title")
+        cure = "Say which with --input-format edgelist-header or edgelist-noheader"
+        formats, pairs = ["edgelist-header", "edgelist-noheader"], []
+        if self.header[2:] and self.sample:
+            formats = ["edgelist-noheader", "adjlist", "sif"]
+            pairs = [self.spelt(Columns(self.header, self.sample).candidates()[0])]
+            cure = (
+                f"For a header, say {columns.flag(pairs[0])}; for an edge, number the columns and "
+                "add --input-format edgelist-noheader (rows of more names may be adjlist or sif)"
+            )
+        message = f"{question} {cure}; put # before a title"
+        return self.source.error(self.line, message, columns=pairs, formats=formats)

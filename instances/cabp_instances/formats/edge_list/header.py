@@ -33,7 +33,7 @@ def find_preamble(source: Source, has_header: bool | None) -> Preamble:
     sample = list(islice(rows(source), _SAMPLE))
     if has_header is False or not sample:
         return Preamble([])
-    asked = {str(each).lower() for each in source.columns or () if integer(str(each)) is None}
+    asked = {str(each).lower() for each in source.columns if integer(str(each)) is None}
     for index, row in enumerate(sample[:MOST_TITLES] if asked else ()):
         if asked <= {cell.lower() for cell in row[1]} and len(row[1]) > 1:
             return Preamble(sample[:index], row)

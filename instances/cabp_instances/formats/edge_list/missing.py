@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cabp_core.graph import Ints
+from cabp_instances.formats.edge_list.columns import flag
 from cabp_instances.formats.edge_list.ends import EdgeTable
 from cabp_instances.formats.edge_list.vertices import TOTAL
 from cabp_instances.formats.listing import counted
@@ -71,13 +72,15 @@ def _check_islands(
             advice = "Remove the row if a value is missing there; put a vertex in quotes"
             raise source.error(line, f"{mark!r} is not a number or a name, it seems. {advice}")
         if not mark and not (table.header or source.columns):
-            advice = "; for an adjacency list, say --input-format adjlist"
-            is_list = table.columns.is_distinct(0) and len(table.columns.cells) < 3
-            raise source.error(line, problem + advice * is_list)
+            if table.columns.is_distinct(0) and len(table.columns.cells) < 3:
+                advice = "for an adjacency list, say --input-format adjlist"
+                raise source.error(line, f"{problem}; {advice}", formats=["adjlist"])
+            raise source.error(line, problem)
         if not mark and (pair[1 - side] in linked or table.ends[side] < max(table.ends)):
             raise source.error(line, f"{problem}; fill the empty cell, or remove the row")
         if not (mark or source.columns or doubt):
-            advice = f"Remove a remark; for a lone vertex, say {table.flag(table.ends)}"
-            doubt = source.error(line, f"{problem}. {advice}")
+            ends = table.spelt(table.ends)
+            advice = f"Remove a remark; for a lone vertex, say {flag(ends)}"
+            doubt = source.error(line, f"{problem}. {advice}", columns=[ends])
     if doubt:
         raise doubt

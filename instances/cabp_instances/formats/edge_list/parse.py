@@ -7,9 +7,11 @@ from functools import partial
 
 import numpy as np
 
+from cabp_core.errors import InputError
 from cabp_core.graph import Ints
 from cabp_instances.formats import limits
 from cabp_instances.formats.edge_list import signs, vertices
+from cabp_instances.formats.edge_list.columns import flag
 from cabp_instances.formats.edge_list.ends import EdgeTable
 from cabp_instances.formats.edge_list.missing import without_missing
 from cabp_instances.formats.listing import Listing, Weights
@@ -28,11 +30,13 @@ def parse(source: Source, has_header: bool | None = None, trusted: bool = True) 
     names, ends, lines, remarks = without_missing(table, names, ends, lines)
     names, ends = vertices.spelt_alike(names, ends)
     if not trusted:
-        for name, reason in vertices.odd_names(names, ends):
+        for name, reason, may_be_vertex in vertices.odd_names(names, ends):
             line = lines[int(np.argmax(ends.ravel() == names.index(name))) // 2]
-            raise source.error(line, f"{quoted(name)} {reason}")
-        skipped = [table.preamble.header] * (not table.is_understood and all(table.header))
-        above = [*table.preamble.titles, *filter(None, skipped)]
+            problem = f"{quoted(name)} {reason}"
+            raise _unsure(source, line, problem) if may_be_vertex else source.error(line, problem)
+        above = table.preamble.titles
+        if table.preamble.header and not table.is_understood and all(table.header):
+            above = [*above, table.preamble.header]
         signs.check_titles(source, above, table.start[0][0], names)
         signs.check_first_and_last(source, names, ends, lines)
     declared = vertices.declared_counts(source, table.start[0][0])
@@ -76,9 +80,13 @@ def _read_edges(table: EdgeTable, weights: Weights) -> tuple[list[str], Ints, Se
             source.check_size(line, vertices=len(position))
     is_unended = source.data.rstrip(b"\0")[-1:].isalnum()
     if needed <= len(cells) < first_width and is_unended and not table.trusted:
-        problem = "the last line is incomplete, so may be cut short"
-        raise source.error(line, f"{problem}; {vertices.SETTLE}")
+        raise _unsure(source, line, "the last line is incomplete, so may be cut short")
     return list(position), np.asarray(ends, dtype=np.int32).reshape(-1, 2), lines
+
+
+def _unsure(source: Source, line: int, problem: str) -> InputError:
+    advice = "if this is an edge list as it stands, say --input-format edgelist"
+    return source.error(line, f"{problem}; {advice}", formats=["edgelist"])
 
 
 def _check_width(table: EdgeTable, line: int, cells: list[str], first_width: int) -> None:
@@ -100,11 +108,15 @@ def _check_width(table: EdgeTable, line: int, cells: list[str], first_width: int
     if is_size and len({*map(len, below)}) == 1 and not table.is_regular:
         cure = "if it is a size, replace it with the comment '# vertices: N'"
         raise table.source.error(table.line, f"this row is unlike those below it; {cure}")
-    advice = [f"if these rows are edges, say {table.flag(table.ends)} or --input-format edgelist"]
+    pairs, formats = [table.spelt(table.ends)], ["edgelist"]
+    cures = [f"if these rows are edges, say {flag(pairs[0])} or --input-format edgelist"]
     if width and not table.is_regular:
-        advice = ["a name that holds the separator needs quotes"]
+        pairs, formats, cures = [], [], ["a name that holds the separator needs quotes"]
     if table.columns.is_distinct(0):
-        other = "metis below a size line" if is_number(cells[1]) else "sif with a relation between"
-        hint = f"for a vertex and its neighbours a line, say --input-format adjlist, or {other}"
-        advice.insert(table.is_regular, hint + " (put # before a header)" * bool(width))
-    raise table.source.error(line, "; ".join([problem, *advice]))
+        other = "metis" if is_number(cells[1]) else "sif"
+        hint = f"for a vertex and its neighbours a line, say --input-format adjlist, or {other} "
+        hint += "below a size line" if other == "metis" else "with a relation between"
+        hint += " (put # before a header)" if width else ""
+        cures = [*cures, hint] if table.is_regular else [hint, *cures]
+        formats += ["adjlist", other]
+    raise table.source.error(line, "; ".join([problem, *cures]), columns=pairs, formats=formats)

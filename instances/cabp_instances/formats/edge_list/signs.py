@@ -58,8 +58,9 @@ def check_not_tagged(source: Source, line: int, rows: list[list[str]]) -> None:
 def check_not_adjacency(source: Source, line: int, table: Columns) -> None:
     """The adjacency list of cycles has three columns, as weighted edges have."""
     if table.lists_neighbours() and table.header:
+        problem = "the rows list a vertex and its neighbours"
         advice = "put # before this header, and say --input-format adjlist"
-        raise source.error(line, f"the rows list a vertex and its neighbours; {advice}")
+        raise source.error(line, f"{problem}; {advice}", formats=["adjlist"])
     if table.lists_neighbours():
         question = "is the third column a second neighbour, or a weight"
         raise source.doubt(line, question, "adjlist", "edgelist")
@@ -70,13 +71,12 @@ def check_titles(source: Source, skipped: list[Row], first_edge: int, names: lis
     above = enumerate(source.head.split("\n")[: first_edge - 1], 1)
     texts = [(line, text) for line, text in above if is_comment(text.strip())]
     texts += [(line, " ".join(cells)) for line, cells in skipped]
-    for line, text in () if "vertices" in declared_counts(source, first_edge) else texts:
+    is_declared = "vertices" in declared_counts(source, first_edge)
+    for line, text in [] if is_declared else texts:
         if (order := _ORDER.search(text)) and (n := int(order[order.lastindex or 0])) > len(names):
-            raise source.error(
-                line,
-                f"{quoted(text)} speaks of {n:,} vertices, but the edges have {len(names):,}. "
-                f"Write '# vertices: {n}' to keep the others, or say --input-format edgelist",
-            )
+            problem = f"{quoted(text)} speaks of {n:,} vertices, but the edges have {len(names):,}"
+            advice = f"Write '# vertices: {n}' to keep the others, or say --input-format edgelist"
+            raise source.error(line, f"{problem}. {advice}", formats=["edgelist"])
     vertices = set(names) if skipped else set()
     lone = [cells[0] for _, cells in skipped if len(cells) == 1]
     for line, cells in skipped:
@@ -104,8 +104,6 @@ def check_first_and_last(
     is_outlier = _NINES.fullmatch(name) and int(name[:18]) > 2 * len(names)
     only_negative = name == "-1" and sum(other.startswith("-") for other in names) == 1
     if only_negative or (is_last and (name == "0" or is_outlier) and len(names) > 1):
-        raise source.error(
-            lines[loops[0]],
-            f"is '{name:.20} {name:.20}' an end mark, or an isolated vertex? Remove a mark; for a "
-            "vertex, say --input-format edgelist",
-        )
+        question = f"is '{name:.20} {name:.20}' an end mark, or an isolated vertex?"
+        advice = "Remove a mark; for a vertex, say --input-format edgelist"
+        raise source.error(lines[loops[0]], f"{question} {advice}", formats=["edgelist"])

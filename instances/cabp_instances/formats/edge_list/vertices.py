@@ -10,7 +10,6 @@ from cabp_core.graph import Ints
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import COMMENT_MARKS, MISSING, integer, is_comment
 
-SETTLE = "if this is an edge list as it stands, say --input-format edgelist"
 TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.I)
 VERTEX_COUNT = (
     r"(?:(?:n|nb|no|num|number|total)[ _-]?(?:of[ _-]?)?)?(?:nodes|vertices|vertexes|verts)"
@@ -27,21 +26,19 @@ _BROKEN = re.compile(
 _TAGGED = re.compile(r"\s*[#%/]++\w[^\s,;|]*+(?:\s++\S++\s*+[\d.\s]*+|\s*+[,;|].+)")
 
 
-def odd_names(names: list[str], ends: Ints) -> Iterator[tuple[str, str]]:
-    """Cells that are more likely a mistake than a vertex, each with the reason."""
+def odd_names(names: list[str], ends: Ints) -> Iterator[tuple[str, str, bool]]:
+    """Cells that are likely a mistake, each with the reason and whether it may yet be a vertex."""
     words = [(i, name) for i, name in enumerate(names) if integer(name) is None]
     mostly_numbers, known = 2 * len(words) < len(names), set(names)
     uses = np.bincount(ends.ravel(), minlength=len(names))
     lists = {name for _, name in words if not name.isalnum() and _is_list(name, known)}
     for position, name in words:
         if name in lists and (4 * len(lists) > len(names) or re.search(r"[,;|]|\d \d", name)):
-            yield name, "lists several vertices; give each neighbour a row of its own"
-        elif _BROKEN.fullmatch(name):
-            yield name, "does not look like a vertex"
-        elif _FRACTION.fullmatch(name):
-            yield name, f"does not look like a vertex; {SETTLE}"
+            yield name, "lists several vertices; give each neighbour a row of its own", False
+        elif _BROKEN.fullmatch(name) or _FRACTION.fullmatch(name):
+            yield name, "does not look like a vertex", not _BROKEN.fullmatch(name)
         elif mostly_numbers and (uses[position] == 1 or name.upper() in (*MISSING, "?")):
-            yield name, f"is not a number, as the other vertices are; {SETTLE}"
+            yield name, "is not a number, as the other vertices are", True
 
 
 def _is_list(cell: str, vertices: set[str]) -> bool:

@@ -103,7 +103,7 @@ def parse_adjlist(source: Source) -> Listing:
         mark = last_cells.pop()
         raise source.error(start, f"every row ends in {mark}, which has no row; remove that mark")
     names = list(graph.positions)
-    odd = [name for name, _ in odd_names(names, np.asarray(graph.ends))]
+    odd = [name for name, *_ in odd_names(names, np.asarray(graph.ends))]
     for name in odd or filter(_WEIGHTED.fullmatch, names):
         line = next(line for line, cells in _rows(source, titles, has_colons) if name in cells)
         raise source.error(line, f"{quoted(name)} does not look like a vertex")

@@ -16,6 +16,7 @@ from cabp_instances.formats import limits, plain_data
 from cabp_instances.formats.edge_list import columns
 from cabp_instances.formats.edge_list.vertices import VERTEX_COUNT
 from cabp_instances.formats.listing import Listing, Weights
+from cabp_instances.formats.options import ReadingError
 from cabp_instances.formats.parsers.by_name import numbers_if_all
 from cabp_instances.formats.source import Source
 
@@ -33,15 +34,16 @@ def parse(source: Source) -> Listing:
         raise source.error(1, f"over the limit of {limits.MAX_CELLS:,} JSON values")
     text = "".join(source.chunks())
     try:
-        return _listing(json.loads(text, object_pairs_hook=_object), source.columns)
+        return _listing(json.loads(text, object_pairs_hook=_object), source.options.columns)
     except json.JSONDecodeError as error:
         problem = f"broken JSON ({error.msg}); is it cut short?"
         raise source.error(error.lineno, problem) from None
     except RecursionError:
         raise source.error(1, "nested beyond the limit") from None
     except columns.ColumnsNeeded as error:
-        problem, words = error.args
-        raise InputError(f"{source.name}: {problem} {columns.flag(words)}") from None
+        message = f"{source.name}: {error.args[0]} {columns.flag(error.advice[0].columns)}"
+        advice = [replace(source.options, columns=each.columns) for each in error.advice]
+        raise ReadingError(message, advice) from None
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
     except ValueError:

@@ -1,0 +1,23 @@
+"""What a user says about how to read a graph, and the error that advises what to say."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from cabp_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    input_format: str | None = None
+    columns: Any = None
+    """The names or numbers of a table's two ends, as "A,B" or as a pair."""
+
+
+class ReadingError(InputError):
+    """An input that other options may read. The message may ask for an edit to it as well."""
+
+    def __init__(self, message: str, advice: Iterable[ReadingOptions] = ()) -> None:
+        super().__init__(message)
+        self.advice = tuple(advice)
+        """Each of these is a whole set of options to read the input with again."""
