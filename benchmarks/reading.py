@@ -17,6 +17,7 @@ from itertools import chain
 from math import isqrt
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 
 from cabp_core.graph import Graph
@@ -40,26 +41,8 @@ def _neighbours(graph: Graph, form: str, each: str = " {}", once: bool = False) 
         yield form.format(v + 1) + "".join(each.format(u + 1) for u in others if u > v or not once)
 
 
-def _square(graph: Graph) -> "np.ndarray[tuple[int, int], np.dtype[np.uint8]]":
-    matrix = np.zeros((graph.n, graph.n), np.uint8)
-    matrix[graph.edges[:, 0], graph.edges[:, 1]] = matrix[graph.edges[:, 1], graph.edges[:, 0]] = 1
-    return matrix
-
-
-def _six_bits(graph: Graph, bits: "np.typing.NDArray[np.integer]", padding: int) -> str:
-    size = [int(bit) for bit in f"{graph.n:018b}"]
-    groups = np.concatenate([size, bits, [padding] * (-len(bits) % 6)]).reshape(-1, 6)
-    text: str = (groups @ 2 ** np.arange(5, -1, -1) + 63).astype(np.uint8).tobytes().decode()
-    return f"~{text}"
-
-
-def _sparse6(graph: Graph) -> Iterable[str]:
-    width, records, current = (graph.n - 1).bit_length(), [], 0
-    for v, u in sorted(graph.edges[:, ::-1].tolist()):
-        records += [v, u] if v > current else [u]
-        current = v
-    bits = np.array(records)[:, None] >> np.arange(width, -1, -1) & 1
-    return [":" + _six_bits(graph, bits.ravel(), 1)]
+def _networkx(graph: Graph) -> "nx.Graph[int]":
+    return nx.from_dict_of_lists(dict(enumerate(graph.neighbour_lists)))
 
 
 def _harwell_boeing(graph: Graph) -> Iterable[str]:
@@ -78,7 +61,9 @@ _WRITERS: dict[str, Callable[[Graph], Iterable[str]]] = {
         _edges(g, "{1} {0}"),
     ),
     "harwell-boeing": _harwell_boeing,
-    "matrix": lambda g: (",".join(map(str, row)) for row in _square(g).tolist()),
+    "matrix": lambda g: (
+        ",".join(map(str, row)) for row in nx.to_numpy_array(_networkx(g), dtype=int)
+    ),
     "dimacs": lambda g: chain([f"p edge {g.n} {g.m}"], _edges(g, "e {} {}")),
     "metis": lambda g: chain([f"{g.n} {g.m}"], _neighbours(g, "")),
     "pajek": lambda g: chain(
@@ -114,8 +99,8 @@ _WRITERS: dict[str, Callable[[Graph], Iterable[str]]] = {
         ",".join(_edges(g, '{{"source": {}, "target": {}}}')),
         "]}",
     ],
-    "graph6": lambda g: [_six_bits(g, _square(g)[np.tril_indices(g.n, -1)], 0)],
-    "sparse6": _sparse6,
+    "graph6": lambda g: [nx.to_graph6_bytes(_networkx(g), header=False).decode().strip()],
+    "sparse6": lambda g: [nx.to_sparse6_bytes(_networkx(g), header=False).decode().strip()],
 }
 
 

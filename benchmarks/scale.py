@@ -7,6 +7,7 @@ import argparse
 from collections.abc import Callable
 from fnmatch import fnmatchcase
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -14,8 +15,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 import cabp
-from cabp_core.graph import Instance
-from cabp_instances.formats.objects import instance_from
+from benchmarks.spans import shuffled
 
 
 def delaunay(points: int) -> Any:
@@ -61,19 +61,15 @@ def main() -> None:
     for name, (limit, make) in _GRAPHS.items():
         if not any(fnmatchcase(name, glob) for glob in args.globs):
             continue
-        graph, limit = instance_from(make()).graph, args.time_limit or limit
-        shuffled = graph.renumbered(np.random.default_rng(0).permutation(graph.n))
-        instance = Instance.numbered(name, shuffled)
-        result = cabp.solve(instance, time_limit=limit, **_PROBLEMS.get(name, {}))
+        instance, limit = cabp.read_graph(make()), args.time_limit or limit
+        result = cabp.solve(shuffled(instance, 0), time_limit=limit, **_PROBLEMS.get(name, {}))
         value = result.value or 0
         found = next(point for point in result.trace if point.value == result.value)
         finders = dict.fromkeys(
-            point.source
-            for before, point in zip(result.trace, result.trace[1:], strict=False)
-            if point.value != before.value
+            point.source for before, point in pairwise(result.trace) if point.value != before.value
         )
         print(
-            f"{name:16} {graph.n:6} {limit:5g} {value:6} {result.upper_bound:6}"
+            f"{name:16} {instance.graph.n:6} {limit:5g} {value:6} {result.upper_bound:6}"
             f" {1 - value / result.upper_bound:6.1%} {found.seconds:6.1f}"
             f" {result.peak_memory_mb:6.0f}  {', '.join(finders)}",
             flush=True,

@@ -10,6 +10,7 @@ from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_instances.formats.options import ReadingError, ReadingOptions
 from cabp_instances.formats.source import Routine
+from cabp_instances.formats.values import int_if_whole
 from cabp_instances.locate import load_instance
 
 GraphLike: TypeAlias = object
@@ -59,8 +60,4 @@ def as_labeling(source: Any) -> Mapping[Any, int]:
         return cast(Mapping[Any, int], source)
     if not source.index.is_unique:
         raise VerificationError("the labeling names a vertex twice")
-    # One missing label turns the others into floats.
-    return {
-        vertex: int(label) if isinstance(label, float) and label.is_integer() else label
-        for vertex, label in source.dropna().items()
-    }
+    return {vertex: int_if_whole(label) for vertex, label in source.dropna().items()}

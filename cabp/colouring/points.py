@@ -11,12 +11,13 @@ from scipy.spatial import KDTree
 
 from cabp.colouring.checks import as_array, length, shape_of
 from cabp_core.errors import InputError
+from cabp_instances.formats.values import int_if_whole, is_missing
 
 Points = NDArray[np.float64]
 
 # A larger radius parts more groups, and leaves less of the palette between any two.
 _SHARE_OF_DIAGONAL = 0.04
-# In steps from a point to the next: enough for the diagonal of a lattice, but not for two steps.
+# The radius is at least so many steps between points: a lattice's diagonal, but not two steps.
 _LEAST_STEPS = 1.5
 
 
@@ -34,7 +35,7 @@ def graph_of_points(
     names, group = _numbered(groups)
     if len(group) != len(points):
         raise InputError(f"there are {len(points):,} points, but groups has {len(group):,} entries")
-    # Stored by coordinate, which makes the tests of boxes several times quicker.
+    # Storing them by coordinate makes the tests of boxes several times quicker.
     points, group = np.asfortranarray(points[group >= 0]), group[group >= 0]
     if not np.isfinite(points).all():
         raise InputError("xy holds NaN or infinity; leave those points out")
@@ -67,27 +68,15 @@ def _numbered(groups: Any) -> tuple[list[Hashable], NDArray[np.intp]]:
         raise InputError("groups is a flat list, with an entry for each point")
     try:
         entries = groups.tolist() if hasattr(groups, "tolist") else list(groups)
-        names = [name for name in dict.fromkeys(entries) if _is_group(name)]
+        names = [name for name in dict.fromkeys(entries) if not is_missing(name)]
     except TypeError:
         raise InputError("groups is a list, with a name or a number for each point") from None
-    with suppress(TypeError):  # names of mixed types stay in the order of their first points
+    with suppress(TypeError):  # Names of mixed types stay in the order of their first points.
         names = sorted(names)
     names = list(getattr(getattr(groups, "dtype", None), "categories", names))
     place = {name: number for number, name in enumerate(names)}
-    return [*map(_plain, names)], np.array([place.get(each, -1) for each in entries], np.intp)
-
-
-def _is_group(name: object) -> bool:
-    try:
-        return name is not None and bool(name == name)
-    except TypeError:  # pandas' NA
-        return False
-
-
-def _plain(name: Hashable) -> Hashable:
-    """One missing group turns the numbers of the others into floats."""
-    name = name.item() if isinstance(name, np.generic) else name
-    return int(name) if isinstance(name, float) and name.is_integer() else name
+    plain = [int_if_whole(name.item() if isinstance(name, np.generic) else name) for name in names]
+    return plain, np.array([place.get(each, -1) for each in entries], np.intp)
 
 
 def _usual_radius(points: Points, groups: Iterable[Points]) -> float:

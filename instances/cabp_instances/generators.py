@@ -100,10 +100,11 @@ class Generator:
     """The names it builds, with # for each argument and ... for any number of further ones."""
     build: Callable[..., Graph]
 
-    def arguments(self, name: str) -> list[int] | None:
+    def arguments(self, name: str) -> list[int]:
+        """The numbers in the name, or none if it does not fit the pattern."""
         pattern = self.pattern.replace("...", "(?:_#){0,30}").replace("#", "[1-9][0-9]{0,29}")
         if not re.fullmatch(pattern, name):
-            return None
+            return []
         return [int(number) for number in name[self.pattern.index("#") :].split("_")]
 
 
@@ -130,13 +131,12 @@ def generator_of(name: str) -> Generator | None:
 
 def generate(name: str) -> Instance:
     """The graph of a name such as cbt_500, with the numbering of the benchmark's files."""
-    for generator in GENERATORS:
-        if arguments := generator.arguments(name):
-            try:
-                return Instance.numbered(name, generator.build(*arguments))
-            except InputError as error:
-                raise InputError(f"{name}: {error}") from None
-    raise InputError(f"no generator builds {name!r}")
+    if not (generator := generator_of(name)):
+        raise InputError(f"no generator builds {name!r}")
+    try:
+        return Instance.numbered(name, generator.build(*generator.arguments(name)))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def _lattice(sizes: tuple[int, ...], *, wrap: bool) -> Graph:

@@ -1,6 +1,6 @@
 """The published figures: of both benchmarks, and the best known values on a line."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
 
@@ -34,7 +34,7 @@ class Cell:
 
     method: str
     time_limit: int | None
-    """Seconds, where known."""
+    """It is in seconds, and None where it is not known."""
     value: int | None
     status: CellStatus
 
@@ -51,22 +51,22 @@ class Published:
     upper_bound: int | None
     cells: tuple[Cell, ...]
     conjectured: int | None = None
-    """Never a bound: some conjectures are too high and some too low."""
+    """It is never a bound: some conjectures are too high and some too low."""
     theorem: int | None = None
     """The optimum according to the literature's theorems. It is shown, and never a bound."""
     search_range: tuple[int, int] | None = None
-    """The smallest and largest k that the paper tries (Appendix A). Not proven bounds."""
+    """The smallest and largest k that the paper tries (Appendix A). They are not proven bounds."""
     second_hand: bool = False
     """Whether the value is quoted from a source that only quotes it too."""
 
 
 @cache
 def all_published(host: str = "cycle") -> tuple[Published, ...]:
-    if host == "line":
-        return tuple(map(_on_a_line, data_rows("published_line.csv")))
     tables = {"published.csv": Source.PAPER, "published_cavero.csv": Source.CAVERO}
+    if host == "line":
+        tables = {"published_line.csv": Source.LINE}
     return tuple(
-        _on_a_cycle(row, source) for file, source in tables.items() for row in data_rows(file)
+        _published(row, source) for file, source in tables.items() for row in data_rows(file)
     )
 
 
@@ -90,25 +90,10 @@ def _by_graph(host: str) -> dict[str, list[Published]]:
     return found
 
 
-def _on_a_cycle(row: dict[str, str], source: Source) -> Published:
-    cells = tuple(_cell(column, text) for column, text in row.items() if "@" in column and text)
-    return replace(
-        _common(row, source, cells),
-        conjectured=_number(row.get("conjectured")),
-        theorem=_number(row.get("theorem")),
-        search_range=(int(row["search_from"]), int(row["search_to"]))
-        if source is Source.PAPER
-        else None,
-    )
-
-
-def _on_a_line(row: dict[str, str]) -> Published:
-    published = _common(row, Source.LINE, (_cell("best known@", row["best"]),))
-    return replace(published, second_hand=row["second_hand"] == "yes")
-
-
-def _common(row: dict[str, str], source: Source, cells: tuple[Cell, ...]) -> Published:
+def _published(row: dict[str, str], source: Source) -> Published:
     entry = entries()[row["name"]]
+    methods = {"best known@": row["best"]} if source is Source.LINE else row
+    searched = (int(row["search_from"]), int(row["search_to"])) if source is Source.PAPER else None
     return Published(
         name=entry.name,
         dataset=entry.dataset,
@@ -117,7 +102,11 @@ def _common(row: dict[str, str], source: Source, cells: tuple[Cell, ...]) -> Pub
         best_value=int(row["best"].rstrip("*")),
         proven=row["best"].endswith("*"),
         upper_bound=_number(row.get("upper")),
-        cells=cells,
+        cells=tuple(_cell(name, text) for name, text in methods.items() if "@" in name and text),
+        conjectured=_number(row.get("conjectured")),
+        theorem=_number(row.get("theorem")),
+        search_range=searched,
+        second_hand=row.get("second_hand") == "yes",
     )
 
 

@@ -13,6 +13,7 @@ from cabp_instances.formats.edge_list.columns import columns_needed, named_colum
 from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.plain_data import Chosen, from_mapping, from_pairs, from_rows
 from cabp_instances.formats.source import Notify
+from cabp_instances.formats.values import is_collection
 
 
 def instance_from(obj: Any, notify: Notify | None = None, columns: object = None) -> Instance:
@@ -65,7 +66,7 @@ def _from_data(obj: Any, kinds: set[str], chosen: Chosen) -> Listing:
         return from_mapping(dict(obj), chosen)
     if hasattr(obj, "__array__") and not is_series:
         return _from_array(np.asanyarray(obj), chosen)
-    if not plain_data.is_collection(obj):
+    if not is_collection(obj):
         raise InputError(f"expected a networkx graph, a matrix or edges, not {type(obj).__name__}")
     if isinstance(obj, Sequence) and len(obj) == 2 and all(getattr(e, "ndim", 0) == 1 for e in obj):
         is_pair_of_columns = len(obj[0]) == len(obj[1]) > 2  # as `nonzero` gives them

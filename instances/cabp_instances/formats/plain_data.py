@@ -12,6 +12,7 @@ from cabp_instances.formats.edge_list import columns
 from cabp_instances.formats.edge_list.candidates import SAMPLE, Columns, give_one_graph
 from cabp_instances.formats.edge_list.columns import WIDEST, columns_needed, matching_pairs
 from cabp_instances.formats.listing import Listing, Weights, counted
+from cabp_instances.formats.values import int_if_whole, is_collection, is_missing
 
 Chosen = tuple[Any, ...] | None
 """The two columns that the user names."""
@@ -28,7 +29,7 @@ def from_pairs(pairs: Iterable[Sequence[Any]], vertices: Iterable[Any] = (), **h
     except TypeError as error:
         raise InputError(f"a vertex cannot be a list or the like ({error})") from None
     limits.check_size(vertices=len(position), edges=len(ends) // 2)
-    if any(map(_is_missing, position)):
+    if any(map(is_missing, position)):
         raise InputError("the graph has a missing vertex, such as None or NaN")
     return Listing(list(position), ends, **how)
 
@@ -112,21 +113,17 @@ def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Cho
     edges, lone = [*map(itemgetter(tail, head), rows)], list[Any]()
     if labels:
         edges = [(_in_table(u), _in_table(v)) for u, v in edges]
-    if gaps := [i for i, (u, v) in enumerate(edges) if _is_missing(u) or _is_missing(v)]:
+    if gaps := [i for i, (u, v) in enumerate(edges) if is_missing(u) or is_missing(v)]:
         if not chosen:
             problem = f"edge {gaps[0] + 1} has a missing vertex: {[*edges[gaps[0]]]!r:.60}"
             raise columns_needed(f"{problem}. Drop it; for a lone vertex, say", spellings[0])
-        lone = [end for i in gaps for end in edges[i] if not _is_missing(end)]
-        edges = [edge for edge in edges if not any(map(_is_missing, edge))]
+        lone = [end for i in gaps for end in edges[i] if not is_missing(end)]
+        edges = [edge for edge in edges if not any(map(is_missing, edge))]
     third = 2 if weight is None else weight
     values = (row[third] for row in rows if len(row) > third)
     weights = Weights(v.get("weight") if isinstance(v, Mapping) else v for v in values)
     listing = from_pairs(edges, lone, weights=weights if weight is not None or not labels else None)
     return listing.noting(*[f"took {counted(len(lone), 'row')} for lone vertices"] * bool(lone))
-
-
-def is_collection(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
 def _as_neighbour_lists(rows: list[tuple[Any, ...]], first: int) -> Listing | None:
@@ -163,23 +160,13 @@ def refuse_matrix(rows: Sequence[Sequence[Any]]) -> None:
 
 
 def _may_be_weight(value: Any) -> bool:
-    return isinstance(value, Number | Mapping) or _is_missing(value)
-
-
-def _is_missing(value: Any) -> bool:
-    """None, NaN, or pandas' NA, which has no truth value."""
-    try:
-        return value is None or bool(value != value)
-    except (TypeError, ValueError):
-        return not is_collection(value)
+    return isinstance(value, Number | Mapping) or is_missing(value)
 
 
 def _in_table(value: Any) -> Any:
-    """Empty text is missing, and one missing value turns a column's whole numbers into floats."""
-    if isinstance(value, str):
-        return value or None
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    """Empty text is missing."""
+    return (value or None) if isinstance(value, str) else int_if_whole(value)
 
 
 def _texts(row: Sequence[Any]) -> list[str]:
-    return ["" if _is_missing(cell) else str(cell) for cell in map(_in_table, row)]
+    return ["" if is_missing(cell) else str(cell) for cell in map(_in_table, row)]

@@ -14,6 +14,7 @@ from typing import Any
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.packing.archive import NO_GRAPH, Member, listed, printable, several
+from cabp_instances.formats.values import int_if_whole
 
 _NEEDS_QUOTES = re.compile(r'[\s,;|"]|^[%/]|^#(?![A-Z/0]+[!?]?$)')
 _NOTES = re.compile(r"notes?|info|about|legend|description|metadata", re.I)
@@ -83,9 +84,7 @@ def _rows(name: str, sheet: Any) -> Iterator[list[str]]:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return " ".join(str(value).splitlines()).strip()
+    return " ".join(str(int_if_whole(value)).splitlines()).strip()
 
 
 def _as_csv(name: str, sheet: Any) -> bytes:
@@ -96,7 +95,7 @@ def _as_csv(name: str, sheet: Any) -> bytes:
         for column, cell in enumerate(row[:1] if bare else row):
             if cell and not bare and _NEEDS_QUOTES.search(cell):
                 cell = '"' + cell.replace('"', '""') + '"'
-            text.write(("," * bool(column) + cell).encode(errors="replace"))
+            text.write((f",{cell}" if column else cell).encode(errors="replace"))
             limits.check_bytes(name, text.tell())
         text.write(b"\n")
     return text.getvalue()

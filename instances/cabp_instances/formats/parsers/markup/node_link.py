@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from statistics import mode
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from cabp_instances.formats.listing import Listing, Weights
 from cabp_instances.formats.options import ReadingError
 from cabp_instances.formats.parsers.by_name import numbers_if_all
 from cabp_instances.formats.source import Source
+from cabp_instances.formats.values import int_if_whole
 
 _ID_KEYS = ("id", "key", "name", "label")
 _END_KEYS = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("v", "w"))
@@ -114,16 +115,13 @@ def _fields(item: dict[str, Any]) -> dict[str, Any]:
 
 
 def _name(value: Any) -> Hashable:
-    if type(value) is int or type(value) is str:
-        return value
-    if isinstance(value, dict):
-        for key in _ID_KEYS:
-            if key in (fields := _fields(value)):
-                return _name(fields[key])
-    elif isinstance(value, list):
+    if type(value) in (int, str) or (isinstance(value, float) and math.isfinite(value)):
+        return cast(Hashable, int_if_whole(value))
+    if isinstance(value, list):
         return tuple(map(_name, value))
-    elif isinstance(value, float) and math.isfinite(value):
-        return int(value) if value.is_integer() else value
+    for key in _ID_KEYS:
+        if isinstance(value, dict) and key in (fields := _fields(value)):
+            return _name(fields[key])
     raise InputError(f"{value!r:.60} does not name a node")
 
 
