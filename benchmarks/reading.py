@@ -62,7 +62,7 @@ _WRITERS: dict[str, Callable[[Graph], Iterable[str]]] = {
     ),
     "harwell-boeing": _harwell_boeing,
     "matrix": lambda g: (
-        ",".join(map(str, row)) for row in nx.to_numpy_array(_networkx(g), dtype=int)
+        ",".join(map(str, row)) for row in nx.to_numpy_array(_networkx(g)).astype(int)
     ),
     "dimacs": lambda g: chain([f"p edge {g.n} {g.m}"], _edges(g, "e {} {}")),
     "metis": lambda g: chain([f"{g.n} {g.m}"], _neighbours(g, "")),

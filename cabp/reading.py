@@ -55,7 +55,7 @@ def read_graph(
 
 def as_labeling(source: Any) -> Mapping[Any, int]:
     """The mapping from vertices to labels that a caller's object, such as a Series, stands for."""
-    pandas = sys.modules.get("pandas")  # whoever holds a Series has imported it
+    pandas = sys.modules.get("pandas")  # Whoever holds a Series has imported it.
     if not (pandas and isinstance(source, pandas.Series)):
         return cast(Mapping[Any, int], source)
     if not source.index.is_unique:

@@ -59,7 +59,7 @@ class Graph:
 
     @cached_property
     def neighbour_lists(self) -> list[list[int]]:
-        """For loops in plain Python, where lists are several times quicker than arrays."""
+        """Loops in plain Python use these, as lists are several times quicker there than arrays."""
         starts, targets = (array.tolist() for array in self.adjacency)
         return [targets[starts[v] : starts[v + 1]] for v in range(self.n)]
 

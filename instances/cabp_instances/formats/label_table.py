@@ -32,7 +32,7 @@ _LABEL_COLUMN = re.compile(r"label(s|l?ing)?|pos(ition)?|slot", re.I)
 _LABELS = re.compile(r"-?\d[\d\s,;.eE+-]*")
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9]\d{0,10}", re.ASCII)
 _NOT_TEXT = re.compile(r"""[=+\-@'"#%/\s]|[\d.,/:eE%+\- ]*\d[\d.,/:eE%+\- ]*$|$""")
-"""What a spreadsheet would take for a formula, number or date, or a reader for a comment."""
+"""A spreadsheet would take these for a formula, number or date, or a reader for a comment."""
 _ESCAPE = re.compile(r"\\u\{(10[0-9a-f]{4}|[0-9a-f]{1,5})\}")
 
 
@@ -103,14 +103,14 @@ def _entries(source: Source, is_single: bool) -> Iterator[tuple[int, str, list[s
         if len(places := {*named} or able.intersection(others) - {vertex}) != 1:
             raise source.error(line, "which columns are meant? Call them vertex and label")
         skipped = {*range(len(header))} - places
-    else:  # labels may fill further cells, but a column of words there is a note
+    else:  # Labels may fill further cells, but a column of words there is a note.
         vertex = -1 if vertices == [1] or named == [0] else 0
         skipped = {c for c in range(2, len(table.values)) if c not in able and not vertex}
     for line, cells in preamble.body(source):
         place = vertex if vertex >= 0 else len(cells) - 1
         if 2 < len(header) < len(cells):
             raise source.error(line, 'more cells than the header has; write labels as "1,2"')
-        if not MISSING.issuperset(cells):  # such as a row of units
+        if not MISSING.issuperset(cells):  # A row of units has no values.
             own = [cell for c, cell in enumerate(cells) if c not in skipped and c != place]
             yield line, _name("".join(cells[place : place + 1])), own
 

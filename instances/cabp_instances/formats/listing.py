@@ -14,7 +14,7 @@ from cabp_instances.formats.source import Notify, Routine
 from cabp_instances.formats.table import MISSING, integer, is_number
 
 _MOST_SPELLINGS = 20
-"""Weights that are kept: 1, 1.0 and NA are spelt differently, yet do not differ."""
+"""So many weights are kept, as 1, 1.0 and NA are spelt differently, yet do not differ."""
 
 
 class Weights:
@@ -39,7 +39,7 @@ class Weights:
 
 
 class NoEdges(InputError):
-    """For most callers an error. Colouring needs only the vertices."""
+    """Most callers take this for an error, but colouring needs only the vertices."""
 
     vertices: Sequence[Hashable] = ()
 
@@ -57,14 +57,14 @@ class Listing:
     zeros: int = 0
     """Stored matrix entries of value zero, which are not in `ends`."""
     remarks: tuple[str, ...] = ()
-    """What the parser assumed, for the notice."""
+    """The notice tells these, which are what the parser assumed."""
     read_as: str | None = None
     """The format of the file, if there was one."""
     aliases: Mapping[str, str] = field(default_factory=dict)
     weights: Weights | None = None
 
-    def noting(self, *remarks: str) -> Self:
-        return replace(self, remarks=(*self.remarks, *remarks))
+    def noting(self, *remarks: str, when: object = True) -> Self:
+        return replace(self, remarks=(*self.remarks, *remarks)) if when else self
 
     def to_instance(self, name: str, where: str, notify: Notify | None) -> Instance:
         """The simple graph, with one notice for what was read, dropped or assumed."""
@@ -76,15 +76,14 @@ class Listing:
             lone = NoEdges(f"{where}: {error}")
             lone.vertices = self.vertices
             raise lone from None
-        remarks = [*self.remarks, *["the edges' weights play no part"] * bool(self.weights)]
+        remarks = [*self.noting("the edges' weights play no part", when=self.weights).remarks]
         if dropped := self._dropped(graph):
             remarks.append(f"dropped {', '.join(dropped)}")
-        if self.read_as and notify:
-            size = f"{graph.n:,} vertices, {counted(graph.m, 'edge')}"
-            notice = "; ".join([f"{where}: read as {self.read_as}, {size}", *remarks])
+        size = f"{graph.n:,} vertices, {counted(graph.m, 'edge')}"
+        told = [f"read as {self.read_as}, {size}", *remarks] if self.read_as else remarks
+        if told and notify:
+            notice = f"{where}: {'; '.join(told)}"
             notify(notice if remarks else Routine(notice))
-        elif remarks and notify:
-            notify(f"{where}: {'; '.join(remarks)}")
         return Instance(name, graph, tuple(self.vertices), self.aliases)
 
     def _dropped(self, graph: Graph) -> list[str]:

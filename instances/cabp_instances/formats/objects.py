@@ -60,7 +60,7 @@ def _from_data(obj: Any, kinds: set[str], chosen: Chosen) -> Listing:
         frame = obj.reset_index(levels)[[*obj.columns, *levels]] if levels else obj
         rows = [*frame.itertuples(index=False, name=None)]
         return _from_frame([*frame.columns], rows, chosen)
-    is_mapping = isinstance(obj, Mapping) and not isinstance(obj, Set)  # not networkx's edges
+    is_mapping = isinstance(obj, Mapping) and not isinstance(obj, Set)  # networkx's edges are both.
     is_series = "pandas.Series" in kinds
     if is_mapping or (is_series and obj.index.name):
         return from_mapping(dict(obj), chosen)
@@ -69,7 +69,7 @@ def _from_data(obj: Any, kinds: set[str], chosen: Chosen) -> Listing:
     if not is_collection(obj):
         raise InputError(f"expected a networkx graph, a matrix or edges, not {type(obj).__name__}")
     if isinstance(obj, Sequence) and len(obj) == 2 and all(getattr(e, "ndim", 0) == 1 for e in obj):
-        is_pair_of_columns = len(obj[0]) == len(obj[1]) > 2  # as `nonzero` gives them
+        is_pair_of_columns = len(obj[0]) == len(obj[1]) > 2  # `nonzero` gives these.
         obj = zip(obj[0].tolist(), obj[1].tolist(), strict=True) if is_pair_of_columns else obj
     return from_rows(obj, chosen)
 
@@ -115,7 +115,7 @@ def _from_matrix(array: Any) -> Listing:
     limits.check_size(vertices=n, edges=int(np.count_nonzero(values) - infinite.sum()))
     ends = np.argwhere((values != 0) & ~infinite)
     listing = _from_entries(n, ends, values[ends[:, 0], ends[:, 1]])
-    return listing.noting(*["took infinite entries for no edges"] * bool(infinite.any()))
+    return listing.noting("took infinite entries for no edges", when=infinite.any())
 
 
 def _from_sparse(matrix: Any) -> Listing:
@@ -142,6 +142,6 @@ def _side(shape: tuple[int, ...]) -> int:
 
 
 def _named(listing: Listing, names: Sequence[Any]) -> Listing:
-    """With the names as its vertices, if each has its own."""
+    """Use the names as the vertices, if each has its own."""
     own = {name for name in names if isinstance(name, Hashable) and name is not None}
     return replace(listing, vertices=names) if len(own) == len(listing.vertices) else listing

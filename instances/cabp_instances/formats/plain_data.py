@@ -98,7 +98,7 @@ def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Cho
         raise InputError("an edge needs two vertices, and a row has fewer")
     table = Columns(header, [_texts(row[: min(width, WIDEST)]) for row in rows[:SAMPLE]])
     numbers = [*range(1, width + 1)]
-    if any(isinstance(label, Integral) for label in labels):  # pandas knows a column by those
+    if any(isinstance(label, Integral) for label in labels):  # pandas goes by these numbers.
         numbers = [int(label) if isinstance(label, Integral) else -1 for label in labels]
     pairs = [columns.positions(chosen, header, numbers)] if chosen else table.candidates()
     spellings = [columns.spelt(pair, header, numbers) for pair in pairs]
@@ -123,7 +123,7 @@ def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Cho
     values = (row[third] for row in rows if len(row) > third)
     weights = Weights(v.get("weight") if isinstance(v, Mapping) else v for v in values)
     listing = from_pairs(edges, lone, weights=weights if weight is not None or not labels else None)
-    return listing.noting(*[f"took {counted(len(lone), 'row')} for lone vertices"] * bool(lone))
+    return listing.noting(f"took {counted(len(lone), 'row')} for lone vertices", when=lone)
 
 
 def _as_neighbour_lists(rows: list[tuple[Any, ...]], first: int) -> Listing | None:
@@ -132,7 +132,7 @@ def _as_neighbour_lists(rows: list[tuple[Any, ...]], first: int) -> Listing | No
         return None
     places = range(first, first + len(rows))
     listed = ((u, int(v)) for u, row in enumerate(rows, first) for v in row)
-    arcs = list(islice(listed, 9))  # these spare most lists of edges the rest
+    arcs = list(islice(listed, 9))  # These first few rule out most lists of edges.
     if not all(v in places and u in rows[v - first] for u, v in arcs):
         return None
     arcs += listed

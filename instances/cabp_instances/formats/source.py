@@ -22,7 +22,7 @@ Notify = Callable[[str], object]
 Lines = Iterator[tuple[int, str]]
 
 _HEAD = 65_536
-"""Characters from which a format is recognised: longer comments against a slower start."""
+"""A format is recognised from so many characters. More allow longer comments, and start slower."""
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -109,9 +109,8 @@ class Source:
                 plain = _COLOUR.sub("", chunk)
                 yield plain if plain.isascii() else plain.translate(_REPAIRS)
         except UnicodeError:
-            raise InputError(
-                f"{self.name}: broken {self.encoding} text; is it cut short?"
-            ) from None
+            problem = f"broken {self.encoding} text; is it cut short?"
+            raise InputError(f"{self.name}: {problem}") from None
 
     def lines(self) -> Lines:
         """Each line with its number, blank ones included."""

@@ -21,9 +21,9 @@ from cabp_instances.formats.source import Notify, source_of
 
 _STREAMED = ("graph6", "sparse6")
 _PATIENCE = 0.25
-"""Seconds in which a pipe may end after its first graph, and so be one graph and no stream."""
+"""A pipe that ends within so many seconds of its first graph is one graph, and no stream."""
 _SAMPLE = 20
-"""Lines from which a stream is recognised."""
+"""A stream is recognised from so many lines."""
 
 
 @dataclass(frozen=True)

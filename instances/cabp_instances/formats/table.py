@@ -11,24 +11,24 @@ from cabp_instances.formats.source import Source
 
 COMMENT_MARKS = ("#", "%", "//")
 MOST_TITLES = 20
-"""Rows that may stand above a header: long titles against passes over the file."""
+"""So many rows may stand above a header. More allow longer titles, and cost more passes."""
 
 _SAMPLE = 60
-"""Lines that choose the separator: longer titles outvoted against a slower start."""
+"""So many lines choose the separator. More outvote longer titles, and start slower."""
 _SEPARATORS = "\t;,|"
 _QUOTED = re.compile(r'"[^"]*"')
 _TAIL = re.compile(r'"[^"]*"|(\s(?:#|%|//)(?:\s.*)?$|(?<=\s)\{(?:\}$|\'.*))')
-"""Outside quotes: a comment after the cells, or the attributes that networkx writes there."""
+"""Outside quotes, a comment or the attributes that networkx writes may follow the cells."""
 _SPECIAL = re.compile(r'["#%/{`=]|---')
 _NUMBERS_THEN_COMMENT = re.compile(r"^([\d\s,;.]+)#.*")
 _QUOTED_COMMENT = re.compile(r'"[#%] [^"]*"[,;\s]*')
 _PADDED = re.compile(r"\t?([,;])\t?")
 _SPACED = re.compile(r"\d+ +\d+(?:[\s,;]|$)|[^\s,;]+ +[^\s,;]+ +-?\d+,\d+$")
-"""Cells parted by spaces, though a decimal comma or a stray tab follows."""
+"""Spaces part these cells, though a decimal comma or a stray tab follows."""
 _ERROR_CELL = re.compile(r"#(?:N/A|NV|[A-Z/0]+[!?])(?:[,;|\t]|$)")
-"""What a spreadsheet saves for a failed formula: a broken row, not a comment."""
+"""A spreadsheet saves this for a failed formula, so it is a broken row and no comment."""
 _INTEGER = re.compile(r"[+-]?\d{1,18}(?:\.0{0,2}|\.0{4,})?|\d(?:\.\d+)?[eE]\+0\d", re.ASCII)
-"""Not 1.000, a thousand in much of the world, nor 1.2E+11, which a spreadsheet has rounded."""
+"""It leaves out 1.000, a thousand in much of the world, and 1.2E+11, which has been rounded."""
 _NUMBER = re.compile(r"[+-]?(?:\d[\d.,' ]*|[.,]\d+)(?:[ed][+-]?\d+)?%?|[+-]?inf|nan?|null", re.I)
 _RULE = re.compile(r"```\w*|[|+]?[ :]*[-=]{3}[-=+|: \t]*")
 """A line that only frames a table, as in Markdown."""
@@ -36,20 +36,20 @@ _RULE = re.compile(r"```\w*|[|+]?[ :]*[-=]{3}[-=+|: \t]*")
 MISSING = frozenset(
     ["", "-", "NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NULL", "null", "<Null>", "None", "\\N"]
 )
-"""What programs and people write where there is no value."""
+"""Programs and people write these where there is no value."""
 
 Row = tuple[int, list[str]]
 """A line's number and its cells, without empty ones at the end."""
 
 _EMPTY_COLUMNS: WeakKeyDictionary[Source, set[int]] = WeakKeyDictionary()
-"""Kept because finding them may take a pass over the file, whose start is read many times."""
+"""They are kept, as finding them may take a pass over a file whose start is read many times."""
 
 
 class Layout(NamedTuple):
     separator: str | None
-    """None for runs of white space."""
+    """None stands for runs of white space."""
     margin: int
-    """Empty columns on the left."""
+    """So many columns on the left are empty."""
     is_padded: bool = False
     """Whether several tabs only line the columns up."""
 
@@ -157,7 +157,7 @@ def layout_of(source: Source) -> Layout:
         return Layout(None, 0)
     usual = [mark for mark in _SEPARATORS if 2 * sum(mark in line for line in inner) >= len(lines)]
     if usual == [",", "|"] and not any(re.search(r",\S|^[^|]*$", line) for line in lines):
-        usual = ["|"]  # the commas are in names: Kent County, DE|10001
+        usual = ["|"]  # The commas are in names: Kent County, DE|10001
     elif usual[1:2] == [","] and re.fullmatch(r"[^\t;]*,[^\s;][^\t;]*", every[0]):
         usual = [","] if len({line.count(",") for line in every}) == 1 else usual  # a,b;c
     for separator in usual:

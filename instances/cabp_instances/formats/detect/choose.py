@@ -18,7 +18,7 @@ def detect_format(source: Source) -> str:
     if signed := signed_format(source):
         return signed
     refuse_unread(source)
-    if source.columns:  # the user says that it is a table, but a size may stand above it
+    if source.columns:  # The user says that it is a table, but a size may stand above it.
         is_leading = {*map(number_of, source.columns)} == {1, 2}
         return "benchmark" if is_leading and has_size(source) else "edgelist"
     by_name, wide = format_by_name(source.name), source.with_long_lines()

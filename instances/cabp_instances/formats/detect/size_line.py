@@ -17,7 +17,7 @@ from cabp_instances.formats.table import Row, integer
 
 def has_size(source: Source) -> bool:
     """Whether the first row of numbers gives the graph's size and is not an edge."""
-    if mark := end_mark(source):  # above it, a row `n m` that fits the edges leaves no doubt
+    if mark := end_mark(source):  # Above it, a row `n m` that fits the edges leaves no doubt.
         above = source.before(mark.line)
         _, cells = next(benchmark.from_size_line(above), (1, []))
         ends = _ends(above)
@@ -31,7 +31,7 @@ def has_size(source: Source) -> bool:
         return False
     widths = [*map(len, edges)]
     fits = all(0 <= (integer(end) or 0) <= float(cells[0]) for edge in edges for end in edge[:2])
-    if len(cells) > 3:  # such as `n m source sink`
+    if len(cells) > 3:  # It may be `n m source sink`.
         return 0 < max(widths, default=0) < len(cells) and _is_size_not_edge(source, top[0])
     if len(cells) == 1:
         return 1 not in widths[:1] and _is_vertex_count(source, top[0])

@@ -13,7 +13,7 @@ from cabp_instances.formats.edge_list.columns import Pair
 from cabp_instances.formats.table import MISSING, integer, is_number, is_series
 
 SAMPLE = 2000
-"""Rows by which the columns are judged: large sparse graphs against a slower start."""
+"""Columns are judged by so many rows. More suit large sparse graphs, and start slower."""
 
 
 class Columns:
@@ -70,7 +70,7 @@ class Columns:
         """Whether 0,4,7 may as well be a row's number and an edge as an edge and its weight."""
         if not is_series(self.cells[first]) or len(self.rows) < 3 or self._is_measure(third):
             return False
-        if self.cells[second][:-1] == self.cells[first][1:]:  # a path, in its order
+        if self.cells[second][:-1] == self.cells[first][1:]:  # The rows are a path, in its order.
             return self.cells[third][:-1] == self.cells[second][1:]
         return len(self.values[third]) > 1
 

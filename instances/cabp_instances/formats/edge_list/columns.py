@@ -15,7 +15,7 @@ from cabp_instances.formats.table import integer
 Pair = tuple[int, int]
 
 WIDEST = 40
-"""Columns among which the ends are sought: wide attribute tables against time for each pair."""
+"""The ends are sought among so many columns. More suit wider tables, but each pair takes time."""
 
 _NOUN = r"(?:node|vertex|vertice|id|end|endpoint|point)"
 _NEIGHBOUR = r"neighbou?r(?:ing|s)?|nbr?s?|adj(?:acent)?|near(?:est)?|border(?:ing|s)?|touches"
@@ -23,14 +23,14 @@ _TAIL = r"source|src|from|start|origin|tail|parent|first|row|focal"
 _HEAD = r"target|tgt|dst|dest(?:ination)?|to|end|head|child|second|col(?:umn)?"
 _END = re.compile(rf"{_NOUN}?(?:(?P<tail>{_TAIL})|{_HEAD}|{_NEIGHBOUR})(?:{_NOUN}|name)*")
 _ROLES = re.compile(rf"(.*?)(?:{_TAIL}|input|^in)(.*) \1(?:{_HEAD}|{_NEIGHBOUR})\2")
-"""src_zone and nbr_zone."""
+"""It matches pairs such as src_zone and nbr_zone."""
 _BESIDE = re.compile(rf"(.*?)(?:{_NEIGHBOUR})(.*)")
-"""country_border_code, which stands beside country_code."""
+"""It matches country_border_code, which stands beside country_code."""
 _TWINS = re.compile(
     r"(\D*?)(?:1 \1[2]|a \1b|u \1v|i \1j|x \1y|0 \1[1]|left \1right)|(\D+) \2[12]"
     r"|a(\w+) b\3|left(\w+) right\4"
 )
-"""u v, node1 node2, city_a city_b and the like, which could as well be two vertices."""
+"""It matches u v, node1 node2 and city_a city_b, which could as well be two vertices."""
 _OFTEN_OTHER = re.compile(r"name|(?:start|end|first|second)$")
 _INDEX = re.compile(r"|edge(?:id|no|nr|number)?|index|no|nr|objectid1?|oid|rowid|unnamed0")
 _MEASURE = re.compile(

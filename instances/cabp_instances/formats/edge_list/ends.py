@@ -12,7 +12,7 @@ from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import column_numbers, is_series
 
 _WIDEST = 12
-"""Columns under a header of unknown words: attribute tables against misread matrices."""
+"""A header of unknown words may be so wide. More admit wider tables, and misread more matrices."""
 QUOTED_ROW_NUMBER = re.compile(r'^"\d+"[ \t,;][^"\n]', re.M)
 
 

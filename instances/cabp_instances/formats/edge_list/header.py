@@ -11,7 +11,7 @@ from cabp_instances.formats.source import Source
 from cabp_instances.formats.table import MOST_TITLES, Row, integer, is_number, layout_of, rows
 
 _SAMPLE = 3 * MOST_TITLES
-"""Rows that show what an edge looks like in this file."""
+"""So many rows show what an edge looks like in this file."""
 
 
 class Preamble(NamedTuple):
@@ -24,7 +24,7 @@ class Preamble(NamedTuple):
 
     def body(self, source: Source) -> Iterator[Row]:
         body = islice(rows(source), len(self.titles), None)
-        if header := self.header:  # it recurs where files were joined end to end
+        if header := self.header:  # It recurs where files were joined end to end.
             return (row for row in body if row[1] != header[1])
         return body
 
@@ -84,7 +84,7 @@ class _Start:
             return not is_number(cells[0])
         wordy = len(cells) > self.width and not is_number(cells[-1]) and not _is_numbered(cells)
         if wordy and (self.width > 2 or matching_pairs(cells)) and layout_of(self.source).separator:
-            return False  # a header, whose last columns are empty
+            return False  # It is a header whose last columns are empty.
         if self.numeric and word(cells[0]) in ("n", "nodes", "vertices") and is_number(cells[1]):
             return not self._recur((0, cells), (0,))
         apart = len(cells) > self.width + 1 or all({*cells}.isdisjoint(edge) for edge in self.body)
@@ -150,9 +150,10 @@ class _Start:
     def _recur(self, row: Row, columns: tuple[int, ...]) -> set[str]:
         """The row's names that are vertices of some other row."""
         names, found = {row[1][column] for column in columns}, set[str]()
+        reach = max(1, *columns) + (3 if self.width > 3 else 1)
         for _, cells in rows(self.source):
             if not names.isdisjoint(cells) and cells != row[1]:
-                found |= names.intersection(cells[: max(1, *columns) + 1 + 2 * (self.width > 3)])
+                found |= names.intersection(cells[:reach])
                 if found == names:
                     break
         return found

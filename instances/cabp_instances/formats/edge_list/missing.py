@@ -15,7 +15,7 @@ from cabp_instances.formats.source import quoted
 from cabp_instances.formats.table import MISSING
 
 _NO_NEIGHBOUR = frozenset(["0", "-1", "-999", "-9999"])
-"""Vertices, except in a table that lists every other edge in both directions."""
+"""These are vertices, except in a table that lists every other edge in both directions."""
 
 
 def without_missing(

@@ -65,11 +65,9 @@ def comment_remarks(source: Source, names: list[str]) -> list[str]:
     for line, text in source.lines():
         if _TAGGED.fullmatch(text) and is_comment(text.strip()):
             if marked := [name for name in names if name.startswith(COMMENT_MARKS)]:
-                raise source.error(
-                    line,
-                    f"is this a comment or an edge, as {quoted(marked[0])} is a vertex? "
-                    "Put such names in quotes, and a space after a comment's mark",
-                )
+                question = f"is this a comment or an edge, as {quoted(marked[0])} is a vertex?"
+                advice = "Put such names in quotes, and a space after a comment's mark"
+                raise source.error(line, f"{question} {advice}")
             return [f"took line {line} ({quoted(text.strip())}) for a comment"]
     return []
 

@@ -34,7 +34,7 @@ def read_sheet(name: str, files: dict[str, Member], wanted: str | None) -> tuple
         raise InputError(f"{name}: reading .xlsx needs openpyxl: pip install openpyxl") from None
     checked = _checked(name, files)
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+        with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
             book = load_workbook(checked, read_only=True, data_only=True, keep_links=False)
             sheets = {printable(sheet.title): sheet for sheet in book.worksheets}
             title = wanted or _only_graph(name, sheets)
@@ -43,7 +43,7 @@ def read_sheet(name: str, files: dict[str, Member], wanted: str | None) -> tuple
             return title, _as_csv(name, sheets[title])
     except InputError:
         raise
-    except Exception:  # openpyxl passes on whatever a damaged part makes its parsers raise
+    except Exception:  # openpyxl passes on whatever a damaged part makes its parsers raise.
         raise InputError(f"{name}: the workbook is damaged") from None
 
 
@@ -72,14 +72,13 @@ def _only_graph(name: str, sheets: dict[str, Any]) -> str:
 
 
 def _rows(name: str, sheet: Any) -> Iterator[list[str]]:
-    sheet.reset_dimensions()  # writers declare them wrongly
+    sheet.reset_dimensions()  # Writers declare them wrongly.
     cells = 0
     for count, row in enumerate(sheet.iter_rows(values_only=True), 1):
         cells += len(row)
         if count > limits.MAX_LINES or cells > limits.MAX_CELLS:
-            raise InputError(
-                f"{name}: over the limit of {limits.MAX_LINES:,} rows or {limits.MAX_CELLS:,} cells"
-            )
+            limit = f"{limits.MAX_LINES:,} rows or {limits.MAX_CELLS:,} cells"
+            raise InputError(f"{name}: over the limit of {limit}")
         yield ["" if value is None else _text(value) for value in row]
 
 

@@ -38,9 +38,8 @@ def parse_lgl(source: Source) -> Listing:
             if vertex is None:
                 raise source.error(line, "expected '# vertex' above its neighbours")
             if len(cells) > 2 or not all(map(is_number, cells[1:])):
-                raise source.error(
-                    line, f"expected a neighbour and at most a weight: {quoted(text)}"
-                )
+                problem = f"expected a neighbour and at most a weight: {quoted(text)}"
+                raise source.error(line, problem)
             graph.add(line, vertex, cells[:1])
             graph.weights.add(cells[1:])
     return graph.listing()

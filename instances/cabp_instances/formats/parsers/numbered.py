@@ -55,7 +55,7 @@ class NumberedGraph:
                 u, v = int(cells[0]) - first, int(cells[1]) - first
             except ValueError:
                 u = v = -1
-            if not (0 <= u < n and 0 <= v < n):  # another spelling, such as 7.0, or a mistake
+            if not (0 <= u < n and 0 <= v < n):  # It is spelt as 7.0, or is a mistake.
                 u, v = self.places(line, cells[:2], first)
             if len(cells) > 2 and self.weights.has_room and u != v:
                 self.weights.add(cells[2:3])

@@ -93,7 +93,7 @@ class _Parser:
             if self.accept("="):
                 self.identifier()
                 break
-            while self.accept(":"):  # a port
+            while self.accept(":"):  # A port follows.
                 self.identifier()
             self.graph.add(self.line, name)
             nodes[name] = None

@@ -61,7 +61,7 @@ def _listing(data: Any, chosen: plain_data.Chosen) -> Listing:
     data = _unwrapped(data)
     if isinstance(data, list):
         is_numbers = all(type(r) is list and all(type(c) is int for c in r) for r in data)
-        if is_numbers:  # they may be a matrix, or lists of neighbours
+        if is_numbers:  # They may be a matrix, or lists of neighbours.
             return plain_data.from_rows(data, chosen)
         data = {"edges": data}
     fields = data.items() if isinstance(data, dict) else ()

@@ -25,8 +25,8 @@ def parse_graphml(source: Source) -> Listing:
 
 def parse_gexf(source: Source) -> Listing:
     xml = _Xml(source, "GEXF", opaque="attvalues")
-    remarks = ["took the nodes and edges of all times together"] * xml.is_dynamic
-    return xml.graph.labelled(labels_or_ids, xml.directed).noting(*remarks)
+    listing = xml.graph.labelled(labels_or_ids, xml.directed)
+    return listing.noting("took the nodes and edges of all times together", when=xml.is_dynamic)
 
 
 class _Xml:

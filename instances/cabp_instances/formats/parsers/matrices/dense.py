@@ -20,7 +20,7 @@ def parse(source: Source) -> Listing:
 
 
 def read_matrix(source: Source) -> tuple[Listing, bool]:
-    """Also whether rows and columns carry the same names."""
+    """Return the matrix, and whether its rows and columns carry the same names."""
     source = source.with_long_lines()
     top = list(islice(matrix_rows(source), MOST_TITLES + 2))
     if not top:

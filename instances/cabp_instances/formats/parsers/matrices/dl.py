@@ -40,7 +40,7 @@ def parse(source: Source) -> Listing:
         graph.read_lists(rows)
     else:
         graph.read_matrix(line, rows)
-    if names := list(graph.positions):  # embedded labels do not name the isolated vertices
+    if names := list(graph.positions):  # Embedded labels do not name the isolated vertices.
         spare = (f"unnamed {i}" for i in count(1) if f"unnamed {i}" not in graph.positions)
         graph.vertices = numbers_if_all([*names, *islice(spare, graph.n - len(names))])
     return graph.listing(directed=graph.form == "fullmatrix", matrix=True)
@@ -121,7 +121,8 @@ class _Dl(numbered.NumberedGraph):
         columns = self.places(line, take(n)) if embedded else list(range(n))
         for row in range(n):
             tail = self.places(line, take(1))[0] if embedded else row
-            heads = columns[row * (form == "upperhalf") : row + 1 if form == "lowerhalf" else n]
+            start, stop = {"upperhalf": (row, n), "lowerhalf": (0, row + 1)}.get(form, (0, n))
+            heads = columns[start:stop]
             if not self.has_diagonal:
                 heads.remove(columns[row])
             values = take(len(heads))

@@ -36,7 +36,7 @@ def parse(source: Source) -> Listing:
     if len(formats) < 2 + bool(values_each):
         raise source.error(line, "expected Fortran formats such as (16I5)")
     if card_counts[4:] and card_counts[4].strip("0"):
-        next(lines, None)  # describes the right-hand sides
+        next(lines, None)  # This line describes the right-hand sides.
 
     starts = _integers(source, _block(source, lines, n + 1, *formats[0]), entries + 1)
     if starts[0] != 1 or starts[-1] != entries + 1 or (np.diff(starts) < 0).any():

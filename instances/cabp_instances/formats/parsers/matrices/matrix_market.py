@@ -18,15 +18,14 @@ def parse(source: Source) -> Listing:
     rows: Iterator[Row] = (row for row in numbered.words(source, ("%",)) if row[0] > title_lines)
     line, cells = next(rows, (title_lines + 1, []))
     dense = "array" in traits
-    if len(cells) != 3 - dense:
-        raise source.error(
-            line, "expected the size line: rows, columns" + ", entries" * (not dense)
-        )
+    sizes = ["rows", "columns"] if dense else ["rows", "columns", "entries"]
+    if len(cells) != len(sizes):
+        raise source.error(line, f"expected the size line: {', '.join(sizes)}")
     n, width, *entries = numbered.counts(source, line, cells)
     numbered.check_square(source, line, n, width)
     general = not traits & {"symmetric", "hermitian"}
-    if dense:  # the values run down each column; the count tells of any that are left over
-        skew = "skew" in traits
+    if dense:  # The values run down each column; the count tells of any that are left over.
+        skew = 1 if "skew" in traits else 0  # A skew matrix stores no diagonal.
         entries = [n * n if general else n * (n + 1) // 2 - n * skew]
         places = (
             [str(i), str(j)]

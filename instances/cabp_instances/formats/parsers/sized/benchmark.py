@@ -21,7 +21,7 @@ _NEGATIVE = re.compile(r'(?:[\s,;|"]*+[^\s,;|"]++)??[\s,;|"]*+-\d')
 
 
 def parse(source: Source) -> Listing:
-    """Also reads the size lines `n m` and `n`, after which vertices may start from 0."""
+    """It also reads the size lines `n m` and `n`, after which vertices may start from 0."""
     line, cells = next(from_size_line(source), (1, []))
     numbers = numbered.counts(source, line, cells)
     if not numbers:
@@ -31,7 +31,7 @@ def parse(source: Source) -> Listing:
         del numbers[2:]
     graph = numbered.NumberedGraph(source, line, numbers[0], numbers[-1] if numbers[1:] else None)
     short = len(numbers) < 3
-    remarks = [f"took line {line} for the size, {graph.n:,} vertices"] * short
+    remarks = [f"took line {line} for the size, {graph.n:,} vertices"] if short else []
     if (mark := end_mark(source)) and mark.line > line:
         above = source.before(mark.line)
         if mark.is_sure or sum(1 for _ in _edges(above)) == graph.m:
@@ -41,7 +41,7 @@ def parse(source: Source) -> Listing:
     graph.vertices = range(first, first + graph.n)
     try:
         graph.read_edges(_edges(source), first)
-    except InputError:  # any numbers will do, if exactly enough of them occur
+    except InputError:  # Any numbers will do, if exactly enough of them occur.
         rows = _edges(source) if short else ()
         ids = [integer(cell) for _, cells in rows for cell in [*cells, ""][:2]]
         if not ids or None in ids or len(set(ids)) != graph.n:
@@ -62,7 +62,7 @@ def from_size_line(source: Source) -> Iterator[Row]:
     start = list(islice(rows, 3))
     widths = [len(cells) for _, cells in start]
     is_title = widths == [1, 3, 2] and numbered.all_whole(start[1][1])
-    return chain(start[is_title:], rows)
+    return chain(start[1:] if is_title else start, rows)
 
 
 def _edges(source: Source) -> Iterator[Row]:
@@ -87,7 +87,7 @@ class EndMark(NamedTuple):
 
 def end_mark(source: Source) -> EndMark | None:
     tail = "".join(deque(source.chunks(), maxlen=2)).replace("\x1a", "")
-    if not any(map(_MARK.fullmatch, tail.split("\n"))):  # saves most files a pass by lines
+    if not any(map(_MARK.fullmatch, tail.split("\n"))):  # This saves most files a pass.
         return None
     content = (row for row in source.lines() if row[1].strip(' \t,;|"')[:1] not in ("", "#", "%"))
     for line, text in deque(content, maxlen=1):

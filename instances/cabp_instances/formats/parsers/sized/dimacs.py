@@ -46,5 +46,5 @@ def _edges(source: Source, rows: Iterator[Row]) -> Iterator[Row]:
             yield line, cells[1:]
         elif kind.isdecimal():
             yield line, cells
-        elif kind not in ("n", "v", "d", "x"):  # weights and geometry
+        elif kind not in ("n", "v", "d", "x"):  # These hold vertex weights and geometry.
             raise source.error(line, f"expected an edge 'e U V', found {quoted(' '.join(cells))}")

@@ -121,7 +121,7 @@ def _sparse_ends(n: int, sextets: bytes) -> "array[int]":
         v += bits[start] == "1"
         x = int(bits[start + 1 : start + 1 + width], 2)
         if x >= n or v >= n:
-            if starts[-1] - start >= _BITS:  # more than padding is left
+            if starts[-1] - start >= _BITS:  # More than padding is left.
                 raise InputError(f"not sparse6: an edge has an end outside the {n} vertices")
             break
         if x > v:

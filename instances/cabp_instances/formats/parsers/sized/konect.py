@@ -23,11 +23,11 @@ def parse(source: Source) -> Listing:
     m = height = width = None
     if size := _SIZE.match(source.head, banner.end()):
         m, height, width = numbered.counts(source, line, [size[1], size[2], size[3] or size[2]])
-        numbered.check_declared(source, line, height + width * (kind == "bip"), m)
+        numbered.check_declared(source, line, height + width if kind == "bip" else height, m)
     ends, multiplicities = _edges(source, weights := Weights())
     if m is not None and len(ends) < m != multiplicities:
         numbered.check_count(source, line, m, len(ends), "edges")
-    remarks = ["kept the edges that are later removed"] * ("dynamic" in banner[2])
+    remarks = ["kept the edges that are later removed"] if "dynamic" in banner[2] else []
     if kind != "bip":
         if height is not None and width is not None:
             numbered.check_square(source, line, height, width)

@@ -29,7 +29,7 @@ class Metis(numbered.NumberedGraph):
         self.arcs, self.skipped = 2 * m, sizes + vertex_weights * (ncon or 1)
         """`skipped` numbers stand before the neighbours: the vertex's size and weights."""
         self.step = 1 + edge_weights
-        """2 where a weight follows each neighbour."""
+        """It is 2 where a weight follows each neighbour."""
 
 
 def parse(source: Source) -> Listing:
@@ -78,10 +78,9 @@ def _listing(source: Source, graph: Metis, rows: Iterator[Row]) -> Listing:
             raise source.error(line, f"more than the {graph.m:,} edges that are declared")
     ends = np.asarray(graph.ends).reshape(-1, 2)
     for u, v in ends[~np.isin(ends @ [1, n], ends @ [n, 1])][:1]:
-        hint = "; is the file cut short?" * bool(v >= len(lines))
+        hint = "; is the file cut short?" if v >= len(lines) else ""
         raise source.error(lines[u], f"vertex {u + 1} lists {v + 1}, which does not list it{hint}")
     loops = int(np.count_nonzero(ends[:, 0] == ends[:, 1]))
     if due not in (len(ends) - loops, len(ends), len(ends) + loops):
-        found = len(ends) // 2
-        raise source.error(graph.line, f"declares {graph.m:,} edges, but has {found:,}")
+        raise source.error(graph.line, f"declares {graph.m:,} edges, but has {len(ends) // 2:,}")
     return graph.listing(matrix=True)

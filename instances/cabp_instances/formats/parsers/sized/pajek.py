@@ -14,7 +14,7 @@ _RELATION = re.compile(r"^\d++ ?:")
 _SECTION = re.compile(r"\*\s*(\w*)(.*)")
 _EDGES = ("edges", "arcs", "edgeslist", "arcslist")
 _VERTEX_DATA = ("partition", "vector", "permutation", "cluster", "hierarchy")
-"""What a project file holds beside its network; each may have a `*Vertices` of its own."""
+"""A project file holds these beside its network, and each may have a `*Vertices` of its own."""
 
 
 def parse(source: Source) -> Listing:
@@ -77,7 +77,7 @@ def _names(graph: numbered.NumberedGraph, lines: Lines) -> Sequence[Hashable]:
 def _read_edges(graph: numbered.NumberedGraph, lines: Lines, are_lists: bool) -> None:
     for line, text in lines:
         cells = (_RELATION.sub("", text) if ":" in text else text).split()
-        if are_lists and cells:  # a minus marks a negative tie
+        if are_lists and cells:  # A minus marks a negative tie.
             tail, *heads = graph.places(line, [cell.removeprefix("-") for cell in cells])
             graph.add(line, tail, heads)
         else:
