@@ -79,6 +79,8 @@ class Backend(ABC):
 
     Left empty, the back end's name stands for it. None means that it has none of its own.
     """
+    seeks_evidence: ClassVar[bool] = False
+    """Whether, for a certificate, it goes on past a solver's word until the bound has a proof."""
     problem_features: Features = frozenset()
     """The features of a problem that it heeds. It is refused a problem with any other."""
     knows_problems: bool = False

@@ -3,7 +3,6 @@
 import pickle
 import tempfile
 import time
-from collections.abc import Callable
 from importlib import import_module
 from threading import Event
 from typing import BinaryIO
@@ -12,6 +11,7 @@ import psutil
 
 from cabp_backends.kernels import cache
 from cabp_backends.supervisor.processes.launch import Child
+from cabp_backends.supervisor.request import OnCompiling
 from cabp_core.errors import CabpError
 from cabp_core.resources import usable_cores
 
@@ -25,19 +25,13 @@ KERNELS = (
 NOTICE = "compiling cabp's own solvers, once; this counts toward no time limit"
 _SECONDS_BETWEEN_LOOKS = 0.05
 
-OnProgress = Callable[[int, int], object]
-"""Is told how many parts are done, and how many there are to do."""
-
 
 def uncompiled() -> list[str]:
     """Those that compiling now would spare a run. Without a cache, none."""
     return [each for each in KERNELS if cache.generation() and not cache.is_compiled(each)]
 
 
-def prepare(
-    on_progress: OnProgress | None = None,
-    cancel: Event | None = None,
-) -> None:
+def prepare(on_progress: OnCompiling | None = None, cancel: Event | None = None) -> None:
     """A process for each core. `on_progress` is never called if there is nothing to do."""
     total, cores = len(waiting := uncompiled()), usable_cores()
     running: list[Child] = []

@@ -1,6 +1,7 @@
 """Back ends by name: ours, and those that other packages register as entry points."""
 
-from importlib.metadata import EntryPoint, entry_points
+import pkgutil
+from importlib.metadata import entry_points
 
 from cabp_backends.backend import Backend
 from cabp_core.errors import InputError, unknown_name
@@ -19,6 +20,7 @@ _BUILT_IN = {
     "scip": "cabp_backends.solvers.mip.scip:Scip",
     "minizinc": "cabp_backends.solvers.minizinc:MiniZinc",
 }
+_VARIANTS_WITH_A_CLASS = {"sat:hall": "cabp_backends.solvers.sat.hall:SatHall"}
 
 
 def backend_names() -> list[str]:
@@ -28,19 +30,20 @@ def backend_names() -> list[str]:
 def get_backend(spec: str) -> Backend:
     """The back end written as `name` or `name:variant`."""
     name, colon, variant = spec.partition(":")
-    return _backend_class(name)(variant if colon else None)
-
-
-def _backend_class(name: str) -> type[Backend]:
-    if name in _BUILT_IN:
-        found = EntryPoint(name, _BUILT_IN[name], ENTRY_POINT_GROUP).load()
-    elif name in (plug_ins := entry_points(group=ENTRY_POINT_GROUP)).names:
-        try:
-            found = plug_ins[name].load()
-        except Exception as error:
-            raise InputError(f"the plug-in back end {name!r} failed to load: {error}") from error
+    if built_in := _VARIANTS_WITH_A_CLASS.get(spec) or _BUILT_IN.get(name):
+        found: type[Backend] = pkgutil.resolve_name(built_in)
     else:
+        found = _plug_in(name)
+    return found(variant if colon else None)
+
+
+def _plug_in(name: str) -> type[Backend]:
+    if name not in (plug_ins := entry_points(group=ENTRY_POINT_GROUP)).names:
         raise unknown_name("back end", name, backend_names())
+    try:
+        found = plug_ins[name].load()
+    except Exception as error:
+        raise InputError(f"the plug-in back end {name!r} failed to load: {error}") from error
     if not (isinstance(found, type) and issubclass(found, Backend)):
         raise InputError(f"the plug-in back end {name!r} is not a subclass of cabp.Backend")
     return found

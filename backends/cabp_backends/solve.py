@@ -1,23 +1,22 @@
-"""Run one back end on one graph. The command lines, the API and the comparison all come here."""
+"""Run one back end on one graph, and make a `Result` of what it found."""
 
 import platform
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from threading import Event
 
-from cabp_backends.backend import Backend
-from cabp_backends.prepare import OnProgress, prepare, uncompiled
 from cabp_backends.registry import get_backend
+from cabp_backends.running import Outcome, run_backend
 from cabp_backends.supervisor import dask
-from cabp_backends.supervisor.run import Ending, Progress, Run, RunOver
-from cabp_core.errors import CabpError, InputError
+from cabp_backends.supervisor.request import OnCompiling, Progress, RunRequest
+from cabp_backends.supervisor.run import Ending
+from cabp_core.errors import InputError
 from cabp_core.graph import Instance
-from cabp_core.labeling import Labels, by_vertex
+from cabp_core.labeling import by_vertex
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Cause, Result, StopReason
 from cabp_core.settings import Settings
@@ -41,92 +40,74 @@ def solve(
     scheduler: str | None = None,
     cancel: Event | None = None,
     on_progress: Callable[[Progress], object] | None = None,
-    on_compiling: OnProgress | None = None,
-    start_labels: Labels | None = None,
-    certify_bound_alone: bool = False,
+    on_compiling: OnCompiling | None = None,
 ) -> Result:
-    """Solve under the supervisor. Only bad input raises; any other end is a `stop_reason`.
+    """Only bad input raises. Any other end is a `stop_reason`.
 
-    `model` replaces the one that the problem and the settings describe. `started` is when the
-    clock began, on `time.monotonic`, if reading the graph is to count. Setting `cancel`
-    interrupts the run. With `on_compiling`, a run that needs kernels compiles them off the clock.
+    `model` replaces the one that the problem and the settings describe. `RunRequest` explains the
+    keywords that follow it.
     """
     started = time.monotonic() if started is None else started
     solver = get_backend(backend)
     solver.check_settings(settings)
-    if certificate is not None:
-        proof_limit_bytes()  # a bad value is refused now, not by a child
     if scheduler is not None:
         if solver.name != "auto" or settings.iterations:
             raise InputError("a scheduler runs the cubes of auto: use auto, without iterations")
-        dask.connect(scheduler).close()  # fail before the run, not when its cubes begin
-    graph_sha256 = instance.sha256  # now, while the time that it takes still counts
-    problem = problem.on(instance)
-    model = model or build_model(instance, settings, problem)
-    solver.check_model(model)
-    cold: list[str] = []
-
-    def on_kernels() -> None:
-        if on_compiling:
-            with suppress(CabpError):  # whoever needs the code meets the same error, and reports it
-                prepare(on_compiling, cancel)
-        cold.extend(uncompiled())
-
-    with Run(
-        model,
+        dask.connect(scheduler).close()  # It should fail now, and not when the cubes begin.
+    blank = blank_result(instance, problem.on(instance), backend, settings)
+    request = RunRequest(
+        model or build_model(instance, settings, blank.problem),
         settings,
         started=started,
-        preloads=solver.preloads,
+        certify=certificate is not None,
         certificate=certificate,
         scheduler=scheduler,
         cancel=cancel,
         on_progress=on_progress,
-        on_kernels=on_kernels,
-    ) as run:
-        run.start_labels = start_labels
-        ending = (_drive_and_polish if settings.polish else _drive)(solver, run)
-        seconds, solver_seconds = time.monotonic() - run.started, run.solver_seconds()
-        if ending.reason is StopReason.TIME_LIMIT and run.best.reached == run.best.bound.value:
-            ending = Ending(StopReason.PROVED)  # only the evidence came too late
-        run.stop_all()
-        best, causes = run.best, [ending.cause] if ending.cause else []
-        if run.preloaded.intersection(cold):
-            run.remarks.append(LOST_TIME)
-            causes.append(Cause.COMPILING)
-        result = Result(
-            instance=instance.name,
-            vertices=instance.graph.n,
-            edges=instance.graph.m,
-            graph_sha256=graph_sha256,
-            problem=problem,
-            backend=backend,
-            settings=settings,
-            versions=_own_versions() | solver.versions(),
+        on_compiling=on_compiling,
+    )
+    return carry_out(request, instance, blank)[0]
+
+
+def carry_out(
+    request: RunRequest, instance: Instance, blank: Result, *, certify_bound_alone: bool = False
+) -> tuple[Result, Outcome]:
+    """Fill in the blank result, and write the certificate if there is a labeling."""
+    solver = get_backend(blank.backend)
+    if request.certify:
+        proof_limit_bytes()  # A bad value is refused now, and not by a child.
+    with run_backend(solver, request) as outcome:
+        best, ending = outcome.best, outcome.ending
+        lost_time = [LOST_TIME] if Cause.COMPILING in outcome.causes else []
+        result = replace(
+            blank,
+            versions=own_versions() | solver.versions(),
             stop_reason=ending.reason or StopReason.ERROR,
             value=best.reached,
             labeling=None if best.labels is None else by_vertex(instance, best.labels),
             upper_bound=best.bound.value,
             bound_source=best.bound.source,
-            seconds=round(seconds, 3),
-            solver_seconds=round(min(solver_seconds, seconds), 3),
-            peak_memory_mb=round(run.peak_memory_mb, 1),
+            seconds=round(outcome.seconds, 3),
+            solver_seconds=round(outcome.solver_seconds, 3),
+            cpu_seconds=round(outcome.cpu_seconds, 3),
+            peak_memory_mb=round(outcome.peak_memory_mb, 1),
             trace=tuple(best.trace),
-            message="; ".join([ending.message or _describe(ending.reason, run), *run.remarks]),
-            cpu_seconds=round(run.cpu_seconds(), 3),
-            variant=run.variant or solver.variant or None,
-            solver_parameters=run.solver_parameters,
-            causes=tuple(causes),
+            message="; ".join([_describe(outcome, request), *outcome.remarks, *lost_time]),
+            variant=outcome.variant or None,
+            solver_parameters=outcome.solver_parameters,
+            causes=outcome.causes,
         )
-        if certificate is not None and (best.labels is not None or certify_bound_alone):
+        if request.certificate and (best.labels is not None or certify_bound_alone):
             try:
-                write_certificate(certificate, instance, result, best.bound)
-            except InputError as error:  # a full disk must not cost the result
-                return replace(result, stop_reason=StopReason.ERROR, message=str(error))
-        return result
+                write_certificate(request.certificate, instance, result, best.bound)
+            except InputError as error:  # A full disk must not cost the result.
+                result = replace(result, stop_reason=StopReason.ERROR, message=str(error))
+                outcome = replace(outcome, ending=Ending(StopReason.ERROR, str(error)))
+    return result, outcome
 
 
 def blank_result(instance: Instance, problem: Problem, backend: str, settings: Settings) -> Result:
-    """That of a run that never began."""
+    """Make the result of a run that has not begun."""
     graph = instance.graph
     bound = trivial_bound(graph, problem.host, problem.size(graph.n))
     return Result(
@@ -137,7 +118,7 @@ def blank_result(instance: Instance, problem: Problem, backend: str, settings: S
         problem=problem,
         backend=backend,
         settings=settings,
-        versions=_own_versions(),
+        versions=own_versions(),
         stop_reason=StopReason.ERROR,
         value=None,
         labeling=None,
@@ -160,59 +141,25 @@ def build_model(instance: Instance, settings: Settings, problem: Problem = PLAIN
     return replace(model, lowest_k=lowest, highest_k=min(highest, model.widest))
 
 
-def _drive_and_polish(solver: Backend, run: Run) -> Ending:
-    from cabp_backends.auto.finders import polishing
-
-    kept_back = polishing.SHARE_OF_TIME * run.settings.time_limit
-    run.deadline -= kept_back
-    ending = _drive(solver, run)
-    run.deadline += kept_back
-    if run.best.value and ending.reason not in (StopReason.INTERRUPTED, StopReason.ERROR):
-        try:
-            polishing.polish(run)
-        except KeyboardInterrupt:
-            return Ending(StopReason.INTERRUPTED)
-        except RunOver as over:
-            return ending if over.ending.reason is StopReason.TIME_LIMIT else over.ending
-    return ending
-
-
-def _drive(solver: Backend, run: Run) -> Ending:
-    if advice := solver.missing():
-        return Ending(StopReason.UNAVAILABLE, advice)
-    try:
-        if run.settings.warm_start:
-            from cabp_backends.auto.heuristic import warm_start
-
-            warm_start(run)
-        return solver.drive(run)
-    except RunOver as over:
-        return over.ending
-    except KeyboardInterrupt:
-        return Ending(StopReason.INTERRUPTED)
-    except OSError as error:
-        return Ending(StopReason.ERROR, f"cannot start a solver: {error.strerror or error}")
-
-
-def _describe(reason: StopReason | None, run: Run) -> str:
-    value, bound = run.best.value, run.best.bound.value
-    state = f"the optimum is between {value} and {bound}"
-    state = "no labeling was found" if run.best.labels is None else state
-    match reason:
+def _describe(outcome: Outcome, request: RunRequest) -> str:
+    best, ending, model, settings = outcome.best, outcome.ending, request.model, request.settings
+    if ending.message or ending.reason is None:
+        return ending.in_words()
+    state = f"the optimum is between {best.value} and {best.bound.value}"
+    state = "no labeling was found" if best.labels is None else state
+    match ending.reason:
         case StopReason.PROVED:
-            return f"{value} is optimal"
+            return f"{best.value} is optimal"
         case StopReason.RANGE_EXHAUSTED:
-            return f"the range {run.model.lowest_k}..{run.model.highest_k} is exhausted; {state}"
-        case None:
-            return "the solver finished without proving its answer or reaching a limit"
-        case StopReason.INTERRUPTED:
-            return f"interrupted; {state}"
-        case StopReason.TIME_LIMIT if run.settings.options and run.deadline - run.now() > 1:
+            return f"the range {model.lowest_k}..{model.highest_k} is exhausted; {state}"
+        case StopReason.TIME_LIMIT if (
+            settings.options and outcome.seconds < settings.time_limit - 1
+        ):
             return f"stopped at a time limit set by its options; {state}"
         case _:
-            return f"stopped at the {reason.replace('_', ' ')}; {state}"
+            return f"{ending.in_words()}; {state}"
 
 
 @cache
-def _own_versions() -> dict[str, str]:
+def own_versions() -> dict[str, str]:
     return {"cabp": metadata.version("cabp"), "python": platform.python_version()}

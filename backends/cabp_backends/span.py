@@ -1,4 +1,4 @@
-"""The fewest labels for a distance: a search over their number, each step a `solve`."""
+"""The fewest labels for a distance: a search over their number, each step a run."""
 
 import logging
 import shutil
@@ -12,9 +12,9 @@ from threading import Event
 
 import numpy as np
 
-from cabp_backends.prepare import OnProgress
 from cabp_backends.registry import get_backend
-from cabp_backends.solve import LOST_TIME, blank_result, solve
+from cabp_backends.solve import LOST_TIME, blank_result, build_model, carry_out
+from cabp_backends.supervisor.request import OnCompiling, RunRequest
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.labeling import Labels, by_vertex
@@ -40,13 +40,13 @@ class Numbers:
     """Which number of labels to try next. No solver and no clock is in here."""
 
     least: int
-    """Fewer are refuted."""
+    """Fewer labels than this are refuted."""
     most: int
-    """More need not be tried."""
+    """More labels than this need not be tried."""
     stalled: set[int] = field(default_factory=set)
-    """In this round."""
+    """These numbers have been tried in this round, without an answer."""
     guess: int | None = None
-    """One that may be enough, while none is known to be."""
+    """This number may be enough. It is None once one is known to be."""
 
     def next_to_glance_at(self) -> int | None:
         """Bisect for the first number that is not refuted at once."""
@@ -77,17 +77,19 @@ def least_span(
     certificate: Path | None = None,
     cancel: Event | None = None,
     on_step: Callable[[SpanResult], object] | None = None,
-    on_compiling: OnProgress | None = None,
+    on_compiling: OnCompiling | None = None,
 ) -> SpanResult:
     """`kind` has the host and the sharing. Only bad input raises."""
     if settings.k_range or settings.polish:
         raise InputError("a span has its distance, so it takes no range of k and is not polished")
     distance = whole_number("the distance", distance, 1)
-    search = _Search(instance, distance, kind, backend, settings, started or time.monotonic())
+    started = started or time.monotonic()
+    search = _Search(instance, distance, kind, backend, settings, started, cancel, on_compiling)
     with tempfile.TemporaryDirectory(prefix="cabp-") as scratch:
         for labels, seconds in search.steps():
-            folder = Path(tempfile.mkdtemp(dir=scratch)) if certificate else None
-            search.ask(labels, seconds, folder, cancel, on_compiling)
+            search.ask(
+                labels, seconds, Path(tempfile.mkdtemp(dir=scratch)) if certificate else None
+            )
             if on_step:
                 on_step(search.found())
         found = search.found()
@@ -98,37 +100,37 @@ def least_span(
     return found
 
 
+@dataclass
 class _Search:
-    def __init__(
-        self,
-        instance: Instance,
-        distance: int,
-        kind: Problem,
-        backend: str,
-        settings: Settings,
-        started: float,
-    ) -> None:
-        self._instance, self._distance, self._kind = instance, distance, kind
-        self._backend, self._settings, self._started = backend, settings, started
-        n = instance.graph.n
+    instance: Instance
+    distance: int
+    kind: Problem
+    backend: str
+    settings: Settings
+    started: float
+    cancel: Event | None
+    on_compiling: OnCompiling | None
+
+    def __post_init__(self) -> None:
+        n, distance, kind = self.instance.graph.n, self.distance, self.kind
         self._fewest = fewest_labels(n, distance, kind)
         self._most = n if kind.no_hole else min(n * distance, n + MOST_SPARE_LABELS)
         if self._fewest > self._most and not kind.no_hole:
             raise InputError(
                 f"the distance {distance:,} needs too many labels: take a coarser scale"
             )
-        get_backend(backend).check_settings(settings)
+        get_backend(self.backend).check_settings(self.settings)
         self._numbers = Numbers(self._fewest, self._most, guess=self._fewest)
         self._runs: list[Result] = []
         self._best: Result | None = None
         self._ending: tuple[StopReason, str] | None = None
         self._proof_is_pending = False
         self.refutation: Path | None = None
-        """The certificate of the highest number that was refuted."""
+        """This folder certifies the highest number that was refuted."""
 
     def steps(self) -> Iterator[tuple[int, float]]:
         """Each number of labels to try, and for how long."""
-        numbers, limit = self._numbers, self._settings.time_limit
+        numbers, limit = self._numbers, self.settings.time_limit
         while self._seconds_left() and (labels := numbers.next_to_glance_at()):
             yield labels, _GLANCE_SECONDS
         seconds = min(max(_SHARE_OF_TIME * limit, _SHORTEST_SECONDS), _LONGEST_SECONDS)
@@ -142,44 +144,37 @@ class _Search:
         if self._proof_is_pending and self._seconds_left():
             yield numbers.least - 1, limit
 
-    def ask(
-        self,
-        labels: int,
-        seconds: float,
-        folder: Path | None,
-        cancel: Event | None,
-        on_compiling: OnProgress | None,
-    ) -> None:
+    def ask(self, labels: int, seconds: float, folder: Path | None) -> None:
         settings = replace(
-            self._settings,
+            self.settings,
             time_limit=max(0.01, min(seconds, self._seconds_left())),
-            seed=(self._settings.seed + len(self._runs)) % (LARGEST_SEED + 1),
-            k_range=(self._distance, self._distance),
+            seed=(self.settings.seed + len(self._runs)) % (LARGEST_SEED + 1),
+            k_range=(self.distance, self.distance),
         )
-        before = time.monotonic()
-        run = solve(
-            self._instance,
-            self._backend,
+        started, problem = time.monotonic(), self._with_labels(labels)
+        request = RunRequest(
+            build_model(self.instance, settings, problem),
             settings,
-            problem=replace(self._kind, labels=labels),
+            started=started,
+            certify=folder is not None,
             certificate=folder,
-            certify_bound_alone=True,
-            cancel=cancel,
-            on_compiling=on_compiling,
             start_labels=self._pressed(labels),
+            cancel=self.cancel,
+            on_compiling=self.on_compiling,
         )
-        if on_compiling and (unclocked := time.monotonic() - before - run.seconds) > 1:
-            self._started += unclocked
+        blank = blank_result(self.instance, problem, self.backend, settings)
+        run, outcome = carry_out(request, self.instance, blank, certify_bound_alone=True)
+        self.started += outcome.compiling_seconds
+        if run.stop_reason not in _GOES_ON:
+            self._ending = run.stop_reason, outcome.ending.in_words()
         self._runs.append(run)
         _log.debug("%d labels: value %s, bound %d", labels, run.value, run.upper_bound)
         self._learn(labels, run, folder)
 
     def found(self) -> SpanResult:
-        runs = self._runs or [
-            blank_result(self._instance, self._kind, self._backend, self._settings)
-        ]
+        runs = self._runs or [blank_result(self.instance, self.kind, self.backend, self.settings)]
         result = self._best or replace(runs[-1], value=None, labeling=None, trace=())
-        found = SpanResult(self._distance, self._numbers.least, result)
+        found = SpanResult(self.distance, self._numbers.least, result)
         reason, message = self._ending or (StopReason.TIME_LIMIT, "stopped at the time limit")
         if found.lower_bound > self._most:
             reason, message = StopReason.RANGE_EXHAUSTED, "too many labels: take a coarser scale"
@@ -192,13 +187,15 @@ class _Search:
                 upper = f" and at most {found.span}" if found.span else ""
                 message += f"; the span is at least {found.lower_bound}{upper}"
         causes = tuple(dict.fromkeys(cause for run in runs for cause in run.causes))
+        if Cause.COMPILING in causes:
+            message += f"; {LOST_TIME}"
         whole = replace(
             result,
-            settings=self._settings,
+            settings=self.settings,
             stop_reason=reason,
-            message=message + f"; {LOST_TIME}" * (Cause.COMPILING in causes),
+            message=message,
             causes=causes,
-            seconds=round(time.monotonic() - self._started, 3),
+            seconds=round(time.monotonic() - self.started, 3),
             solver_seconds=round(sum(run.solver_seconds or 0 for run in runs), 3),
             cpu_seconds=round(sum(run.cpu_seconds or 0 for run in runs), 3),
             peak_memory_mb=max(run.peak_memory_mb for run in runs),
@@ -207,54 +204,53 @@ class _Search:
 
     def _learn(self, labels: int, run: Result, folder: Path | None) -> None:
         numbers = self._numbers
-        if (run.value or 0) >= self._distance:
+        if (run.value or 0) >= self.distance:
             self._best, numbers.guess = self._tightened(run), None
             numbers.most = self._best.problem.size(run.vertices) - 1
-        elif run.upper_bound < self._distance and run.stop_reason is not StopReason.ERROR:
+        elif run.upper_bound < self.distance and run.stop_reason is not StopReason.ERROR:
             numbers.least, self.refutation = labels + 1, folder
             self._proof_is_pending = bool(folder) and run.stop_reason is StopReason.TIME_LIMIT
             if numbers.guess is not None:  # values grow about in step with the labels
-                in_step = labels * (2 * self._distance) // max(1, 2 * run.upper_bound)
+                in_step = labels * (2 * self.distance) // max(1, 2 * run.upper_bound)
                 numbers.guess = max(in_step, labels + (labels - self._fewest) // 2)
         else:
             numbers.stalled.add(labels)
         if numbers.least > numbers.most + 1:
             numbers.least, self.refutation = self._fewest, None
             self._ending = StopReason.ERROR, "a labeling beats a bound, so every bound is withdrawn"
-        elif run.stop_reason not in _GOES_ON:
-            self._ending = run.stop_reason, run.message.partition("; ")[0]
 
     def _tightened(self, run: Result) -> Result:
         """The same labeling on fewer labels, for as long as it keeps the distance."""
         self._best, labels = run, run.problem.size(run.vertices)
         for step in (2**power for power in reversed(range(labels.bit_length()))):
+            fewer = labels - step
+            if fewer < self._fewest or (pressed := self._pressed(fewer)) is None:
+                continue
+            problem = self._with_labels(fewer)
             with suppress(VerificationError):
-                if (
-                    labels - step >= self._fewest
-                    and (pressed := self._pressed(labels - step)) is not None
-                ):
-                    problem = replace(self._kind, labels=labels - step).on(self._instance)
-                    if (value := problem.value_of(self._instance, pressed)) >= self._distance:
-                        labels -= step
-                        bound = trivial_bound(self._instance.graph, problem.host, labels)
-                        run = replace(
-                            run,
-                            problem=problem,
-                            value=value,
-                            labeling=by_vertex(self._instance, pressed),
-                            upper_bound=bound.value,
-                            bound_source=bound.source,
-                            trace=(),
-                        )
+                if (value := problem.value_of(self.instance, pressed)) >= self.distance:
+                    labels, bound = fewer, trivial_bound(self.instance.graph, problem.host, fewer)
+                    run = replace(
+                        run,
+                        problem=problem,
+                        value=value,
+                        labeling=by_vertex(self.instance, pressed),
+                        upper_bound=bound.value,
+                        bound_source=bound.source,
+                        trace=(),
+                    )
         return run
+
+    def _with_labels(self, labels: int) -> Problem:
+        return replace(self.kind, labels=labels).on(self.instance)
 
     def _pressed(self, labels: int) -> Labels | None:
         """The best labeling scaled down to so many shared labels."""
-        if (best := self._best) is None or best.labeling is None or not self._kind.shared:
+        if (best := self._best) is None or best.labeling is None or not self.kind.shared:
             return None
         position = np.fromiter(best.labeling.values(), np.int64) - 1
         return (position * labels // best.problem.size(best.vertices) + 1).astype(np.int32)
 
     def _seconds_left(self) -> float:
-        left = self._started + self._settings.time_limit - time.monotonic()
+        left = self.started + self.settings.time_limit - time.monotonic()
         return 0.0 if self._ending else max(0.0, left)

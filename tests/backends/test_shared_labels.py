@@ -28,6 +28,7 @@ from cabp_backends.job import Job
 from cabp_backends.registry import backend_names, get_backend
 from cabp_backends.solve import solve
 from cabp_backends.supervisor.incumbent import Incumbent
+from cabp_backends.supervisor.request import RunRequest
 from cabp_backends.supervisor.run import Run
 from cabp_core.settings import Settings
 from cabp_models.compact import compact_size, lower_to_compact
@@ -124,7 +125,7 @@ def test_each_method_alone_is_right_and_is_of_use():
     useful = set()
     for case in SHARING[:32]:
         job = Job(case.model, Settings(threads=1), np.inf)
-        methods = portfolio.Auto().methods(Run(case.model, job.settings, started=0))
+        methods = portfolio.Auto().methods(Run(RunRequest(case.model, job.settings)))
         for method in (each for each in methods if each.scope.covers(case.model.features)):
             rounds = 12 if method.name == heuristic.local_search.SOURCE else None
             method.task(

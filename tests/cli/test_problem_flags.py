@@ -64,7 +64,7 @@ def test_a_table_states_what_the_flags_do(table, cabp_command):
     ],
 )
 def test_impossible_demands_exit_2_before_any_solver(flags, complaint, cabp_command, monkeypatch):
-    monkeypatch.setattr("cabp_backends.solve.Run", None)
+    monkeypatch.setattr("cabp_backends.running.Run", None)
     done = cabp_command(f"solve path.csv {flags}")
     assert (done.code, done.out) == (2, "")
     assert complaint in done.err

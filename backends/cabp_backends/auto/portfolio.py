@@ -19,11 +19,11 @@ _SECONDS_BEFORE_CUBES, _SECONDS_BEFORE_RESUMING, _SHORTEST_RUN_FOR_CUBES = 15.0,
 class Auto(Heuristic):
     name = "auto"
     paradigm = None
+    seeks_evidence = True
     summary = "local search beside counting bounds and SAT; the default"
 
     def drive(self, run: Run) -> Ending:
         if not run.settings.iterations:
-            run.best.wants_evidence = run.certify
             search_exhaustively(run)
         return super().drive(run)
 
@@ -66,15 +66,16 @@ def _provers(certify: bool, shared: bool) -> list[Method]:
 
 def _cubes(run: Run) -> list[Method]:
     """They put many cores to work on one refutation, and save it as it goes."""
-    asked_for = run.scheduler or cubes.has_cubes(run.certificate)
+    scheduler, certificate = run.request.scheduler, run.request.certificate
+    asked_for = scheduler or cubes.has_cubes(certificate)
     waits = _SECONDS_BEFORE_RESUMING if asked_for else _SECONDS_BEFORE_CUBES
     method = partial(Method, "cubes", scope=DISTINCT, share=3.0, clauses=_hall_size, waits=waits)
-    if run.scheduler:
-        task = partial(cubes.refute_cubes_on_dask, scheduler=run.scheduler)
-        return [method(partial(task, certificate=run.certificate))]
+    if scheduler:
+        task = partial(cubes.refute_cubes_on_dask, scheduler=scheduler)
+        return [method(partial(task, certificate=certificate))]
     worthwhile = run.certify or run.settings.threads > 2
     if asked_for or (worthwhile and run.settings.time_limit >= _SHORTEST_RUN_FOR_CUBES):
-        task = partial(cubes.refute_cubes, certificate=run.certificate)
+        task = partial(cubes.refute_cubes, certificate=certificate)
         return [method(task, preloads=hall.PRELOADS)] * run.settings.threads
     return []
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cabp_backends.hall.symmetry import symmetry_parameters
-from cabp_backends.job import Job, Reporter
+from cabp_backends.job import Job
 from cabp_core.labeling import Labels
 from cabp_core.settings import Host
 from cabp_models.model import Model
@@ -96,16 +96,3 @@ def decide_by_hall(job: Job, *, certify: bool = False) -> Labels | Bound:
     labels = model.completed(attempt.labels())
     oriented = model.orient(labels)  # the search has its own anchors
     return labels if oriented is None else oriented
-
-
-def answer_with_proof(job: Job, report: Reporter) -> None:
-    answer = decide_by_hall(job, certify=True)
-    if isinstance(answer, Bound):
-        report.bound(answer)
-    else:
-        report.labeling(answer)
-
-
-def megabytes_for_hall(model: Model) -> float:
-    """numba and the learnt clauses, then tables with an entry for each vertex and label."""
-    return 250 + (24 * model.placed * model.n + 600 * model.graph.m) / 2**20

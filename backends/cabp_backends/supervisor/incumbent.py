@@ -26,15 +26,15 @@ def crowding(model: Model, labels: Labels) -> list[int]:
 
 
 class Incumbent:
-    def __init__(self, model: Model, started: float) -> None:
+    def __init__(self, model: Model, started: float, wants_evidence: bool = False) -> None:
         self._model, self.started = model, started
         self.value = 0
         self.labels: Labels | None = None
         self.bound = trivial_bound(model.graph, model.host, model.n)
         self.checked_bound = self.bound.value
-        """The lowest that a checker could confirm."""
-        self.wants_evidence = False
-        """Whether to go on until the bound is one of those."""
+        """This is the lowest bound that a checker could confirm."""
+        self._wants_evidence = wants_evidence
+        """Whether the run goes on until its bound is one that a checker could confirm."""
         self.polishing = False
         """Whether a labeling of the same value counts as better if it is less crowded."""
         self.trace: list[TracePoint] = []
@@ -45,7 +45,7 @@ class Incumbent:
 
     @property
     def standing(self) -> Standing:
-        goal = self.checked_bound if self.wants_evidence else self.bound.value
+        goal = self.checked_bound if self._wants_evidence else self.bound.value
         return Standing(self.value, self.labels, goal)
 
     def offer_labeling(self, labels: Labels, at_least: int, source: str) -> None:

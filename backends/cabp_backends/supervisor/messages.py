@@ -24,6 +24,13 @@ class Ending:
     message: str = ""
     cause: Cause | None = None
 
+    def in_words(self) -> str:
+        if self.reason is None:
+            return "the solver finished without proving its answer or reaching a limit"
+        if self.reason is StopReason.INTERRUPTED:
+            return self.message or "interrupted"
+        return self.message or f"stopped at the {self.reason.replace('_', ' ')}"
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -51,7 +58,7 @@ class Ready:
 
 @dataclass(frozen=True)
 class Hangup:
-    """The child's pipe closed. Made on the supervisor's side."""
+    """The child's pipe has closed. The supervisor makes this message itself."""
 
 
 Message = Found | Bound | Ending | Setup | CasesRefuted | Refused | Ready | Hangup

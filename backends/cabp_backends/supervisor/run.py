@@ -3,34 +3,23 @@
 import logging
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
 from queue import Empty, SimpleQueue
-from threading import Event
 from typing import Self
 
 from cabp_backends.job import Job
+from cabp_backends.supervisor import messages
 from cabp_backends.supervisor.incumbent import Contradiction, Incumbent
-from cabp_backends.supervisor.messages import (
-    CasesRefuted,
-    Ending,
-    Found,
-    Hangup,
-    Message,
-    Ready,
-    Refused,
-    Setup,
-)
+from cabp_backends.supervisor.messages import Ending, Message
 from cabp_backends.supervisor.processes.janitor import Janitor
+from cabp_backends.supervisor.request import Progress, RunRequest
 from cabp_backends.supervisor.worker import Task, Worker
 from cabp_core.errors import VerificationError
-from cabp_core.labeling import Labels
 from cabp_core.resources import free_memory
 from cabp_core.result import StopReason
-from cabp_core.settings import OptionValue, Settings
-from cabp_models.model import Model
+from cabp_core.settings import OptionValue
 from cabp_proofs.bound import Bound
 
 __all__ = ["Ending", "Progress", "Run", "RunOver", "Worker"]
@@ -40,16 +29,8 @@ _log = logging.getLogger("cabp")
 # How often memory is measured and progress shown. Shorter catches a runaway sooner and costs CPU.
 _TICK_SECONDS = 0.1
 _DEFAULT_SHARE_OF_FREE_MEMORY = 0.8
-
-
-@dataclass(frozen=True)
-class Progress:
-    value: int | None
-    upper_bound: int
-    seconds: float
-    seconds_left: float
-    cases_refuted: float | None = None
-    """The share that is done, while a refutation runs in parts."""
+# With `polish`, the search leaves this share of the time limit to it.
+_SHARE_FOR_POLISHING = 0.2
 
 
 class RunOver(Exception):
@@ -65,43 +46,28 @@ class Run:
 
     def __init__(
         self,
-        model: Model,
-        settings: Settings,
-        *,
-        started: float,
+        request: RunRequest,
         preloads: tuple[str, ...] = (),
-        certificate: Path | None = None,
-        scheduler: str | None = None,
-        cancel: Event | None = None,
-        on_progress: Callable[[Progress], object] | None = None,
+        seeks_evidence: bool = False,
         on_kernels: Callable[[], object] | None = None,
     ) -> None:
-        self.model, self.settings = model, settings
-        self.started, self.deadline = started, started + settings.time_limit
-        self.certificate, self.scheduler = certificate, scheduler
-        """Where a certificate will be written, and the address of a Dask cluster for cubes."""
-        self.certify = certificate is not None
-        """Whether a certificate is wanted, so that bounds should come with proofs."""
-        self.best = Incumbent(model, started)
-        self.memory_cap_mb = settings.memory_limit_mb or default_memory_cap_mb()
+        self.request, self.model, self.settings = request, request.model, request.settings
+        self.certify = request.certify
+        self.best = Incumbent(self.model, request.started, seeks_evidence and self.certify)
+        self.memory_cap_mb = self.settings.memory_limit_mb or default_memory_cap_mb()
         self.peak_memory_mb = 0.0
         self.remarks: list[str] = []
-        """What went wrong without ending the run, for the result's message."""
-        self.start_labels: Labels | None = None
-        """The hint until there is a labeling. They need not reach the range of k."""
         self.preloaded: set[str] = set()
-        """Every module that a worker has had to load."""
-        self._seconds_by_name: dict[str, float] = defaultdict(float)
-        self._on_kernels = on_kernels
+        """This has every module that a worker has had to load."""
         self.variant = ""
         self.solver_parameters: dict[str, OptionValue] = {}
+        self._seconds_by_name: dict[str, float] = defaultdict(float)
         self._cpu_seconds = -time.thread_time()
-        self._cancel, self._on_progress = cancel or Event(), on_progress
         self._workers: list[Worker] = []
         self._inbox: SimpleQueue[tuple[Worker, Message]] = SimpleQueue()
         self._next_tick = 0.0
         self._cases_refuted: float | None = None
-        self._preloads = preloads
+        self._preloads, self._on_kernels = preloads, on_kernels
         self._janitor: Janitor | None = None
         self._solving_since: float | None = None
 
@@ -115,6 +81,25 @@ class Run:
         for name, seconds in sorted(self._seconds_by_name.items(), key=lambda each: -each[1]):
             _log.debug("%8.2f s in all: %s", seconds, name)
 
+    @property
+    def started(self) -> float:
+        return self.best.started
+
+    @property
+    def deadline(self) -> float:
+        polishes_later = self.settings.polish and not self.best.polishing
+        share = 1 - _SHARE_FOR_POLISHING if polishes_later else 1
+        return self.started + share * self.settings.time_limit
+
+    def setup(self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None) -> None:
+        """This is `Reporter.setup`, for a back end that knows before any child starts."""
+        self.variant = variant or self.variant
+        self.solver_parameters |= parameters or {}
+
+    def begin_polishing(self) -> None:
+        """From now on, a labeling of the same value is better if it is less crowded."""
+        self.best.polishing = True
+
     def now(self) -> float:
         return time.monotonic()
 
@@ -124,15 +109,13 @@ class Run:
             self._on_kernels, before = None, time.monotonic()
             on_kernels()
             pause = time.monotonic() - before
-            self.started += pause
-            self.deadline += pause
             self.best.started += pause
             self._solving_since = self._solving_since and self._solving_since + pause
 
     @contextmanager
     def working(self, name: str) -> Iterator[None]:
-        """Around brief work in the supervisor itself. Ends with `check`."""
-        self.begin()
+        """Wrap brief work in the supervisor itself with this. It ends with `check`."""
+        self._end_start_up()
         since, known = time.monotonic(), len(self.best.trace)
         self._tell(name, "starts")
         try:
@@ -143,15 +126,11 @@ class Run:
         self._tell_end(name, time.monotonic() - since, "")
         self.check()
 
-    def begin(self) -> None:
-        """Start-up is over."""
-        self._solving_since = self._solving_since or time.monotonic()
-
     def solver_seconds(self) -> float:
         return time.monotonic() - self._solving_since if self._solving_since else 0.0
 
     def cpu_seconds(self) -> float:
-        """Of the calling thread, which supervises, and of the workers that have ended."""
+        """This counts the calling thread, which supervises, and the workers that have ended."""
         return self._cpu_seconds + time.thread_time()
 
     def job(self, k: int | None = None, *, threads: int | None = None) -> Job:
@@ -162,7 +141,7 @@ class Run:
             model = replace(self.model, lowest_k=lowest, highest_k=highest)
         else:
             model = self.model.at(k)
-        start = self.best.labels if self.best.value else self.start_labels
+        start = self.best.labels if self.best.value else self.request.start_labels
         hint = None if start is None else model.orient(start)
         settings = replace(self.settings, threads=threads or self.settings.threads)
         return Job(model, settings, self.deadline, hint)
@@ -173,8 +152,8 @@ class Run:
         """`preloads` replaces the back end's own. The name is for the log."""
         self._janitor = self._janitor or Janitor()
         modules = self._preloads if preloads is None else preloads
-        worker = Worker(task, job, self.best.standing, modules, self._janitor.scratch, self._inbox)
-        worker.name = name
+        standing, scratch = self.best.standing, self._janitor.scratch
+        worker = Worker(name, task, job, standing, modules, scratch, self._inbox)
         self._workers.append(worker)
         self.preloaded.update(modules)
         self._tell(name, "starts")
@@ -217,7 +196,7 @@ class Run:
                 raise RunOver(StopReason.PROVED)
             if value >= self.model.highest_k or bound < self.model.lowest_k:
                 raise RunOver(StopReason.RANGE_EXHAUSTED)
-        if self._cancel.is_set():
+        if self.request.cancel and self.request.cancel.is_set():
             raise RunOver(StopReason.INTERRUPTED)
         if time.monotonic() >= self.deadline:
             raise RunOver(StopReason.TIME_LIMIT)
@@ -228,23 +207,22 @@ class Run:
         before = len(self.best.trace), self.best.checked_bound
         try:
             match message:
-                case Found(labels, source):
+                case messages.Found(labels, source):
                     self.best.offer_labeling(labels, worker.job.model.lowest_k, source or "solver")
                 case Bound():
                     self.best.offer_bound(message)
                 case Ending():
                     self._end(worker, message)
-                case Setup(variant, parameters):
-                    self.variant = variant or self.variant
-                    self.solver_parameters |= parameters
-                case CasesRefuted(share):
+                case messages.Setup(variant, parameters):
+                    self.setup(variant, parameters)
+                case messages.CasesRefuted(share):
                     self._cases_refuted = share
-                case Refused(reason, kind):
+                case messages.Refused(reason, kind):
                     raise kind(reason)
-                case Ready():
+                case messages.Ready():
                     worker.begin()
-                    self.begin()
-                case Hangup():
+                    self._end_start_up()
+                case messages.Hangup():
                     self._end(worker, Ending(StopReason.ERROR, worker.cause_of_death()))
         except VerificationError as error:
             self._end(worker, Ending(StopReason.ERROR, f"the solver's answer is wrong: {error}"))
@@ -255,6 +233,9 @@ class Run:
             self._tell_findings(worker.name, before[0])
             for other in self._alive():
                 other.tell(self.best.standing)
+
+    def _end_start_up(self) -> None:
+        self._solving_since = self._solving_since or time.monotonic()
 
     def _end(self, worker: Worker, ending: Ending) -> None:
         if worker.ending is None:  # a short job may not have lived to see a tick
@@ -270,9 +251,8 @@ class Run:
 
     def _tell_findings(self, name: str, known: int) -> None:
         for _, value, bound, source in self.best.trace[known:]:
-            self._tell(
-                name, f"finds: value {'none' if value is None else value}, bound {bound} ({source})"
-            )
+            shown = "none" if value is None else value
+            self._tell(name, f"finds: value {shown}, bound {bound} ({source})")
 
     def _tell_end(self, name: str, seconds: float, why: str) -> None:
         self._seconds_by_name[name] += seconds
@@ -296,16 +276,11 @@ class Run:
             victim = max(self._workers, key=lambda worker: (not worker.running, worker.megabytes))
             message = f"the solver passed the memory limit of {self.memory_cap_mb} MB"
             self._end(victim, Ending(StopReason.MEMORY_LIMIT, message))
-        if self._on_progress:
-            seconds, left = now - self.started, max(0.0, self.deadline - now)
-            self._on_progress(
-                Progress(
-                    self.best.reached,
-                    self.best.bound.value,
-                    seconds,
-                    left,
-                    self._cases_refuted,
-                )
+        if on_progress := self.request.on_progress:
+            value, bound = self.best.reached, self.best.bound.value
+            seconds_left = max(0.0, self.deadline - now)
+            on_progress(
+                Progress(value, bound, now - self.started, seconds_left, self._cases_refuted)
             )
 
 

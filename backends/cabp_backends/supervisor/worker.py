@@ -29,6 +29,7 @@ _SECONDS_TO_DIE = 2.0  # longer would let a process stuck in the kernel hold up 
 class Worker:
     def __init__(
         self,
+        name: str,
         task: Task,
         job: Job,
         standing: Standing,
@@ -36,7 +37,7 @@ class Worker:
         scratch: Path,
         inbox: "SimpleQueue[tuple[Worker, Message]]",
     ) -> None:
-        self.job, self.name = job, ""
+        self.job, self.name = job, name
         self.ending: Ending | None = None
         """None while the job is running or paused."""
         self.megabytes = self.cpu_seconds = 0.0

@@ -5,8 +5,9 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from threading import Event
 
-from cabp_backends.prepare import KERNELS, OnProgress, prepare
+from cabp_backends.prepare import KERNELS, prepare
 from cabp_backends.registry import get_backend
+from cabp_backends.supervisor.request import OnCompiling
 from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.confirming.request import Request
 from cabp_compare.machine import Machine
@@ -37,7 +38,7 @@ def confirm_claim(
     settings: Settings,
     cancel: Event | None = None,
     notify: Callable[[str], object] = lambda _: None,
-    compiling: OnProgress | None = None,
+    compiling: OnCompiling | None = None,
 ) -> list[Confirmation]:
     """An answer from each back end, in this order. They share out `settings.threads`.
 

@@ -2,18 +2,17 @@
 
 import hashlib
 import json
-import platform
 import time
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from importlib import metadata
 from threading import Event
 from typing import Self
 
 from cabp_backends.job import RefusesPins
 from cabp_backends.plug_ins import REFUSES_PINS
 from cabp_backends.registry import get_backend
+from cabp_backends.solve import own_versions
 from cabp_compare.confirming.asking import Asker, Reply
 from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.running.task import OnProgress, Task
@@ -108,7 +107,7 @@ class Request(Task[Confirmation]):
         model = Model.of(self.instance, self.problem, settings.symmetry)
         asker = Asker(get_backend(self.solver), settings, started, cancel)
         answer = self.failure("no labeling of this value is at hand", StopReason.PROVED)
-        answer = replace(answer, versions=_own_versions() | asker.solver.versions())
+        answer = replace(answer, versions=own_versions() | asker.solver.versions())
         if self.labeling is not None and self.value == 0:  # there is nothing to ask
             answer = replace(answer, accepts=True, message="accepts 0, as any labeling has it")
         elif self.labeling is not None:
@@ -222,8 +221,3 @@ def _charged(answer: Confirmation, reply: Reply) -> Confirmation:
         cpu_seconds=round((answer.cpu_seconds or 0) + reply.cpu_seconds, 3),
         causes=tuple(dict.fromkeys(answer.causes + reply.causes)),
     )
-
-
-@cache
-def _own_versions() -> dict[str, str]:
-    return {"cabp": metadata.version("cabp"), "python": platform.python_version()}

@@ -100,7 +100,7 @@ def test_a_run_that_ends_while_the_search_compiles_says_so(tmp_path, monkeypatch
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(heuristic, "PRELOADS", ("compiling_for_ever",))
     monkeypatch.setattr(heuristic, "_LATER_FINDERS", ())
-    monkeypatch.setattr("cabp_backends.solve.uncompiled", lambda: ["compiling_for_ever"])
+    monkeypatch.setattr("cabp_backends.running.uncompiled", lambda: ["compiling_for_ever"])
     result = solve(load_instance("3dmesh_6_6_8"), "heuristic", Settings(5, threads))
     assert 100 < result.value <= result.upper_bound < result.vertices // 2
     assert "cabp prepare" in result.message

@@ -1,7 +1,6 @@
 """The supervisor's parts. Whole runs that go wrong are in tests/cli/test_bad_days.py."""
 
 import math
-import time
 
 import numpy as np
 import pytest
@@ -11,6 +10,7 @@ import support
 from cabp_backends.job import Job
 from cabp_backends.supervisor.child import proven_bound
 from cabp_backends.supervisor.incumbent import Contradiction, Incumbent
+from cabp_backends.supervisor.request import RunRequest
 from cabp_backends.supervisor.run import Run
 from cabp_core.errors import VerificationError
 from cabp_core.settings import Settings
@@ -65,7 +65,7 @@ def test_a_labeling_that_beats_a_bound_withdraws_it():
 
 
 def test_a_paused_worker_stops_its_clock_and_answers_once_resumed():
-    with Run(MODEL, Settings(time_limit=60), started=time.monotonic()) as run:
+    with Run(RunRequest(MODEL, Settings(time_limit=60))) as run:
         worker = run.start(faulty_backends.Faulty("quit").solve, run.job())
         worker.pause()
         seconds = worker.seconds

@@ -12,8 +12,6 @@ from cabp_core.features import DISTINCT_OR_SHARED
 from cabp_core.graph import Ints
 
 SCOPE = DISTINCT_OR_SHARED
-SHARE_OF_TIME = 0.2
-"""Kept back for polishing, by a run that does not end sooner."""
 # An edge at the value costs this much. The next distance costs a tenth, and the rest fade away.
 _TIGHT = 10_000
 _FORBIDDEN = 1 << 40
@@ -31,7 +29,7 @@ def polish(run: Run) -> None:
         return
     if preloads:
         run.expect_kernels()
-    run.best.polishing = True
+    run.begin_polishing()
     ending = run.wait_for(run.start(task, run.job(run.best.value, threads=1), preloads, "polish"))
     if ending.reason is not None:
         run.remarks.append(f"polishing ended early: {ending.message}")

@@ -123,7 +123,7 @@ class MipBackend(SoundOptions, OptimizingBackend):
             why = f"the model needs about {needed:,.0f} MB, and the memory limit is {cap:,} MB"
             return Ending(StopReason.MEMORY_LIMIT, why)
         solver = self._among(*fitting)
-        run.variant = solver.variant
+        run.setup(solver.variant)
         # A licensed solver has one process: it takes one seat, and makes good use of threads.
         if solver.variant != COMPACT and self.free_size is None:
             return search_in_processes(run, solver.solve, solver.megabytes_needed)

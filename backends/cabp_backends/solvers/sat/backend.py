@@ -6,13 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from cabp_backends.backend import DecisionBackend, Package
-from cabp_backends.hall import attempt as hall
 from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.search.processes import search_in_processes
 from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load, variables_in_force
 from cabp_backends.supervisor.run import Ending, Run
-from cabp_core.errors import InputError
 from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.labeling import Labels
 from cabp_core.resources import total_memory
@@ -20,7 +18,6 @@ from cabp_core.settings import OptionValue, Settings
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
 from cabp_models.cnf.formula import decode, label_variables
 from cabp_models.model import Model
-from cabp_proofs.bound import Bound
 from cabp_proofs.questions import exact_question
 
 # Fitted to the resident memory of CaDiCaL 1.9.5 early in its search. Higher figures refuse
@@ -63,28 +60,19 @@ class Sat(DecisionBackend):
     summary = "CaDiCaL or Kissat on the Cyclic Ladder encoding, or on another CNF"
     packages = (Package("pysat", "python-sat"),)
     variants = (*ENCODINGS, "hall")
+    """The registry gives `hall` a class of its own."""
     paper_options: ClassVar[Mapping[str, OptionValue]] = {"engine": _PAPER}
     refuting_variant = "hall"
     paradigm = "SAT"
     problem_features = DISTINCT_LABELS | SHARING
-
-    def __init__(self, variant: str | None = None) -> None:
-        super().__init__(variant)
-        # Each k has its own process, which would otherwise import igraph anew.
-        self.preloads = (*hall.PRELOADS, "igraph") if self.variant == "hall" else ("pysat.solvers",)
-        if self.variant == "hall":  # its lemmas count on distinct labels
-            self.problem_features = DISTINCT_LABELS
+    preloads: tuple[str, ...] = ("pysat.solvers",)
 
     def check_settings(self, settings: Settings) -> None:
         super().check_settings(settings)
-        if self.variant == "hall" and settings.options not in ({}, self.paper_options):
-            raise InputError(f"sat:hall has no option {min(settings.options)!r}: it takes none")
         if (engine := str(settings.options.get("engine", DEFAULT_ENGINE))) != _PAPER:
             check_engine(engine)
 
     def decide(self, job: Job) -> Labels | None:
-        if self.variant == "hall":
-            return None if isinstance(answer := hall.decide_by_hall(job), Bound) else answer
         n, settings = job.model.n, job.settings
         engine, options = _engine_and_options(job)
         phases = []
@@ -107,15 +95,12 @@ class Sat(DecisionBackend):
 
     def drive(self, run: Run) -> Ending:
         engine = str(run.settings.options.get("engine", DEFAULT_ENGINE))
-        if self.variant != "hall":
-            run.solver_parameters |= variables_in_force()
-        if self.variant == "hall":
-            run.expect_kernels()
-        if run.certify and self.variant == "hall":
-            return search_in_processes(run, hall.answer_with_proof, self.megabytes_needed)
-        if run.certify and not engine.startswith("kissat"):
-            return search_in_processes(run, self._answer_with_proof, self.megabytes_needed)
-        return super().drive(run)
+        run.setup(parameters=variables_in_force())
+        return self._search(run, with_proof=run.certify and not engine.startswith("kissat"))
+
+    def _search(self, run: Run, *, with_proof: bool) -> Ending:
+        answer = self._answer_with_proof if with_proof else self._answer
+        return search_in_processes(run, answer, self.megabytes_needed)
 
     def _answer_with_proof(self, job: Job, report: Reporter) -> None:
         model, (engine, options) = job.model, _engine_and_options(job)
@@ -131,8 +116,6 @@ class Sat(DecisionBackend):
             report.bound(attempt.refutation())
 
     def megabytes_needed(self, model: Model) -> float:
-        if self.variant == "hall":
-            return hall.megabytes_for_hall(model)
         # Each label variable is in a clause of VERTICES and in one of LABELS, at the least.
         least = megabytes_for(model.placed * model.n, 2 * model.placed * model.n)
         if least * 2**20 > total_memory():
