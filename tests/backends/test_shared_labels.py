@@ -19,10 +19,10 @@ import support
 from adapters import ask, installed
 from cabp_backends.auto import heuristic, portfolio
 from cabp_backends.auto.finders.arena import Arena
-from cabp_backends.auto.finders.climbing.weighting import Tuning
+from cabp_backends.auto.finders.climbing.moves import VIOLATED, Tuning
 from cabp_backends.auto.finders.shared import colourers
 from cabp_backends.auto.finders.shared.colours import Core
-from cabp_backends.auto.finders.shared.recolouring import VIOLATED, Recolouring
+from cabp_backends.auto.finders.shared.recolouring import Recolouring
 from cabp_backends.backend import DecisionBackend, OptimizingBackend
 from cabp_backends.job import Job
 from cabp_backends.registry import backend_names, get_backend
@@ -202,7 +202,7 @@ def test_the_recolouring_kernel_keeps_its_tables_right(case):
     for edge, ends in enumerate(arena.graph.edges):
         for v, u in (ends, ends[::-1]):
             cost[v] += (
-                state.weight[edge] * state.penalty[size + np.arange(size) - state.position[u]]
+                state.priority[edge] * state.penalty[size + np.arange(size) - state.position[u]]
             )
     holes = case.no_hole * (size - len(set(state.position)))
     assert np.array_equal(state.cost, cost)

@@ -7,12 +7,12 @@ import pytest
 import support
 from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.auto.finders.climbing.bandit import Bandit
-from cabp_backends.auto.finders.climbing.weighting import VIOLATED, Tuning
-from cabp_backends.auto.finders.distinct import swaps as weighted_swaps
+from cabp_backends.auto.finders.climbing.moves import VIOLATED, Tuning
+from cabp_backends.auto.finders.distinct import swaps
 from cabp_backends.auto.finders.distinct.annealing import Annealing
 from cabp_backends.auto.finders.distinct.colouring_starts import Colourings
 from cabp_backends.auto.finders.distinct.searcher import Searcher
-from cabp_backends.auto.finders.distinct.swaps import WeightedSwaps
+from cabp_backends.auto.finders.distinct.swaps import Swaps
 from cabp_backends.auto.finders.starts import centred, first_start, spectral_start
 from cabp_core.labeling import edge_distances, value_of
 from cabp_core.settings import Host
@@ -74,21 +74,21 @@ def test_each_colour_of_a_triangulated_mesh_gets_a_third_of_the_cycle(rng):
 @pytest.mark.parametrize("host", Host)
 @pytest.mark.parametrize("tabled", [True, False])
 @pytest.mark.parametrize("tuning", [Tuning(1, 0, 0.1), Tuning(0, 99, 1), Tuning(3, 2, 0.3)])
-def test_weighted_swaps_keep_their_books(host, tabled, tuning, rng, monkeypatch):
-    monkeypatch.setattr(weighted_swaps, "_MOST_VERTICES_FOR_A_TABLE", 99 * tabled)
+def test_swaps_keep_their_books(host, tabled, tuning, rng, monkeypatch):
+    monkeypatch.setattr(swaps, "_MOST_VERTICES_FOR_A_TABLE", 99 * tabled)
     graph, k = support.from_networkx(nx.gnm_random_graph(30, 90, seed=1)), 12
-    swaps = WeightedSwaps(arena_of(graph, host), rng)
-    swaps.begin(random_position(graph, rng), k, tuning)
-    state, at_first = swaps.state, swaps.fewest_violated
-    assert swaps.run(3000) == 3000
-    assert swaps.fewest_violated < at_first
+    moves = Swaps(arena_of(graph, host), rng)
+    moves.begin(random_position(graph, rng), k, tuning)
+    state, at_first = moves.state, moves.fewest_violated
+    assert moves.run(3000) == 3000
+    assert moves.fewest_violated < at_first
 
     too_short = np.flatnonzero(edge_distances(graph, state.position + 1, host) < k)
     assert sorted(state.violated[: state.counts[VIOLATED]]) == list(too_short)
     assert list(state.holder[state.position]) == list(range(graph.n))
-    assert state.weight.min() >= 1
+    assert state.priority.min() >= 1
     cost = np.zeros_like(state.cost)
-    for (u, v), weight in zip(graph.edges, state.weight, strict=True):
+    for (u, v), weight in zip(graph.edges, state.priority, strict=True):
         for place in range(cost.shape[1]):
             for moved, fixed in ((u, v), (v, u)):
                 gap = abs(place - state.position[fixed])
@@ -125,7 +125,7 @@ def test_the_searcher_reaches_the_optimum_through_every_kind_of_start(graph, rng
 
 @pytest.mark.parametrize("tabled", [True, False])
 def test_the_searcher_keeps_to_the_problem_and_reaches_its_optimum(tabled, rng, monkeypatch):
-    monkeypatch.setattr(weighted_swaps, "_MOST_VERTICES_FOR_A_TABLE", 99 * tabled)
+    monkeypatch.setattr(swaps, "_MOST_VERTICES_FOR_A_TABLE", 99 * tabled)
     for case in CASES[tabled::3]:
         found, arena = [], Arena(case.model)
         searcher = Searcher(arena, rng, found.append)

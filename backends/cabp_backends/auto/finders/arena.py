@@ -19,7 +19,7 @@ _TURNS_TRIED = 16
 class Arena:
     def __init__(self, model: Model) -> None:
         self.graph, self.widest, self._model = model.graph, model.widest, model
-        self.size, self.no_hole = model.n, model.no_hole
+        self.size, self.shared, self.no_hole = model.n, model.shared, model.no_hole
         self.is_line = model.host is Host.LINE
         sets = model.label_sets(symmetry=False)
         rows = {labels: row for row, labels in enumerate(dict.fromkeys(sets.values()), 1)}

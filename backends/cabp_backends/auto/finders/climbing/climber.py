@@ -7,19 +7,13 @@ estimated nanoseconds and never reads a clock, so a seed fixes the whole search.
 from abc import ABC, abstractmethod
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Callable
-from typing import Any, Protocol
 
 import numpy as np
 
+from cabp_backends.auto.finders import starts
 from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.auto.finders.climbing.bandit import Bandit
-from cabp_backends.auto.finders.climbing.weighting import Tuning
-from cabp_backends.auto.finders.starts import (
-    CENTRING_PASSES,
-    breadth_first_start,
-    centred,
-    spectral_start,
-)
+from cabp_backends.auto.finders.climbing.moves import Moves, Tuning
 from cabp_backends.search.luby import luby
 from cabp_core.graph import Ints
 
@@ -34,22 +28,6 @@ _PATIENCE = 20_000
 _STEPS_AT_ONCE = 2500
 
 Recipe = tuple[Callable[[], Ints | None], Tuning]
-
-
-class Moves(Protocol):
-    """A compiled search at a fixed k."""
-
-    state: Any
-    """Has the present `position`."""
-    nanoseconds_to_begin: float
-    nanoseconds_a_step: float
-
-    def begin(self, position: Ints, k: int, tuning: Tuning) -> None: ...
-
-    def run(self, steps: int) -> int: ...
-
-    @property
-    def fewest_violated(self) -> int: ...
 
 
 class Climber(ABC):
@@ -146,15 +124,16 @@ class Climber(ABC):
     def _from_levels(self) -> Ints:
         self._work += 3000 * (self._graph.n + self._graph.m)
         from_an_end = self._rng.random() < 0.7
-        return self._centred(breadth_first_start(self._graph, self._rng, from_an_end=from_an_end))
+        order = starts.breadth_first_start(self._graph, self._rng, from_an_end=from_an_end)
+        return self._centred(order)
 
     def _from_spectrum(self) -> Ints:
         self._work += 5000 * (self._graph.n + self._graph.m)
-        return self._centred(spectral_start(self._graph, self._rng))
+        return self._centred(starts.spectral_start(self._graph, self._rng))
 
     def _centred(self, order: Ints) -> Ints:
-        self._work += CENTRING_PASSES * (30_000 + 50 * (self._graph.n + self._graph.m))
-        return self._fitted(centred(self._graph, order))
+        self._work += starts.CENTRING_PASSES * (30_000 + 50 * (self._graph.n + self._graph.m))
+        return self._fitted(starts.centred(self._graph, order))
 
     @abstractmethod
     def _fitted(self, order: Ints) -> Ints:

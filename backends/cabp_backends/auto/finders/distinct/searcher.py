@@ -9,10 +9,10 @@ import numpy as np
 from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.auto.finders.climbing.bandit import Bandit
 from cabp_backends.auto.finders.climbing.climber import Climber, Recipe
-from cabp_backends.auto.finders.climbing.weighting import Tuning
+from cabp_backends.auto.finders.climbing.moves import Tuning
 from cabp_backends.auto.finders.distinct.annealing import Annealing
 from cabp_backends.auto.finders.distinct.colouring_starts import Colourings
-from cabp_backends.auto.finders.distinct.swaps import WeightedSwaps
+from cabp_backends.auto.finders.distinct.swaps import Swaps
 from cabp_core.graph import Ints
 
 # Each tuning is named for the graphs that it suits.
@@ -36,7 +36,7 @@ class Searcher(Climber):
     def __init__(
         self, arena: Arena, rng: np.random.Generator, on_improvement: Callable[[Ints], None]
     ) -> None:
-        self._swaps, self._annealing = WeightedSwaps(arena, rng), Annealing(arena, rng)
+        self._swaps, self._annealing = Swaps(arena, rng), Annealing(arena, rng)
         can_race = self._swaps.nanoseconds_a_step <= _SLOWEST_STEP_FOR_A_RACE
         recipes: Bandit[Recipe] = Bandit(
             [

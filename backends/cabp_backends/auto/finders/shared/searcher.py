@@ -9,7 +9,7 @@ import numpy as np
 from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.auto.finders.climbing.bandit import Bandit
 from cabp_backends.auto.finders.climbing.climber import Climber, Recipe
-from cabp_backends.auto.finders.climbing.weighting import Tuning
+from cabp_backends.auto.finders.climbing.moves import Tuning
 from cabp_backends.auto.finders.shared.colours import (
     Core,
     allowed_near,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cabp_backends.auto.finders.arena import Arena
-from cabp_backends.auto.finders.climbing.weighting import Tuning
+from cabp_backends.auto.finders.climbing.moves import Tuning
 from cabp_backends.auto.finders.shared import searcher  # noqa: F401 - so that forks have it
 from cabp_backends.auto.finders.shared.recolouring import Recolouring
 from cabp_backends.kernels.cache import mark_compiled
