@@ -33,7 +33,7 @@ def search_exhaustively(run: Run) -> None:
         search, k, best = _Search(model), model.lowest_k, None
         try:
             while k <= model.highest_k and (labels := search.labels_of_value(k)):
-                best, k = labels, search.value_of(labels) + 1
+                best, k = labels, model.value_of(labels) + 1
         except _OverBudget:
             k = model.highest_k + 1
         if best:
@@ -45,9 +45,8 @@ def search_exhaustively(run: Run) -> None:
 class _Search:
     def __init__(self, model: Model) -> None:
         self._n, self._host, self._budget = model.n, model.host, _BUDGET
-        self._edges = model.graph.edges.tolist()
         self._neighbours = [0] * model.placed
-        for u, v in self._edges:
+        for u, v in model.graph.edges.tolist():
             self._neighbours[u] |= 1 << v
             self._neighbours[v] |= 1 << u
         domains = dict.fromkeys(range(model.placed), (1 << model.n) - 1)
@@ -63,9 +62,6 @@ class _Search:
     def labels_of_value(self, k: int) -> list[int] | None:
         found = self._place(sorted(self._start), _far_labels(self._n, k, self._host))
         return list(self._labels) if found else None
-
-    def value_of(self, labels: list[int]) -> int:
-        return min(_distance(labels[u], labels[v], self._n, self._host) for u, v in self._edges)
 
     def _place(self, waiting: list[tuple[int, int, int, int]], far: tuple[int, ...]) -> bool:
         """Each entry is a domain's size, a tie-break, its vertex and itself. The smallest leads."""
@@ -83,7 +79,7 @@ class _Search:
             for_neighbours, for_others = far[bit.bit_length() - 1], ~bit
             rest = []
             for _, tie, u, domain in others:
-                domain &= for_neighbours if neighbours >> u & 1 else for_others
+                domain &= for_neighbours if neighbours & (1 << u) else for_others
                 rest.append((domain.bit_count(), tie, u, domain))
             rest.sort()
             if _enough_labels(rest) and self._place(rest, far):

@@ -28,13 +28,10 @@ _MOST_LABELS, _MOST_EDGES = 3000, 12_000
 
 
 def glance(run: Run) -> None:
-    """Runs in the supervisor. Raises `RunOver` if that was enough."""
+    """Work in the supervisor itself. Raises `RunOver` if that was enough."""
     model, graph = run.model, run.model.graph
-    if (
-        not SCOPE.covers(model.features)
-        or max(model.n, graph.n) > _MOST_LABELS
-        or graph.m > _MOST_EDGES
-    ):
+    is_small = max(model.n, graph.n) <= _MOST_LABELS and graph.m <= _MOST_EDGES
+    if not is_small or not SCOPE.covers(model.features):
         return
     with run.working("glance"):
         clique = large_clique(graph, _CLIQUE_BUDGET)

@@ -73,7 +73,7 @@ class Heuristic(Backend):
 
 
 def with_searchers(run: Run, others: Sequence[Method]) -> list[Method]:
-    """In the order of starting. The searchers load slowly, so one of them starts early."""
+    """List the methods as they start. The searchers load slowly, so one of them starts early."""
     model, searchers = run.model, []
     for number in range(run.settings.threads):
         searcher = partial(_finder, local_search.SOURCE, share=0.5 if number else 1.0)

@@ -30,36 +30,24 @@ class Auto(Heuristic):
     def methods(self, run: Run) -> list[Method]:
         if run.settings.iterations:  # a solver's labeling would depend on the clock
             return super().methods(run)
-        return with_searchers(
-            run, [*COUNTING, *_provers(run.certify, run.model.shared), *_cubes(run)]
-        )
+        provers = _provers(run.certify, run.model.shared)
+        return with_searchers(run, [*COUNTING, *provers, *_cubes(run)])
 
 
 def _provers(certify: bool, shared: bool) -> list[Method]:
-    """Shares are for a gap of 1, beside 1 for the first searcher."""
+    """Each share holds at a gap of 1. The first searcher has a share of 1."""
     lemmas = partial(exact_formulas.decide_with_hall_lemmas, certify=certify)
     windows = partial(exact_formulas.decide_windows, certify=certify)
-    colourings = partial(colouring_ratios.ask_about_colourings, certify=certify)
+    ratios = partial(colouring_ratios.ask_about_colourings, certify=certify)
+    window_share, colouring_share = (0.4, 4.0) if shared else (1.0, 1.0)
+    near_the_end = partial(Method, share=30.0, widest_gap=0.05)
+    any_labels = partial(Method, scope=DISTINCT_OR_SHARED)
     return [
-        Method("weights", counting_bounds.weigh, DISTINCT_ON_A_CYCLE, 30.0, widest_gap=0.05),
+        near_the_end("weights", counting_bounds.weigh, DISTINCT_ON_A_CYCLE),
         Method("independence", counting_bounds.count_independent_sets, DISTINCT, 4.0),
-        Method(
-            "line-balance",
-            counting_bounds.sweep_independent_sets,
-            DISTINCT_ON_A_LINE,
-            30.0,
-            widest_gap=0.05,
-        ),
-        Method(
-            "sat:window", windows, DISTINCT_OR_SHARED, 0.4 if shared else 1.0, clauses=_window_size
-        ),
-        Method(
-            colouring_ratios.SOURCE,
-            colourings,
-            DISTINCT_OR_SHARED,
-            4.0 if shared else 1.0,
-            clauses=_colouring_size,
-        ),
+        near_the_end("line-balance", counting_bounds.sweep_independent_sets, DISTINCT_ON_A_LINE),
+        any_labels("sat:window", windows, share=window_share, clauses=_window_size),
+        any_labels(colouring_ratios.SOURCE, ratios, share=colouring_share, clauses=_colouring_size),
         Method(hall.SOURCE, lemmas, DISTINCT, 3.0, preloads=hall.PRELOADS, clauses=_hall_size),
     ]
 

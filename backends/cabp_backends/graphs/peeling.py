@@ -8,9 +8,9 @@ from cabp_core.graph import Graph, Ints
 
 
 def peeling_order(graph: Graph, rng: np.random.Generator, *, growing: bool) -> Ints:
-    """Low degrees last, so that each vertex meets few coloured neighbours, as planar graphs need.
+    """Put low degrees last, so that each meets few coloured neighbours, as planar graphs need.
 
-    Or else `growing`: next the vertex with the most before it, which follows forced colours.
+    If `growing`, take next the vertex with most neighbours before it, which follows forced colours.
     """
     left = [0] * graph.n if growing else graph.degrees.tolist()
     queue = list(zip(left, rng.permutation(graph.n).tolist(), range(graph.n), strict=True))
@@ -28,7 +28,7 @@ def peeling_order(graph: Graph, rng: np.random.Generator, *, growing: bool) -> I
 
 
 def peeled(graph: Graph, most: int) -> tuple[list[int], list[int]]:
-    """Those taken off, in turn, while one has at most so many neighbours left. And the core."""
+    """Take off each vertex with at most so many neighbours left. Returns those, and the core."""
     left = graph.degrees.tolist()
     gone = np.flatnonzero(graph.degrees <= most).tolist()
     for v in gone:  # grows as it is read

@@ -49,7 +49,7 @@ class HallAttempt:
         self._turns = [symmetry["turn"]] if "turn" in symmetry else turns_for(model)
         self._solvers: dict[int, HallSolver] = {}
         self.seconds = 0.0
-        """Of processor time."""
+        """The processor time that the steps have taken."""
 
     def step(self) -> bool | None:
         """Whether there is a labeling, or None if that is still open."""

@@ -1,6 +1,13 @@
 """Explaining bounds, and learning a clause from a conflict. All of it is logged for the proof."""
 
-from cabp_backends.hall.literals import NOT, SHIFT, ZERO, holds, value_in
+from cabp_backends.hall.literals import (
+    NOT,
+    SHIFT,
+    at_least,
+    holds,
+    value_in,
+    variable_in,
+)
 from cabp_backends.hall.state import CLAUSE_MARK, Reason, State
 from cabp_backends.kernels.compiling import routine, step
 
@@ -21,9 +28,9 @@ def write_clause(s: State, start: int, end: int) -> None:
     """End a step of the proof with these of `s.literals`, in the formula's numbering."""
     write(s, CLAUSE_MARK + end - start)
     for place in range(start, end):
-        negative = s.literals[place] >> SHIFT & 1
-        literal = s.literals[place] ^ NOT * negative
-        variable = literal >> SHIFT + 1
+        negative = (s.literals[place] >> SHIFT) & 1
+        literal = s.literals[place] ^ NOT if negative else s.literals[place]
+        variable = variable_in(literal)
         if variable < s.placed:
             number = variable * (s.n + 1) + min(value_in(literal), s.n) + 1
         else:
@@ -55,22 +62,22 @@ def _entry_of(s: State, literal: int) -> int:
 
 @step
 def _held_before(s: State, literal: int, position: int) -> bool:
-    """Of a literal that holds now."""
+    """Whether a literal that holds now did so before this position of the trail."""
     return bool(literal <= s.views[literal >> SHIFT].root or _entry_of(s, literal) < position)
 
 
 @step
 def _explain_interval(s: State, position: int) -> None:
-    """By the w vertices that were confined to its w labels. With the entry's, they are a lemma."""
+    """Stack the w vertices that fill the interval's w labels. With the entry's, it is a lemma."""
     entry = s.trail[position]
     view, first, last = entry.literal >> SHIFT, entry.subject, entry.detail
     missing, end = last - first + 1, s.now.stacked + 1
     write(s, -missing - 2)
     write(s, -last if view & 1 else first)
     write(s, view >> 1)
-    s.stack[end - 1] = (view << SHIFT) + ZERO + first
+    s.stack[end - 1] = at_least(view, first)
     for other in range(view & 1, 2 * s.placed, 2):
-        above, below = (other << SHIFT) + ZERO + first, ((other ^ 1) << SHIFT) + ZERO - last
+        above, below = at_least(other, first), at_least(other ^ 1, -last)
         if not (missing and other != view and holds(s.bound, above) and holds(s.bound, below)):
             continue
         if _held_before(s, above, position) and _held_before(s, below, position):
@@ -116,7 +123,7 @@ def _mark_stacked(s: State) -> int:
         if not entry.needed:
             fresh += 1
             s.levels[entry.level].marked += 1
-            variable = s.variables[literal >> SHIFT + 1]
+            variable = s.variables[variable_in(literal)]
             if variable.bumped != s.now.conflicts:
                 variable.activity += s.now.bump
                 variable.bumped = s.now.conflicts
@@ -136,7 +143,8 @@ def _is_redundant(s: State, position: int) -> bool:
         if 0 <= kept < position and s.trail[kept].needed >= literal:
             continue
         cause = _entry_of(s, literal)
-        cheap, effort = Reason.GIVEN.value < s.trail[cause].reason < Reason.HALL.value, effort - 1
+        cheap = Reason.GIVEN.value < s.trail[cause].reason < Reason.HALL.value
+        effort -= 1
         elsewhere = not s.levels[s.trail[cause].level].marked
         if effort < 0 or elsewhere or not cheap or 2 * s.now.stacked > len(s.stack):
             s.now.stacked = 0
@@ -168,7 +176,7 @@ def learn(s: State) -> int:
             continue
         marked -= 1
         view = s.views[entry.literal >> SHIFT]
-        is_label = entry.literal >> SHIFT + 1 < s.placed and entry.reason != Reason.GIVEN
+        is_label = variable_in(entry.literal) < s.placed and entry.reason != Reason.GIVEN
         if (is_label and s.now.restarts & 1) or (not size and s.levels[entry.level].marked > 1):
             explain(s, position, entry.needed)
             marked += _mark_stacked(s)

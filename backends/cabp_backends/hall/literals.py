@@ -13,7 +13,7 @@ from cabp_backends.kernels.compiling import step
 Literals = NDArray[np.int64]
 
 SHIFT = 24
-"""`literal >> SHIFT` is its view, and `literal >> SHIFT + 1` its variable."""
+"""The bits of a literal above these are its view, and the rest are its value plus ZERO."""
 ZERO: int = 2 ** (SHIFT - 1) - 1
 """The literal "view ≥ value" is `(view << SHIFT) + ZERO + value`. ZERO itself is always true."""
 NOT = 2 ** (SHIFT + 1) - 1
@@ -22,14 +22,30 @@ _VALUE: int = 2**SHIFT - 1
 
 
 def switch_literal(placed: int, j: Literals) -> Literals:
-    """Switch j is on, or -j off. For 0, true."""
-    on = (2 * (placed + np.abs(j) - 1) << SHIFT) + ZERO + 1
+    """The literal says that switch j is on, or that switch -j is off. For 0 it is always true."""
+    view = 2 * (placed + np.abs(j) - 1)
+    on = (view << SHIFT) + ZERO + 1
     return np.asarray(np.select([j > 0, j < 0], [on, on ^ NOT], ZERO))
 
 
 @step
 def holds(bound: Literals, literal: int) -> bool:
     return bool(bound[literal >> SHIFT] >= literal)
+
+
+@step
+def is_fixed(bound: Literals, variable: int) -> bool:
+    return value_in(bound[2 * variable]) == -value_in(bound[2 * variable + 1])
+
+
+@step
+def at_least(view: int, value: int) -> int:
+    return (view << SHIFT) + ZERO + value
+
+
+@step
+def variable_in(literal: int) -> int:
+    return literal >> (SHIFT + 1)
 
 
 @step

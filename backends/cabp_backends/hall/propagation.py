@@ -3,7 +3,13 @@
 Each function returns False at a conflict, whose false literal is then the last on the trail.
 """
 
-from cabp_backends.hall.literals import NOT, SHIFT, ZERO, holds, value_in
+from cabp_backends.hall.literals import (
+    NOT,
+    SHIFT,
+    at_least,
+    holds,
+    value_in,
+)
 from cabp_backends.hall.state import Reason, State, tighten, watch
 from cabp_backends.kernels.compiling import routine, step
 
@@ -31,10 +37,10 @@ def propagate(s: State) -> bool:
 
 @step
 def _follow_arcs(s: State, view: int) -> bool:
-    """An arc whose condition holds moves its target. One that cannot be followed is closed."""
+    """An arc whose condition holds moves its head. One that cannot be followed is closed."""
     for number in range(s.views[view].first_arc, s.views[view].end_arc):
         arc = s.arcs[number]
-        implied = s.bound[arc.source] + arc.delta
+        implied = s.bound[arc.tail] + arc.delta
         if holds(s.bound, implied) or holds(s.bound, arc.condition ^ NOT):
             continue
         if holds(s.bound, arc.condition):
@@ -104,7 +110,7 @@ def _leave_full_intervals(s: State, side: int) -> bool:
                 first, slot = lowest, last
                 while slot >= first:  # the shortest full interval that reaches down to `lowest`
                     first, slot = min(first, slots[slot].lowest), slot - 1
-                beyond = (view << SHIFT) + ZERO + origin + last + 1
+                beyond = at_least(view, origin + last + 1)
                 if not tighten(s, beyond, Reason.HALL, origin + first, origin + last):
                     return False
                 lowest = last + 1

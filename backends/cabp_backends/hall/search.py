@@ -3,7 +3,14 @@
 import numpy as np
 
 from cabp_backends.hall.learning import explain, learn, write_clause
-from cabp_backends.hall.literals import NOT, SHIFT, ZERO, holds, value_in
+from cabp_backends.hall.literals import (
+    NOT,
+    SHIFT,
+    at_least,
+    holds,
+    is_fixed,
+    value_in,
+)
 from cabp_backends.hall.propagation import propagate
 from cabp_backends.hall.state import Reason, State, tighten, watch
 from cabp_backends.kernels.compiling import kernel, routine
@@ -52,7 +59,7 @@ def search(state: State, conflicts: int, watched: int) -> int:
 
 @routine
 def _attach(s: State, number: int) -> None:
-    """At the root, where a clause is satisfied or has two literals that are not false."""
+    """Watch a clause. At the root it is satisfied, or has two literals that are not false."""
     start, size, free = s.clauses[number].start, s.clauses[number].size, 0
     for place in range(start, start + size):
         literal = s.literals[place]
@@ -83,9 +90,9 @@ def _settle(s: State, end: int) -> None:
 @routine
 def _assert_learnt(s: State, size: int) -> None:
     """Keep the clause that `learn` wrote, and jump back to where it implies its first literal."""
-    first, number, level = s.literals[s.now.literals], -1, s.stack[1] if size > 1 else 0
+    first, number, level = s.literals[s.now.literals], -1, 0
     if size > 1:
-        number, clause = s.now.clauses, s.clauses[s.now.clauses]
+        number, clause, level = s.now.clauses, s.clauses[s.now.clauses], s.stack[1]
         clause.start, clause.size, clause.glue = s.now.literals, size, 1
         clause.step, clause.used = s.now.steps - 1, s.now.conflicts
         for place in range(1, size):
@@ -105,7 +112,7 @@ def _backtrack(s: State, level: int) -> None:
         s.now.top -= 1
         entry = s.trail[s.now.top]
         view = entry.literal >> SHIFT
-        if s.bound[view] ^ NOT == s.bound[view ^ 1] + 1:  # the variable was fixed
+        if is_fixed(s.bound, view >> 1):
             s.variables[view >> 1].phase = value_in(s.bound[view & ~1])
         s.bound[view], s.views[view].latest = entry.old, entry.previous
     s.now.level, s.now.propagated = level, min(s.now.propagated, s.now.top)
@@ -118,10 +125,10 @@ def _choose(s: State) -> int:
     for x in range(len(s.variables) - 1, -1, -1):
         if x < s.placed <= best:
             break
-        if s.variables[x].activity > most and s.bound[2 * x] ^ NOT != s.bound[2 * x + 1] + 1:
+        if s.variables[x].activity > most and not is_fixed(s.bound, x):
             best, most = x, s.variables[x].activity
     if best < 0:
         return 0
     middle = (value_in(s.bound[2 * best]) - value_in(s.bound[2 * best + 1]) + 1) // 2
-    literal: int = (2 * best << SHIFT) + ZERO + middle
+    literal = at_least(2 * best, middle)
     return literal if s.variables[best].phase >= middle else literal ^ NOT

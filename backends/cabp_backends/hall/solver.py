@@ -26,11 +26,11 @@ class HallSolver:
     def __init__(self, system: Differences, seed: int = 0, most_logged_bytes: int = 0) -> None:
         self.trace, self._turn = Trace(most_logged_bytes), system.turn
         self.effort = 0
-        """Grows with the time taken, but is the same in every run."""
+        """The effort grows with the time taken, but is the same in every run."""
         allowed = system.allowed
         self._impossible = not allowed.any(axis=1).all()
         self._given = len(gaps := _gaps(allowed))
-        """Clauses of the formula. They come first, and are never forgotten."""
+        """So many clauses are of the formula. They come first, and are never forgotten."""
         room = self._given + _MOST_CLAUSES
         self._state = s = new_state(system, room, _LITERALS_IN_A_CLAUSE * room)
         self._watched, self._clause_limit = 0, _FIRST_CLAUSES
@@ -82,7 +82,7 @@ class HallSolver:
         return None
 
     def labels(self) -> Labels:
-        """Once `advance` has returned True."""
+        """The labeling that was found, once `advance` has returned True."""
         lowest = self._state.bound[: 2 * self._state.placed : 2]
         return np.asarray((lowest % 2**SHIFT - ZERO - self._turn) % self._state.n + 1, np.int32)
 
@@ -93,9 +93,9 @@ class HallSolver:
         return self.trace.refutation(np.flatnonzero(named[:, 0] | named[:, 1, ::-1]) + 1)
 
     def busiest_open_switches(self) -> list[int]:
-        """Those that are not fixed yet, by their part in the latest conflicts."""
+        """The switches that are not fixed yet, by their part in the latest conflicts."""
         s, placed = self._state, self._state.placed
-        is_open = s.bound[2 * placed :: 2] ^ NOT != s.bound[2 * placed + 1 :: 2] + 1
+        is_open = (s.bound[2 * placed :: 2] ^ NOT) != s.bound[2 * placed + 1 :: 2] + 1
         ranking = np.argsort(-np.asarray(s.variables)["activity"][placed:], kind="stable")
         return list((ranking[is_open[ranking]] + 1).tolist())
 
@@ -121,5 +121,5 @@ def _gaps(allowed: np.ndarray) -> np.ndarray:
     """For each stretch of barred labels between allowed ones, the clause "below it or above it"."""
     vertices, labels = np.nonzero(allowed)
     before = np.flatnonzero((np.diff(vertices) == 0) & (np.diff(labels) > 1))
-    base = (2 * vertices[before] << SHIFT) + ZERO
+    base = ((2 * vertices[before]) << SHIFT) + ZERO
     return np.column_stack([(base + labels[before] + 1) ^ NOT, base + labels[before + 1]])

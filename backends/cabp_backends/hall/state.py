@@ -27,7 +27,7 @@ class Reason(IntEnum):
     GIVEN = 0
     """A decision, a first bound or a learnt unit. `detail` is a unit's step of the log, plus 1."""
     ARC = 1
-    """The arc `subject` carried its source's bound over."""
+    """The arc `subject` carried its tail's bound over."""
     BLOCKED = 2
     """The arc `subject` would contradict the literal `detail`, so its condition is false."""
     CLAUSE = 3
@@ -69,7 +69,7 @@ class View:
     kept: int
     """While learning: where on the trail its literal in the new clause is, or -1."""
     head_offset: int
-    """Added to one of its literals, gives that literal's place in `heads`."""
+    """One of its literals plus this is that literal's place in `heads`."""
     first_arc: int
     end_arc: int
     """These arcs are looked at when its bound moves."""
@@ -85,21 +85,21 @@ class Variable:
 
 
 class Arc:
-    """If `condition` holds, a literal of the view `source` implies that literal + `delta`."""
+    """If `condition` holds, a literal of the view `tail` implies that literal + `delta`."""
 
     condition: int
-    source: int
+    tail: int
     delta: int
 
 
 class Clause:
     start: int
-    """In `literals`."""
+    """Where in `literals` it begins."""
     size: int
     glue: int
     """How many levels it spanned when it was learnt."""
     step: int
-    """Of the log, or -1 for a clause of the formula."""
+    """The step of the log that states it, or -1 for a clause of the formula."""
     used: int
     """The last conflict that it helped to explain."""
 
@@ -140,7 +140,7 @@ class Counters:
     logged: int
     """These four say how much of each table is in use."""
     steps: int
-    """Of the log, since the search began."""
+    """How many steps the log has had since the search began."""
     conflicts: int
     tightened: int
     restarts: int
@@ -162,7 +162,7 @@ class State(NamedTuple):
     levels: Sequence[Level]
     clauses: Sequence[Clause]
     literals: Literals
-    """Of the clauses, one after another."""
+    """The clauses' literals stand here, one clause after another."""
     heads: Ints
     """For each literal, the first watcher to visit when it becomes true, plus 1."""
     named: NDArray[np.int8]
@@ -177,7 +177,7 @@ class State(NamedTuple):
 
 
 def _table(row: type, length: int) -> Any:
-    """Zeros. Compiled code reads a row's fields as attributes, and NumPy takes them as columns."""
+    """Make rows of zeros. Compiled code reads fields as attributes, and NumPy as columns."""
     kinds = [(name, "f8" if kind is float else "i8") for name, kind in get_annotations(row).items()]
     return np.zeros(length, dtype=np.dtype((np.record, np.dtype(kinds, align=True))))
 
@@ -216,14 +216,14 @@ def new_state(system: Differences, most_clauses: int, most_literals: int) -> Sta
 
 
 def _arcs(system: Differences) -> tuple[Any, Literals]:
-    """Each row forwards and backwards, listed under its source and again under its switch."""
+    """List each row forwards and backwards, under its tail and again under its switch."""
     j, u, v, gap = np.tile(system.rows.astype(np.int64), (2, 1)).T
     backwards = np.arange(len(j)) >= len(system.rows)
-    source, target = np.where(backwards, [2 * v + 1, 2 * u + 1], [2 * u, 2 * v])
+    tail, head = np.where(backwards, [2 * v + 1, 2 * u + 1], [2 * u, 2 * v])
     arcs = _table(Arc, len(j))
-    arcs["condition"], arcs["source"] = switch_literal(len(system.allowed), j), source
-    arcs["delta"] = ((target - source) << SHIFT) + gap
-    triggers = np.concatenate([source, arcs["condition"][j != 0] >> SHIFT])
+    arcs["condition"], arcs["tail"] = switch_literal(len(system.allowed), j), tail
+    arcs["delta"] = ((head - tail) << SHIFT) + gap
+    triggers = np.concatenate([tail, arcs["condition"][j != 0] >> SHIFT])
     order = np.argsort(triggers, kind="stable")
     return np.concatenate([arcs, arcs[j != 0]])[order], triggers[order]
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cabp_backends.graphs.cliques import pinned_clique
+from cabp_backends.graphs.matrices import adjacency_matrix
 from cabp_backends.graphs.refinement import alike_classes
 from cabp_core.graph import Graph
 from cabp_core.settings import Symmetry
@@ -30,7 +31,8 @@ def symmetry_parameters(model: Model) -> dict[str, Any]:
         anchors = anchors or _anchors(model.graph)
         depth = [-1] * model.n
         for root in anchors[0], *range(model.placed):
-            order += spread(model.graph.neighbour_lists, [root], depth) if depth[root] < 0 else []
+            if depth[root] < 0:
+                order += spread(model.graph.neighbour_lists, [root], depth)
         automorphisms = _orbit_representatives(_generators(replace(model, anchors=anchors)), order)
     return {
         "symmetry": str(model.symmetry),
@@ -45,12 +47,9 @@ def _anchors(graph: Graph) -> tuple[int, int]:
 
     That is in a largest clique, or else on most closed walks of 7 edges, or else of 6.
     """
-    from scipy.sparse import csr_array
-
     if len(clique := pinned_clique(graph)) > 3:
         return clique[0], clique[1]
-    starts, targets = graph.adjacency
-    matrix = csr_array((np.ones(len(targets)), targets, starts), shape=(graph.n, graph.n))
+    matrix = adjacency_matrix(graph)
 
     def best_of(vertices: np.ndarray) -> int:
         chosen = vertices[np.argsort(-graph.degrees[vertices], kind="stable")[:_CANDIDATES]]

@@ -71,7 +71,7 @@ class Trace:
 
 def _in_base_128(numbers: np.ndarray) -> bytes:
     shifted = numbers.astype(np.uint32)[:, None] >> np.arange(0, 35, 7, dtype=np.uint32)
-    digits = (shifted & 0x7F).astype(np.uint8) | (shifted > 0x7F).astype(np.uint8) << 7
+    digits = (shifted & 0x7F).astype(np.uint8) | ((shifted > 0x7F).astype(np.uint8) << 7)
     present = shifted > 0
     present[:, 0] = True
     return digits[present].tobytes()

@@ -55,7 +55,7 @@ def _generation(chosen: str | None) -> Path | None:
 
 
 def _sources_digest() -> str:
-    """With the times, since numba compiles a file again once that has changed."""
+    """The times count too, since numba compiles a file again once that has changed."""
     texts = ((path, path.read_bytes()) for path in sorted(_PACKAGE.rglob("*.py")))
     return _digest(
         *(

@@ -1,5 +1,6 @@
 """What the compiled kernels share: how they are compiled, and their random numbers."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
@@ -18,6 +19,7 @@ _Returned = TypeVar("_Returned")
 Dice = NDArray[np.uint64]
 """The one word of state of a xorshift generator."""
 
+_FINE = 2**24  # the resolution of a random probability
 _dispatchers: list[Any] = []
 
 
@@ -35,8 +37,9 @@ def kernel(function: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _R
             except Exception:
                 # numba trips over a cache file that is cut short, and over each that it cannot
                 # write. It keeps what it has compiled, so each try gets further or none will.
-                if had_code or failed_with == (failed_with := _functions_compiled()):
+                if had_code or failed_with == _functions_compiled():
                     raise
+                failed_with = _functions_compiled()
                 _clear_cache()
 
     return call
@@ -73,11 +76,15 @@ def _functions_compiled() -> int:
 
 
 def _clear_cache() -> None:
-    """Safe beside other processes: a missing file is a miss, and new ones appear whole."""
+    """This is safe beside others: a missing file is a miss, and new ones appear whole."""
     for folder in {each.stats.cache_path for each in _dispatchers} - {None}:
         for file in Path(folder).glob("*.nb[ic]"):
             with suppress(OSError):
                 file.unlink()
+
+
+def zeros(*shape: int) -> NDArray[np.int32]:
+    return np.zeros(shape, np.int32)
 
 
 def new_dice(rng: np.random.Generator) -> Dice:
@@ -92,4 +99,10 @@ def roll(dice: Dice, sides: int) -> int:
     x ^= x >> np.uint64(7)
     x ^= x << np.uint64(17)
     dice[0] = x
-    return int(np.int64(x >> np.uint64(32)) * sides >> 32)
+    return int((np.int64(x >> np.uint64(32)) * sides) >> 32)
+
+
+@step
+def accepts(dice: Dice, change: int, temperature: float) -> bool:
+    """The rule of annealing: a loss is accepted by a chance that falls with its size."""
+    return change <= 0 or roll(dice, _FINE) < _FINE * math.exp(-change / temperature)

@@ -30,11 +30,11 @@ class Arena:
 
     @cached_property
     def own_graph(self) -> Graph:
-        """Without the padding."""
+        """The graph without the padding."""
         return Graph(self._model.placed, self.graph.edges) if self._model.spare else self.graph
 
     def distance(self, gaps: np.ndarray) -> np.ndarray:
-        """Of two positions that differ by so much, either way."""
+        """The distance on the host of two positions that differ by so much, either way."""
         gaps = np.abs(gaps)
         return np.asarray(gaps if self.is_line else np.minimum(gaps, self.size - gaps))
 
@@ -42,7 +42,7 @@ class Arena:
         return self.distance(position[self.graph.edges[:, 0]] - position[self.graph.edges[:, 1]])
 
     def value(self, position: Ints) -> int:
-        """Or -1 if they leave a hole that they must not."""
+        """The length of the shortest edge, or -1 if the positions leave a forbidden hole."""
         if self.no_hole and not np.bincount(position, minlength=self.size).all():
             return -1
         return int(self.lengths(position).min())

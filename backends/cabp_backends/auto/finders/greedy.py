@@ -58,7 +58,7 @@ class _Placing:
         self.free = self._everything = (1 << model.n) - 1
         self.allowed = [self._everything] * model.placed
         for vertex, labels in model.label_sets(symmetry=False).items():
-            self.allowed[vertex] = sum((1 << b) - (1 << a - 1) for a, b in labels.spans)
+            self.allowed[vertex] = sum(2**b - 2 ** (a - 1) for a, b in labels.spans)
         self.position, self._holder = [-1] * model.placed, dict[int, int]()
         self._weight = [1 + _WEIGHT_OF_AN_EDGE * len(each) for each in self.neighbours]
         self.far_from = cache(self._far_from)
@@ -90,8 +90,8 @@ class _Placing:
         """Place v where the fewest must go, and return those."""
         near = [(u, self.position[u]) for u in self.neighbours[v] if self.position[u] >= 0]
         tight = {(p + step) % self._n for _, p in near for step in (self._k, -self._k)}
-        options = {p for p in tight if self.allowed[v] >> p & 1}
-        options.update(_ends(self.allowed[v], self._everything) if not options else ())
+        options = {p for p in tight if self.allowed[v] & (1 << p)}
+        options = options or set(_ends(self.allowed[v], self._everything))
         for _ in range(min(domain.bit_count(), _MOST_HOLDERS_TRIED)):
             options.add(highest := domain.bit_length() - 1)
             domain ^= 1 << highest
@@ -115,8 +115,9 @@ class _Placing:
 
     def _far_from(self, position: int) -> int:
         n, k = self._n, self._k
-        near = ((1 << 2 * k - 1) - 1) << n + position - k + 1  # on three turns of the cycle
-        return self._everything & ~(near >> n | (near | near >> 2 * n if self._wraps else 0))
+        near = ((1 << (2 * k - 1)) - 1) << (n + position - k + 1)  # on three turns of the cycle
+        wrapped = near | (near >> (2 * n)) if self._wraps else 0
+        return self._everything & ~((near >> n) | wrapped)
 
 
 def _ends(domain: int, free: int) -> Iterator[int]:

@@ -22,7 +22,7 @@ _FRUITLESS_ROUNDS, _FRUITLESS_PASSES = 40, 2
 
 
 def polish(run: Run) -> None:
-    """Returns once it has stopped gaining. `RunOver` is a limit of the run."""
+    """Polish until nothing is gained. Raises `RunOver` at a limit of the run."""
     run.stop_all()
     task, preloads = (spread_shared, ()) if run.model.shared else (spread_out, PRELOADS)
     if not SCOPE.covers(run.model.features):
@@ -42,7 +42,8 @@ def spread_out(job: Job, report: Reporter) -> None:
     assert labels is not None
     arena, rng, best, n = offers.arena, offers.rng, labels - 1, job.model.n
     annealing, fruitless = Annealing(arena, rng), 0
-    while (fruitless := fruitless + 1) <= _FRUITLESS_ROUNDS:
+    while fruitless < _FRUITLESS_ROUNDS:
+        fruitless += 1
         annealing.begin_with(best, _penalties(arena, best))
         for heat in np.geomspace(_TIGHT / 2 ** rng.uniform(0, 8), 1, _TEMPERATURES):
             annealing.run(min(_MOVES_A_VERTEX * n, _MOST_MOVES), heat, n)
@@ -58,7 +59,8 @@ def spread_shared(job: Job, report: Reporter) -> None:
     assert labels is not None
     arena, position, best, size = offers.arena, labels - 1, labels, job.model.n
     holders, everywhere, fruitless = np.bincount(position, minlength=size), np.arange(size), 0
-    while (fruitless := fruitless + 1) <= _FRUITLESS_PASSES:
+    while fruitless < _FRUITLESS_PASSES:
+        fruitless += 1
         penalty = _penalties(arena, position)
         for v in offers.rng.permutation(len(position)).tolist():
             if holders[position[v]] > 1 or not arena.no_hole:
@@ -73,7 +75,7 @@ def spread_shared(job: Job, report: Reporter) -> None:
 
 
 def _penalties(arena: Arena, best: Ints) -> np.ndarray:
-    """By the difference of an edge's positions."""
+    """What an edge costs, by the difference of its ends' positions."""
     beyond = arena.distance(np.arange(arena.size)) - arena.value(best)
     fading = 0.1 * np.exp(-4 * np.maximum(0, beyond - 1) / max(1, beyond.max()))
     return np.where(beyond < 0, _FORBIDDEN, _TIGHT * np.where(beyond, fading, 1))

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cabp_backends.graphs.matrices import adjacency_matrix
 from cabp_core.graph import Graph, Ints
 from cabp_core.traversal import components, spread
 
@@ -60,18 +61,17 @@ def spectral_start(graph: Graph, rng: np.random.Generator) -> Ints:
 
     They minimise the signless Laplacian's form, the sum of |z(u) + z(v)|² over the edges.
     """
-    from scipy.sparse import csr_array, diags_array
+    from scipy.sparse import diags_array
     from scipy.sparse.linalg import splu
 
-    starts, targets = graph.adjacency
-    adjacency = csr_array((np.ones(len(targets)), targets, starts), shape=(graph.n, graph.n))
+    adjacency = adjacency_matrix(graph)
     z = rng.normal(size=(graph.n, 2))
     if graph.n * _widest_level(graph) ** 2 <= _LARGEST_FACTORISATION:
         # The shift is below the gap between the lowest eigenvalues of the longest cycle.
         inverse = splu((adjacency + diags_array(graph.degrees + 1 / graph.n**2)).tocsc())
         for iteration in range(_INVERSE_ITERATIONS):
             z = np.linalg.qr(inverse.solve(z)).Q
-            z = _unit(z) if 2 * iteration > _INVERSE_ITERATIONS else z
+            z = _unit(z) if iteration > _INVERSE_ITERATIONS // 2 else z
     else:
         for _ in range(_POWER_ITERATIONS):
             z = _unit(z - adjacency @ z)

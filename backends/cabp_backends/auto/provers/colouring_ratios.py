@@ -28,9 +28,8 @@ def ask_about_colourings(job: Job, report: Reporter, *, certify: bool) -> None:
     """Walk the ratios p/q whose refutation would lower the bound, the simplest first."""
     model, n, graph = job.model, job.model.n, job.model.graph
     clique = large_clique(graph)
-    affordable = (
-        _CLAUSES_A_SECOND_OF_LIMIT * max(job.settings.time_limit, 4) / (7 * graph.n + graph.m)
-    )
+    clauses = _CLAUSES_A_SECOND_OF_LIMIT * max(job.settings.time_limit, 4)
+    affordable = clauses / (7 * graph.n + graph.m)
     most = min(n, max(len(clique), int(affordable)) if model.shared else _MOST_COLOURS)
     simplest = partial(simplest_ratio, most_colours=most, whole=model.host is Host.LINE)
     offers, hair = Offers(job, report, SOURCE), Fraction(1, n * n)

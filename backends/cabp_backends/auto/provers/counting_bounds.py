@@ -54,7 +54,7 @@ def count_independent_sets(job: Job, report: Reporter) -> None:
 
 
 def sweep_independent_sets(job: Job, report: Reporter) -> None:
-    for bound in balance_bounds(job.model.graph) if job.model.host is Host.LINE else ():
+    for bound in balance_bounds(job.model.graph):
         report.bound(bound)
 
 

@@ -42,9 +42,10 @@ def decide_windows(job: Job, report: Reporter, *, certify: bool) -> None:
         question = exact_question("window", model, k, model.symmetry, anchors)
         return Attempt(question, certify=certify, options=_FOR_REFUTING, seed=job.settings.seed)
 
-    _work_on_both_ends(
-        job, report, "sat:window", attempt, lambda a: decode(model.n, a.assignment(), model.placed)
-    )
+    def labels_in(satisfied: Attempt) -> Labels:
+        return decode(model.n, satisfied.assignment(), model.placed)
+
+    _work_on_both_ends(job, report, "sat:window", attempt, labels_in)
 
 
 def _work_on_both_ends(

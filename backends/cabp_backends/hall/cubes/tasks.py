@@ -42,33 +42,28 @@ def refute_cubes_on_dask(
     job: Job, report: Reporter, *, certificate: Path | None, scheduler: str
 ) -> None:
     """Only this task writes files, so the cluster's workers need no shared disk."""
-    progress, running = _Progress(job, report, certificate), dict[tuple[int, Cube], Any]()
+    progress = _Progress(job, report, certificate)
     try:
         client = connect(scheduler)
     except InputError as error:  # the run can go on without it
         raise SolverError(str(error)) from None
     fault_of = cache(partial(version_fault, client))  # workers may join at any time
-    ties: dict[tuple[int, Cube], set[str]] = {}
+    running: dict[tuple[int, Cube], tuple[Any, set[str]]] = {}  # each future, and its workers
     with client:
         for tree, cubes in progress:
-            running = {key: future for key, future in running.items() if key[0] == tree.k}
             threads = {each: n for each, n in client.nthreads().items() if not fault_of(each)}
+            for key, (future, workers) in list(running.items()):
+                # A task that is tied to workers which have all gone would wait for ever.
+                if key[0] != tree.k or not (future.done() or workers & threads.keys()):
+                    del running[key]
             room = _CUBES_A_THREAD * sum(threads.values()) - len(running)
             for cube in [cube for cube in cubes if (tree.k, cube) not in running][: max(0, room)]:
                 task = progress.work_for(cube)
-                running[tree.k, cube] = client.submit(
-                    work.work_on, task, pure=False, workers=list(threads)
-                )
-                ties[tree.k, cube] = set(threads)
-            # A task that is tied to workers which have all gone would wait for ever.
-            running = {
-                key: each
-                for key, each in running.items()
-                if each.done() or ties[key] & threads.keys()
-            }
-            done = [key for key, future in running.items() if future.done()]
+                future = client.submit(work.work_on, task, pure=False, workers=list(threads))
+                running[tree.k, cube] = future, set(threads)
+            done = [key for key, (future, _) in running.items() if future.done()]
             for key in done:
-                progress.finish(key[1], running.pop(key).result())
+                progress.finish(key[1], running.pop(key)[0].result())
             time.sleep(0 if done else _SECONDS_BETWEEN_LOOKS)
 
 

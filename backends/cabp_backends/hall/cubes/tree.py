@@ -35,7 +35,7 @@ class CubeTree:
         self._open: dict[Cube, str] = {(): name_of(())}
         self._refuted: list[Cube] = []
         self.share_refuted = 0.0
-        """Of all settings of the switches, with the saved cubes that are still to be checked."""
+        """The share of all settings of the switches that are refuted, or saved and unchecked."""
 
     def open_cubes(self) -> list[Cube]:
         """The deepest first, so that parts are finished and not only split.
@@ -76,7 +76,7 @@ class CubeTree:
         write_text(self._marks / name_of(cube), "")
 
     def bound(self, *, certify: bool) -> Bound:
-        """Once no cube is open."""
+        """The bound that the cubes prove, once none is open."""
         bound = cover_of(self._model, sorted(self._refuted), **self._parameters).bound
         return bound if certify else Bound(bound.value, bound.source, host=bound.host)
 

@@ -39,7 +39,7 @@ class Work:
     system: Differences
     cube: Cube
     saved: CubeFiles | None
-    """From an earlier run, or a damaged disk, or a stranger."""
+    """These files are not trusted: they may come from a damaged disk, or a stranger."""
     certify: bool
     seed: int
     conflicts: int

@@ -7,14 +7,13 @@ A table holds what each vertex would cost at each position.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cabp_backends.auto.finders.arena import Arena
-from cabp_backends.kernels.compiling import Dice, kernel, new_dice, step
+from cabp_backends.kernels.compiling import Dice, kernel, new_dice, step, zeros
 from cabp_backends.kernels.tables import borrowed
 from cabp_core.graph import Ints
 
@@ -68,7 +67,7 @@ class Moves(ABC):
 
     def __init__(self, arena: Arena, rng: np.random.Generator, columns: int) -> None:
         graph, size, self._arena = arena.graph, arena.size, arena
-        n, m, zeros = graph.n, graph.m, partial(np.zeros, dtype=np.int32)
+        n, m = graph.n, graph.m
         demands = m + size if arena.shared else m
         self.state = State(
             *graph.adjacency,
@@ -78,7 +77,7 @@ class Moves(ABC):
             holder=zeros(size),
             penalty=zeros(2 * size),
             priority=zeros(demands),
-            cost=zeros((n, columns)),
+            cost=zeros(n, columns),
             own_cost=zeros(0 if arena.shared else columns),
             change=zeros(n),
             reward=zeros(size),

@@ -3,17 +3,14 @@
 The energy is a sum of penalties over the edges: as a rule, how far each is short of k.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cabp_backends.auto.finders.arena import Arena
-from cabp_backends.kernels.compiling import Dice, kernel, new_dice, roll, step
+from cabp_backends.kernels.compiling import Dice, accepts, kernel, new_dice, roll, step
 from cabp_core.graph import Ints
-
-_FINE = 1 << 24  # the resolution of a random probability
 
 
 class State(NamedTuple):
@@ -23,7 +20,7 @@ class State(NamedTuple):
     holder: Ints
     """The vertex at each position."""
     penalty: NDArray[np.int64]
-    """By the difference of an edge's positions."""
+    """What an edge costs, by the difference of its ends' positions."""
     masks: NDArray[np.bool_]
     rule: Ints
     dice: Dice
@@ -73,10 +70,7 @@ def _anneal(
         if restricted and not (masks[rule[v], there] and masks[rule[u], here]):
             continue
         change = _change(state, v, there, u) + _change(state, u, here, v)
-        if change <= 0 or (
-            change < 16 * temperature
-            and roll(dice, _FINE) < _FINE * math.exp(-change / temperature)
-        ):
+        if change < 16 * temperature and accepts(dice, change, temperature):
             position[v], position[u], holder[here], holder[there] = there, here, u, v
             energy += change
     return energy, moves

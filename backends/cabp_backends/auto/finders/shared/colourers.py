@@ -4,13 +4,7 @@ from random import Random
 
 from cabp_backends.auto.finders.greedy import place_greedily
 from cabp_backends.auto.finders.offers import Offers
-from cabp_backends.auto.finders.shared.colours import (
-    allowed_near,
-    greedy_colouring,
-    holes_filled,
-    positions_of,
-    scaled,
-)
+from cabp_backends.auto.finders.shared import colours
 from cabp_backends.auto.finders.starts import first_start
 from cabp_backends.graphs.peeling import peeling_order
 from cabp_backends.job import Job, Reporter
@@ -21,23 +15,24 @@ _PLACING_EFFORT = 40
 _MOST_LABELS_TO_PLACE = 5000
 
 
-def offer_colouring(offers: Offers, colours: Ints, p: int) -> None:
+def offer_colouring(offers: Offers, colour: Ints, p: int) -> None:
     """With holes to fill, lower values are tried too: they leave the vertices room to move."""
     arena = offers.arena
-    position = allowed_near(arena, positions_of(arena, colours, p))
+    position = colours.allowed_near(arena, colours.positions_of(arena, colour, p))
     k = int(arena.lengths(position).min())
-    while k >= offers.lowest_k and arena.value(filled := holes_filled(arena, position, k)) < k:
+    while k >= offers.lowest_k:
+        if arena.value(filled := colours.holes_filled(arena, position, k)) >= k:
+            offers.exact(filled)
+            return
         k = 3 * k // 4
-    if k >= offers.lowest_k:
-        offers.exact(filled)
 
 
 def colour_greedily(job: Job, report: Reporter) -> None:
     offers = Offers(job, report, "greedy")
-    colours = greedy_colouring(job.model.graph, offers.rng)
-    offer_colouring(offers, colours, int(colours.max()) + 1)
+    colour = colours.greedy_colouring(job.model.graph, offers.rng)
+    offer_colouring(offers, colour, int(colour.max()) + 1)
     if job.model.no_hole:
-        offers.exact(scaled(offers.arena, first_start(job.model.graph, offers.rng)))
+        offers.exact(colours.scaled(offers.arena, first_start(job.model.graph, offers.rng)))
 
 
 def place(job: Job, report: Reporter) -> None:
@@ -49,7 +44,7 @@ def place(job: Job, report: Reporter) -> None:
     ):
         k = untried[(len(untried) - 1) // 2]
         labels = place_greedily(model.at(k), [], rng, budget)
-        position = None if labels is None else holes_filled(offers.arena, labels - 1, k)
+        position = None if labels is None else colours.holes_filled(offers.arena, labels - 1, k)
         if position is not None and offers.arena.value(position) >= k:
             offers.exact(position)
             reached = k
@@ -58,12 +53,12 @@ def place(job: Job, report: Reporter) -> None:
 
 
 def colour_by_kempe_chains(job: Job, report: Reporter) -> None:
-    """One colour fewer at a time. It takes a large planar graph to four."""
+    """Save one colour at a time. That takes a large planar graph to four."""
     from cabp_backends.auto.finders.structure.kempe import kempe_colouring
 
     offers, graph = Offers(job, report, "kempe"), job.model.graph
     order = peeling_order(graph, offers.rng, growing=False)
-    p = int(greedy_colouring(graph, offers.rng).max())
-    while p >= 2 and (colours := kempe_colouring(graph, p, order, order, offers.rng)) is not None:
-        offer_colouring(offers, colours, p)
+    p = int(colours.greedy_colouring(graph, offers.rng).max())
+    while p >= 2 and (colour := kempe_colouring(graph, p, order, order, offers.rng)) is not None:
+        offer_colouring(offers, colour, p)
         p -= 1

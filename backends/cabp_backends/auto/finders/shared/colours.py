@@ -31,18 +31,19 @@ class Core:
 
 
 def greedy_colouring(graph: Graph, rng: np.random.Generator) -> Ints:
-    """Lowest degrees last, which needs at most six colours for a planar graph."""
+    """Colour the lowest degrees last, which needs at most six colours for a planar graph."""
     return _first_fit(graph, peeling_order(graph, rng, growing=False).tolist(), 0, 1, {})
 
 
 def _first_fit(graph: Graph, order: Iterable[int], p: int, q: int, given: dict[int, int]) -> Ints:
     """Each vertex in turn takes the lowest colour that it can. There must be one."""
-    bars, near = [0] * graph.n, (1 << 2 * q - 1) - 1
+    bars, near = [0] * graph.n, 2 ** (2 * q - 1) - 1
     colours = np.zeros(graph.n, np.int32)
 
     def paint(v: int, colour: int) -> None:
-        bar = near << p + colour - q + 1  # on three turns of the cycle
-        colours[v], bars[v] = colour, bar >> p | (bar | bar >> 2 * p if q > 1 else 0)
+        bar = near << (p + colour - q + 1)  # on three turns of the cycle
+        wrapped = bar | (bar >> (2 * p)) if q > 1 else 0
+        colours[v], bars[v] = colour, (bar >> p) | wrapped
 
     for v, colour in given.items():
         paint(v, colour)
@@ -50,19 +51,18 @@ def _first_fit(graph: Graph, order: Iterable[int], p: int, q: int, given: dict[i
         barred = 0
         for u in graph.neighbour_lists[v]:
             barred |= bars[u]
-        paint(v, (~barred & barred + 1).bit_length() - 1)
+        paint(v, (~barred & (barred + 1)).bit_length() - 1)
     return colours
 
 
 def positions_of(arena: Arena, colours: Ints, p: int) -> Ints:
     """The p colours at equal distances, which on a line reach from end to end."""
-    return (colours.astype(np.int64) * (arena.size - arena.is_line) // (p - arena.is_line)).astype(
-        np.int32
-    )
+    length, gaps = (arena.size - 1, p - 1) if arena.is_line else (arena.size, p)
+    return (colours.astype(np.int64) * length // gaps).astype(np.int32)
 
 
 def scaled(arena: Arena, order: Ints) -> Ints:
-    """From a position for each vertex to those that there are. Fewer of them are all used."""
+    """Scale a position for each vertex to the host. If it has fewer, they are all used."""
     position = order.astype(np.int64) * arena.size // len(order)
     return allowed_near(arena, position.astype(np.int32))
 
@@ -73,7 +73,7 @@ def ratio_for(arena: Arena, k: int) -> Fraction:
 
 
 def allowed_near(arena: Arena, position: Ints) -> Ints:
-    """Each restricted vertex moved to the nearest position that it may take."""
+    """Move each restricted vertex to the nearest position that it may take."""
     fitted, everywhere = position.copy(), np.arange(arena.size)
     for v in np.flatnonzero(~arena.masks[arena.rule, position]).tolist():
         options = everywhere[arena.masks[arena.rule[v]]]
@@ -82,7 +82,7 @@ def allowed_near(arena: Arena, position: Ints) -> Ints:
 
 
 def holes_filled(arena: Arena, position: Ints, k: int) -> Ints:
-    """As far as single moves can, that keep the edges k long. Vertices of low degree move first."""
+    """Fill holes by single moves that keep the edges k long. Low degrees move first."""
     graph, position = arena.graph, position.copy()
     counts = np.bincount(position, minlength=arena.size)
     holes = np.flatnonzero(counts == 0).tolist() if arena.no_hole else []

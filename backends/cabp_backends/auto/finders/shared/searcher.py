@@ -10,18 +10,9 @@ from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.auto.finders.climbing.bandit import Bandit
 from cabp_backends.auto.finders.climbing.climber import Climber, Recipe
 from cabp_backends.auto.finders.climbing.moves import Tuning
-from cabp_backends.auto.finders.shared.colours import (
-    Core,
-    allowed_near,
-    greedy_colouring,
-    positions_of,
-    ratio_for,
-    scaled,
-)
+from cabp_backends.auto.finders.shared import colours
 from cabp_backends.auto.finders.shared.recolouring import Recolouring
-from cabp_backends.auto.finders.starts import (
-    ranks,
-)
+from cabp_backends.auto.finders.starts import ranks
 from cabp_backends.search.luby import luby
 from cabp_core.graph import Ints
 from cabp_core.traversal import breadth_first, components
@@ -52,21 +43,22 @@ class SharingSearcher(Climber):
             ]
         recipes += [(self._from_best, _FORGETFUL), (self._from_random, _MIXED)]
         super().__init__(arena, rng, on_improvement, Recolouring(arena, rng), Bandit(recipes))
-        self._core = cache(partial(Core, arena.graph))
-        self._colours = greedy_colouring(self._graph, rng)
+        self._core = cache(partial(colours.Core, arena.graph))
+        self._colours = colours.greedy_colouring(self._graph, rng)
         self._ratio = Fraction(int(self._colours.max()) + 1)
         self._misses = 0
         self.best = self._from_random()
 
     def _from_random(self) -> Ints:
-        return scaled(self._arena, self._rng.permutation(self._graph.n).astype(np.int32))
+        return colours.scaled(self._arena, self._rng.permutation(self._graph.n).astype(np.int32))
 
     def _from_colouring(self) -> Ints:
-        """Each colour on one label. Where there are holes, the loose vertices then fill them."""
-        return allowed_near(self._arena, positions_of(self._arena, *self._colouring()))
+        """Put each colour on one label. The loose vertices then fill any holes."""
+        position = colours.positions_of(self._arena, *self._colouring())
+        return colours.allowed_near(self._arena, position)
 
     def _from_swept_colouring(self) -> Ints:
-        """Each colour spread over its arc, in an order in which neighbours are close."""
+        """Spread each colour over its arc, in an order in which neighbours are close."""
         parts, from_an_end = components(self._graph), self._rng.random() < 0.7
         roots = [part[-1 if from_an_end else self._rng.integers(len(part))] for part in parts]
         sweep = np.argsort(breadth_first(self._graph, roots)[0]) / self._graph.n
@@ -74,13 +66,14 @@ class SharingSearcher(Climber):
 
     def _colouring(self) -> tuple[Ints, int]:
         """Try for a lower ratio, or another colouring of the lowest. The best, and its colours."""
-        hoped_for, below = ratio_for(self._arena, self.highest_k), self._ratio - Fraction(1, 1000)
+        hoped_for = colours.ratio_for(self._arena, self.highest_k)
+        below = self._ratio - Fraction(1, 1000)
         limit = below if self._rng.random() < 0.5 else min(hoped_for, self._ratio)
         fine = not self._arena.is_line and self._rng.random() < 0.5
         q = int(self._rng.integers(1, _FINEST_COLOURS + 1)) if fine else 1
         ratio = Fraction(max(2 * q, int(limit * q)), q)
-        if (colours := self._coloured_with(ratio)) is not None:
-            self._ratio, self._colours = ratio, colours
+        if (found := self._coloured_with(ratio)) is not None:
+            self._ratio, self._colours = ratio, found
         return self._colours, self._ratio.numerator
 
     def _coloured_with(self, ratio: Fraction) -> Ints | None:
@@ -90,15 +83,12 @@ class SharingSearcher(Climber):
             return core.extended()
         moves = Recolouring(Arena(Model.maximising(core.graph, labels=p, shared=True)), self._rng)
         tuning = _FORGETFUL if self._rng.random() < 0.5 else _FLAT
-        moves.begin(
-            self._rng.integers(p, size=core.graph.n, dtype=np.int32), ratio.denominator, tuning
-        )
-        steps = (_COLOURING_STEPS + _COLOURING_STEPS_A_VERTEX * core.graph.n) * luby(
-            self._misses + 1
-        )
-        self._work += moves.run(steps) * moves.nanoseconds_a_step
+        start = self._rng.integers(p, size=core.graph.n, dtype=np.int32)
+        moves.begin(start, ratio.denominator, tuning)
+        steps = _COLOURING_STEPS + _COLOURING_STEPS_A_VERTEX * core.graph.n
+        self._work += moves.run(steps * luby(self._misses + 1)) * moves.nanoseconds_a_step
         self._misses += moves.fewest_violated > 0
         return None if moves.fewest_violated else core.extended(moves.state.position.tolist())
 
     def _fitted(self, order: Ints) -> Ints:
-        return scaled(self._arena, order)
+        return colours.scaled(self._arena, order)

@@ -17,7 +17,7 @@ _MOST_GENERATORS = 40
 
 
 def free_turns(graph: Graph, rng: np.random.Generator) -> Iterator[Ints]:
-    """Each as a table with a row for each orbit, in the order in which it is turned."""
+    """Yield each automorphism as a table: a row is an orbit, in the order of turning."""
     # The orbits' length divides the size of every class of vertices that look alike.
     if np.gcd.reduce(np.bincount(alike_classes(graph))) == 1:
         return

@@ -22,12 +22,12 @@ class State(NamedTuple):
     starts: Ints
     targets: Ints
     colour: Ints
-    """-1 until a vertex is coloured."""
+    """A vertex has the colour -1 until it is coloured."""
     chain: Ints
     mark: Ints
-    """1 on the chain being followed, else 0."""
+    """The vertices of the chain that is being followed have 1, and the others 0."""
     counts: Ints
-    """Scratch, by colour."""
+    """Room to count the vertices of each colour."""
     dice: Dice
 
 
@@ -60,7 +60,7 @@ def _colour_all(state: State, order: Ints, budget: int) -> bool:
             for c in range(colours - 1, -1, -1):
                 colour[v] = c if counts[c] == 0 else colour[v]
             u = state.targets[first + roll(state.dice, degree)] if degree else v
-            if colour[v] < 0 <= colour[u]:
+            if colour[v] < 0 and colour[u] >= 0:
                 tries += 1
                 if budget < 0 or tries > _TRIES_A_VERTEX:
                     return False
@@ -90,10 +90,8 @@ def _even_out(state: State, sweep: Ints, rank: Ints) -> None:
                     sign = 1 if colour[u] == own else -1
                     everywhere += sign
                     passed += sign if rank[u] <= rank[v] else 0
-                if (
-                    length <= _LONGEST_EVENING_CHAIN
-                    and 0 < everywhere < counts[own] - counts[other]
-                ):
+                evens_out = 0 < everywhere < counts[own] - counts[other]
+                if evens_out and length <= _LONGEST_EVENING_CHAIN:
                     _flip(state, length, own + other)
                     counts[own] -= passed
                     counts[other] += passed

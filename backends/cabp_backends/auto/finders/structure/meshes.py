@@ -12,6 +12,7 @@ from cabp_backends.auto.finders.distinct.annealing import Annealing
 from cabp_backends.auto.finders.offers import Offers
 from cabp_backends.auto.finders.starts import centred, ranks
 from cabp_backends.auto.finders.structure.kempe import kempe_colouring
+from cabp_backends.graphs.matrices import adjacency_matrix
 from cabp_backends.graphs.peeling import peeling_order
 from cabp_backends.job import Job, Reporter
 from cabp_core.graph import Graph, Ints
@@ -46,10 +47,13 @@ def label_mesh(job: Job, report: Reporter) -> None:
         if report.standing().value * colours > job.model.n * (1 + offers.arena.is_line):
             return
         found = (kempe_colouring(graph, colours, order, sweep, rng) for order in orders)
-        if (colour := next((each for each in found if each is not None), None)) is None:
-            colours, tries = colours + (tries == 0), tries + (tries > 0)
+        colour = next((each for each in found if each is not None), None)
+        if colour is None and tries == 0:
+            colours += 1
             continue
         tries += 1
+        if colour is None:
+            continue
         position = centred(graph, ranks(rng.permutation(colours)[colour] + progress))
         offers.fitted(position)
         for better in _annealed(graph, position, graph.n // colours, rng):
@@ -87,11 +91,10 @@ def narrow_sweep(graph: Graph, rng: np.random.Generator) -> Ints | None:
 
 def _spectral_orders(graph: Graph, members: np.ndarray, rng: np.random.Generator) -> list[Ints]:
     """The Laplacian's two lowest modes draw a component in the plane. Sweep it every way."""
-    from scipy.sparse import csr_array, diags_array
+    from scipy.sparse import diags_array
     from scipy.sparse.linalg import splu
 
-    starts, targets = graph.adjacency
-    adjacency = csr_array((np.ones(len(targets)), targets, starts), shape=(graph.n, graph.n))
+    adjacency = adjacency_matrix(graph)
     laplacian = (diags_array(graph.degrees + 1 / graph.n**2) - adjacency).tocsr()
     inverse = splu(laplacian[members][:, members].tocsc())
     z = rng.normal(size=(len(members), 2))

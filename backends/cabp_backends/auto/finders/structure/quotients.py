@@ -5,7 +5,6 @@ then free, and the labels are distinct exactly if those of the free ones differ 
 """
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from cabp_backends.auto.finders.offers import Offers
 from cabp_backends.auto.finders.structure.automorphisms import free_turns
 from cabp_backends.job import Job, Reporter
-from cabp_backends.kernels.compiling import Dice, kernel, new_dice, roll, step
+from cabp_backends.kernels.compiling import Dice, accepts, kernel, new_dice, roll, step
 from cabp_core.graph import Graph, Ints
 
 SOURCE = "quotient"
@@ -21,7 +20,6 @@ SOURCE = "quotient"
 _FIRST_MOVES = 60
 _TEMPERATURES = 16
 _TRIES_A_DOUBLING = 24
-_FINE = 1 << 24
 
 
 class State(NamedTuple):
@@ -40,7 +38,8 @@ def search_quotients(job: Job, report: Reporter) -> None:
     offers = Offers(job, report, SOURCE)
     graph, rng = offers.arena.own_graph, offers.rng
     favourite: tuple[int, Quotient] | None = None
-    for tries, fresh in enumerate(_quotients(graph, rng)):
+    for tries, orbits in enumerate(free_turns(graph, rng)):
+        fresh = Quotient(graph, orbits, rng)
         to_beat = report.standing().value * graph.n // job.model.n
         moves = _FIRST_MOVES * 2 ** min(tries // _TRIES_A_DOUBLING, 8)
         for quotient in (fresh, favourite[1]) if favourite and tries % 2 else (fresh,):
@@ -50,10 +49,6 @@ def search_quotients(job: Job, report: Reporter) -> None:
                     offers.fitted(position)
                 if not favourite or value >= favourite[0] or favourite[1].ceiling <= to_beat:
                     favourite = value, quotient
-
-
-def _quotients(graph: Graph, rng: np.random.Generator) -> Iterator["Quotient"]:
-    return (Quotient(graph, orbits, rng) for orbits in free_turns(graph, rng))
 
 
 class Quotient:
@@ -131,7 +126,7 @@ def _anneal(state: State, n: int, k: int, energy: int, moves: int, temperature: 
         if u != v:
             shift = (here - was + n + count // 2) % count - count // 2
             change += _move(state, n, k, u, (was + n + shift) % n)
-        if change <= 0 or roll(dice, _FINE) < _FINE * math.exp(-change / temperature):
+        if accepts(dice, change, temperature):
             holder[position[u] % count], holder[there % count] = u, v
             energy += change
         else:

@@ -24,7 +24,7 @@ def hub_bounds(graph: Graph, known: int, host: Host) -> Iterator[Bound]:
 
 
 def _growing_clique(graph: Graph, root: int) -> Iterator[tuple[list[int], int]]:
-    """Each with the number of its common neighbours."""
+    """Yield ever larger cliques, each with the number of its common neighbours."""
     hubs, edges = [root], graph.edges
     while len(edges):
         common = edges[edges[:, ::-1] == hubs[-1]]

@@ -14,7 +14,7 @@ _BUDGET = 500_000
 
 
 def line_bounds(graph: Graph, clique: list[int]) -> Iterator[Bound]:
-    """Ever tighter bounds. Smaller cliques can tell more than the largest, by covering more."""
+    """Yield ever tighter bounds. Smaller cliques can tell more, by covering more."""
     bounds = line_degree_bound(graph), line_cliques_bound(graph, [clique])
     yield (best := min(bounds, key=lambda bound: bound.value))
     for cliques in covering_cliques(graph, clique):

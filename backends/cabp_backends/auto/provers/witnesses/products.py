@@ -41,13 +41,12 @@ def _shapes(n: int, m: int) -> Iterator[tuple[list[int], int]]:
 
 
 def _factorisations(n: int, least: int, most_factors: int) -> Iterator[list[int]]:
-    """In ascending order."""
+    """Yield each way to write n as a product, with the factors in ascending order."""
     yield [n]
     for first in range(least, int(n**0.5) + 1 if most_factors > 1 else 0):
         if n % first == 0:
-            yield from (
-                [first, *more] for more in _factorisations(n // first, first, most_factors - 1)
-            )
+            for more in _factorisations(n // first, first, most_factors - 1):
+                yield [first, *more]
 
 
 def _isomorphism(product: Graph, graph: Graph) -> list[int] | None:

@@ -1,6 +1,7 @@
 """Finding the roots and lengths of the walk bounds."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ _ROOTS_AT_ONCE = 64  # a bit each
 
 
 def walk_bounds(graph: Graph, known: int) -> Iterator[Bound]:
-    """Ever tighter bounds below `known`, from as many roots as the budget allows."""
+    """Yield ever tighter bounds below `known`, from as many roots as the budget allows."""
     n, (starts, targets) = graph.n, graph.adjacency
     active = np.flatnonzero(graph.degrees)
     shuffled = np.random.default_rng(0).permutation(active)
@@ -25,7 +26,7 @@ def walk_bounds(graph: Graph, known: int) -> Iterator[Bound]:
         own_bit = np.uint64(1) << np.arange(len(roots), dtype=np.uint64)
         reached = np.zeros(n, dtype="<u8")
         reached[roots] = own_bit
-        best: tuple[int, int, int, bool] | None = None
+        best: Callable[[], Bound] | None = None
         steps = 0
         # Neither bound can tell more once `steps` edges of the known slack span the cycle.
         while budget > 0 and (steps := steps + 1) * max(1, n - 2 * known) < n:
@@ -34,17 +35,14 @@ def walk_bounds(graph: Graph, known: int) -> Iterator[Bound]:
             bits = np.unpackbits(reached.view(np.uint8), bitorder="little").reshape(n, -1)
             ends = bits.sum(axis=0, dtype=np.int32)
             if (value := (n + (1 - int(ends.max())) // steps) // 2) < known:
-                best = known, *_ = value, int(roots[ends.argmax()]), steps, False
+                known, best = value, partial(walk_bound, graph, int(roots[ends.argmax()]), steps)
             closed = reached[roots] & own_bit
             if steps % 2 and closed.any() and (value := n * (steps // 2) // steps) < known:
-                best = known, *_ = value, int(roots[closed.argmax()]), steps, True
+                root = int(roots[closed.argmax()])
+                known, best = value, partial(odd_cycle_bound, graph, root, steps)
             # Recounting takes as long as the walk, so long walks report only now and then.
             if best and steps.bit_count() == 1:
-                yield _recounted(graph, *best[1:])
+                yield best()
                 best = None
         if best:
-            yield _recounted(graph, *best[1:])
-
-
-def _recounted(graph: Graph, root: int, steps: int, closed: bool) -> Bound:
-    return (odd_cycle_bound if closed else walk_bound)(graph, root, steps)
+            yield best()
