@@ -4,20 +4,20 @@ import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from threading import Event
-from typing import Any
+from typing import Any, Unpack
 
-from cabp.api import asked_problem
 from cabp.claims import results_at
+from cabp.keywords import ConfirmKeywords, asked_in, settings_in, spelled_out
 from cabp.preparing import logging_compilation
-from cabp.reading import GraphLike, PathLike, as_labeling, read_graph
+from cabp.reading import GraphLike, PathLike, as_labeling
 from cabp_compare.analysis.known import record_of
 from cabp_compare.confirming.claim import Claim, confirm_claim
 from cabp_compare.confirming.confirmation import Confirmation
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
-from cabp_core.problem import PLAIN, Demands, Problem
+from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Result
-from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, DEFAULT_THREADS, Host, Settings
+from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS
 from cabp_core.span import SpanResult
 from cabp_core.verification import Verification, problem_of, verify_labeling, verify_results
 
@@ -28,22 +28,14 @@ _NOT_A_SPAN = (
 )
 
 
+@spelled_out
 def confirm(
     graph: GraphLike,
     claim: Result | Mapping[Any, int] | PathLike | None = None,
     backends: str | Sequence[str] = DEFAULT_BACKENDS,
     *,
-    host: Host | str | None = None,
-    labels: int | None = None,
-    fix: Demands | None = None,
-    allow: Demands | None = None,
-    shared: bool = False,
-    no_hole: bool = False,
-    time_limit: float | None = None,
-    threads: int = DEFAULT_THREADS,
-    memory_limit_mb: int | None = None,
-    seed: int = 0,
     cancel: Event | None = None,
+    **keywords: Unpack[ConfirmKeywords],
 ) -> list[Confirmation]:
     """Ask each back end whether it accepts a labeling of value v, and whether it refutes v + 1.
 
@@ -53,13 +45,10 @@ def confirm(
     `time_limit` is for each back end, and they share out the `threads`. Without it, each has
     30 s, and compiling comes before that.
     """
-    limit = DEFAULT_CONFIRMATION_SECONDS if time_limit is None else time_limit
-    compiling = logging_compilation() if time_limit is None else None
-    settings = Settings(limit, threads, memory_limit_mb, seed)
-    instance = read_graph(graph)
-    stated = read_claim(
-        instance, claim, asked_problem(instance, host, labels, fix, allow, shared, no_hole)
-    )
+    compiling = logging_compilation() if keywords.get("time_limit") is None else None
+    settings = settings_in(keywords, time_limit=DEFAULT_CONFIRMATION_SECONDS)
+    instance, problem = asked_in(graph, keywords)
+    stated = read_claim(instance, claim, problem)
     return confirm_claim(
         instance, stated, backends_in(backends), settings, cancel, compiling=compiling
     )

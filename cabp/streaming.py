@@ -3,29 +3,26 @@
 import os
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
-from dataclasses import fields, replace
+from dataclasses import replace
 from threading import Event
-from typing import Any
+from typing import Unpack
 
-from cabp.reading import GraphLike, PathLike, notify, read_graph
+from cabp.keywords import SolveKeywords, problem_in, settings_in, spelled_out
+from cabp.reading import GraphLike, PathLike, notify
 from cabp_backends.registry import get_backend
 from cabp_backends.stream import Failure, Order, solve_in_order
-from cabp_core.errors import unknown_name
-from cabp_core.problem import Problem
 from cabp_core.result import Result
-from cabp_core.settings import Settings
 from cabp_instances.formats.stream import BadLine
 from cabp_instances.locate import load_instances
 
-_OF_THE_PROBLEM = ("host", "labels", "fix", "allow", "shared", "no_hole")
 
-
+@spelled_out
 def solve_many(
     graphs: Iterable[GraphLike] | PathLike,
     backend: str = "auto",
     *,
     cancel: Event | None = None,
-    **keywords: Any,
+    **keywords: Unpack[SolveKeywords],
 ) -> Generator[Result, None, None]:
     """The result of each graph, lazily and in order. A path is a graph6 or sparse6 file.
 
@@ -33,16 +30,12 @@ def solve_many(
     and the whole time limit, and `threads` graphs are solved at once. `graphs` is read a little
     ahead, from another thread. A bad graph raises `InputError` when its turn comes.
     """
-    known = [*_OF_THE_PROBLEM, *(field.name for field in fields(Settings))]
-    for name in keywords.keys() - known:
-        raise unknown_name("keyword", name, known)
-    stated = {name: keywords.pop(name) for name in _OF_THE_PROBLEM if name in keywords}
-    settings = Settings(**keywords)
+    settings = settings_in(keywords)
     get_backend(backend).check_settings(settings)
 
     def results() -> Generator[Result, None, None]:
-        patient = "time_limit" not in keywords
-        orders = (replace(each, compiles_first=patient) for each in _orders(graphs, stated))
+        patient = keywords.get("time_limit") is None
+        orders = (replace(each, compiles_first=patient) for each in _orders(graphs, keywords))
         with closing(solve_in_order(orders, backend, settings, cancel)) as answers:
             for answer in answers:
                 if isinstance(answer, Failure):
@@ -52,13 +45,12 @@ def solve_many(
     return results()
 
 
-def _orders(graphs: Iterable[GraphLike] | PathLike, stated: dict[str, Any]) -> Iterator[Order]:
+def _orders(graphs: Iterable[GraphLike] | PathLike, keywords: SolveKeywords) -> Iterator[Order]:
     if isinstance(graphs, str | os.PathLike):
         with load_instances(os.fspath(graphs), None, notify) as instances:
-            yield from _orders(instances, stated)
+            yield from _orders(instances, keywords)
         return
     for graph in graphs:
         if isinstance(graph, BadLine):
             raise graph.error
-        instance = read_graph(graph)
-        yield Order(instance, Problem.stated(instance, **stated))
+        yield Order(*problem_in(graph, keywords))

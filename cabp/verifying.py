@@ -3,33 +3,28 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
-from cabp.api import asked_problem
 from cabp.claims import check_export, verify_path
-from cabp.reading import GraphLike, PathLike, as_labeling, notify, read_graph
-from cabp_core.problem import PLAIN, Demands
+from cabp.keywords import ProblemKeywords, asked_in, spelled_out
+from cabp.reading import GraphLike, PathLike, as_labeling, notify
+from cabp_core.problem import PLAIN
 from cabp_core.result import Result
-from cabp_core.settings import Host
 from cabp_core.span import SpanResult
 from cabp_core.verification import Verification, verify_labeling, verify_results
 from cabp_proofs.span import check_span
 
 
+@spelled_out
 def verify(
     graph: GraphLike,
     claim: Result | SpanResult | Mapping[Any, int] | PathLike,
     *,
-    host: Host | str | None = None,
-    labels: int | None = None,
-    fix: Demands | None = None,
-    allow: Demands | None = None,
-    shared: bool = False,
-    no_hole: bool = False,
     distance: int | None = None,
     require_checked: bool = False,
     require_optimal: bool = False,
     export: PathLike | None = None,
+    **keywords: Unpack[ProblemKeywords],
 ) -> Verification:
     """Check a result, a labeling, a file that holds one, or a certificate folder.
 
@@ -43,8 +38,7 @@ def verify(
     path = Path(claim) if isinstance(claim, str | os.PathLike) else None
     export = None if export is None else Path(export)
     check_export(path, export)
-    instance = read_graph(graph)
-    problem = asked_problem(instance, host, labels, fix, allow, shared, no_hole)
+    instance, problem = asked_in(graph, keywords)
     if problem is None and require_optimal:
         problem = PLAIN
     if isinstance(claim, SpanResult):

@@ -239,11 +239,9 @@ def _names_by_label(instance: Instance, labels: Ints) -> dict[int, str]:
 
 
 def _key(problem: Problem) -> str:
+    may_have_holes = (problem.labels or problem.shared) and not problem.constraints.uses.at_least
     any_fixed = any(len(labels) == 1 for _, labels in problem.allowed)
-    return (
-        "; hollow: unused" * (bool(problem.labels or problem.shared) and not problem.no_hole)
-        + "; green: fixed" * any_fixed
-    )
+    return ("; hollow: unused" if may_have_holes else "") + ("; green: fixed" if any_fixed else "")
 
 
 def _draw_scale(ax: "Axes", n: int, labels: Ints, tight_labels: Ints) -> float:

@@ -31,11 +31,6 @@ def check_labels(labels: ArrayLike, vertices: int, size: int, *, shared: bool = 
     raise VerificationError(f"the labeling does not give each vertex its own label in 1..{size}")
 
 
-def check_no_hole(labels: Labels, size: int) -> None:
-    if (holes := np.flatnonzero(np.bincount(labels, minlength=size + 1)[1:] == 0)).size:
-        raise VerificationError(f"the labeling has a hole: no vertex has the label {holes[0] + 1}")
-
-
 def edge_distances(
     graph: Graph,
     labels: ArrayLike,

@@ -41,8 +41,8 @@ def replacing(path: Path) -> Iterator[Path]:
         try:
             yield draft
             with draft.open("ab") as whole:
-                os.fsync(whole.fileno())  # or a power cut could leave neither version
-            with suppress(OSError):  # a new file, or a disk without permissions
+                os.fsync(whole.fileno())  # Otherwise a power cut could leave neither version.
+            with suppress(OSError):  # The file may be new, or the disk may have no permissions.
                 shutil.copymode(target, draft)
             draft.replace(target)
         finally:
@@ -69,6 +69,6 @@ def _naming(path: Path) -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
-        raise  # the reader has had enough, which is no fault in the path
+        raise  # The reader has had enough, which is no fault in the path.
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None

@@ -14,7 +14,7 @@ from cabp_core.resources import usable_cores
 DEFAULT_TIME_LIMIT = 10.0
 DEFAULT_CONFIRMATION_SECONDS = 30.0
 DEFAULT_THREADS = min(2, usable_cores())
-LARGEST_SEED = 2_000_000_000  # the narrowest range among the solvers
+LARGEST_SEED = 2_000_000_000  # No solver takes less than this range.
 
 OptionValue = bool | int | float | str
 
@@ -105,7 +105,7 @@ class Settings:
 
     def to_json(self) -> dict[str, Any]:
         values = asdict(self)
-        if not self.polish:  # so that they match stored settings that lack the key
+        if not self.polish:  # They must match stored settings that lack the key.
             del values["polish"]
         return values | {
             "symmetry": self.symmetry.value,

@@ -10,6 +10,7 @@ from enum import StrEnum
 from typing import Any, Self
 
 from cabp_core.errors import InputError, VerificationError
+from cabp_core.features import SHARING, in_words
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
 from cabp_core.result import Result, Status, StopReason
@@ -25,6 +26,12 @@ class SpanStatus(StrEnum):
     INFEASIBLE = "infeasible"
 
 
+def require_kind(problem: Problem) -> None:
+    """A span is defined where one label more can never lower the optimum."""
+    if unknown := problem.constraints.features - SHARING:
+        raise InputError(f"a span cannot be found with {in_words(unknown)}: use solve")
+
+
 def fewest_labels(vertices: int, distance: int, problem: Problem) -> int:
     """With fewer, no two labels are that far apart, or the vertices cannot each have their own."""
     reaching = 2 * distance if problem.host is Host.CYCLE else distance + 1
@@ -37,7 +44,7 @@ class SpanResult:
 
     distance: int
     lower_bound: int
-    """Proven: no fewer labels will do."""
+    """It is proven that no fewer labels will do."""
     result: Result = field(repr=False)
     """The labeling at the span, if there is one, with the whole search's time and ending."""
 
@@ -46,7 +53,7 @@ class SpanResult:
             raise VerificationError(f"the span {span} is below its lower bound {self.lower_bound}")
 
     def __getattr__(self, name: str) -> Any:
-        if name == "result" or name.startswith("_"):  # as while it is being unpickled
+        if name == "result" or name.startswith("_"):  # They are missing during unpickling.
             raise AttributeError(name)
         return getattr(self.result, name)
 
@@ -71,7 +78,8 @@ class SpanResult:
     def status(self) -> SpanStatus:
         if self.span is not None:
             return SpanStatus.OPTIMAL if self.span == self.lower_bound else SpanStatus.FEASIBLE
-        too_many = self.result.problem.no_hole and self.lower_bound > self.result.vertices
+        each_is_used = self.result.problem.constraints.uses.at_least
+        too_many = each_is_used and self.lower_bound > self.result.vertices
         return SpanStatus.INFEASIBLE if too_many else SpanStatus.UNKNOWN
 
     @property

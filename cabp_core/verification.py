@@ -14,7 +14,7 @@ from cabp_core.span import SpanResult, SpanStatus
 
 
 class Evidence(StrEnum):
-    """From the weakest to the strongest."""
+    """The members go from the weakest to the strongest."""
 
     SOLVER = "solver"
     THEOREM = "theorem"
@@ -26,17 +26,17 @@ class Verification:
     """What a check that passed has established."""
 
     value: int
-    """Recomputed from the graph."""
+    """It is recomputed from the graph."""
     message: str
     labeling: Mapping[Hashable, int] = field(repr=False)
     upper_bound: int | None = None
-    """Only from a certificate. The bound in a result is a claim that cannot be checked."""
+    """Only a certificate gives one. The bound in a result is a claim that cannot be checked."""
     evidence: Evidence | None = None
     """What the upper bound rests on: "checked", "theorem" or "solver"."""
     problem: Problem = field(default=PLAIN, repr=False, kw_only=True)
     """The problem for which all of this holds."""
     span: SpanResult | None = field(default=None, repr=False, kw_only=True)
-    """If that is what was checked. `evidence` is then about its lower bound."""
+    """The span, if one was checked. `evidence` is then about its lower bound."""
 
     def require_checked(self) -> None:
         """Raises `VerificationError` unless the upper bound was rechecked from evidence."""
@@ -77,7 +77,7 @@ class Verification:
             raise VerificationError(f"this is not a span for distance {distance}")
 
     def warning(self, asked: Problem | None, distance: int | None, remedy: str) -> str | None:
-        """If the claim chose its own question. Fixing every label makes any labeling optimal."""
+        """Warn if the claim chose its own question: fixing every label makes anything optimal."""
         if self.span is not None and distance is None:
             own = f"distance, {self.span.distance}"
         elif asked is None and not self.problem.is_plain:

@@ -15,6 +15,7 @@ from cabp_core.errors import InputError
 from cabp_core.features import Features, in_words
 from cabp_core.graph import Graph
 from cabp_core.labeling import Labels, check_labels
+from cabp_core.problem.constraints import Constraints
 from cabp_core.settings import Host, OptionValue, Symmetry
 from cabp_models.model import Model, Within
 from cabp_proofs.bound import Bound
@@ -41,7 +42,14 @@ def run_on_a_cycle(
         for labels in _TRIAL_LABELINGS:
             pins = tuple(Within(vertex, label, label) for vertex, label in enumerate(labels))
             trial = _Trial()
-            task(replace(job, model=Model(_RING, 2, 2, Symmetry.NONE, pins), hint=None), trial)
+            task(
+                replace(
+                    job,
+                    model=Model(_RING, 2, 2, Symmetry.NONE, constraints=Constraints(pins)),
+                    hint=None,
+                ),
+                trial,
+            )
             if trial.refuted:
                 raise RefusesPins(f"{cannot_know(name, job.model.features)} (it {REFUSES_PINS})")
             if trial.found != labels:
@@ -52,13 +60,13 @@ def run_on_a_cycle(
 
 def _as_cycle(model: Model) -> Model:
     if model.host is Host.CYCLE and not model.side_constraints:
-        return replace(model, spare=0)
+        return replace(model, own_graph=model.graph)
     # As long as both arcs of any k: a plug-in may take it that k is at most half the cycle.
     size = model.n if model.host is Host.CYCLE else max(model.circumference, 2 * model.highest_k)
     taken = (Within(vertex, vertex + 1, vertex + 1) for vertex in range(model.n, size))
     graph = Graph(size, model.graph.edges)
-    restrictions = (*model.restrictions, *taken)
-    return Model(graph, model.lowest_k, model.highest_k, Symmetry.NONE, restrictions)
+    restrictions = Constraints([*model.restrictions, *taken])
+    return Model(graph, model.lowest_k, model.highest_k, Symmetry.NONE, constraints=restrictions)
 
 
 def _lengthened(labels: Labels | None, cycle: Model) -> Labels | None:

@@ -22,7 +22,7 @@ from cabp_core.problem import Problem
 from cabp_core.problem.statement import MOST_SPARE_LABELS
 from cabp_core.result import Cause, Result, StopReason
 from cabp_core.settings import LARGEST_SEED, Settings, whole_number
-from cabp_core.span import SpanResult, SpanStatus, fewest_labels
+from cabp_core.span import SpanResult, SpanStatus, fewest_labels, require_kind
 from cabp_proofs.bound import trivial_bound
 from cabp_proofs.span import BELOW, write_span
 
@@ -82,6 +82,7 @@ def least_span(
     """`kind` has the host and the sharing. Only bad input raises."""
     if settings.k_range or settings.polish:
         raise InputError("a span has its distance, so it takes no range of k and is not polished")
+    require_kind(kind)
     distance = whole_number("the distance", distance, 1)
     started = started or time.monotonic()
     search = _Search(instance, distance, kind, backend, settings, started, cancel, on_compiling)

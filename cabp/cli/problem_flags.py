@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cabp_core.errors import InputError
-from cabp_core.settings import Host
 
 if TYPE_CHECKING:
     from cabp_core.graph import Instance
@@ -19,6 +18,7 @@ def add_host_and_sharing(parser: argparse.ArgumentParser) -> Callable[..., objec
     add("--host", metavar="H", help="what the labels lie on: cycle (default) or line")
     add("--shared", action="store_true", help="only neighbours need different labels")
     add("--no-hole", action="store_true", help="the same, and every label is used")
+    parser.set_defaults(labels=None, fix=[], allow=[])
     return add
 
 
@@ -58,7 +58,7 @@ def problem_from(args: argparse.Namespace, instance: "Instance") -> "Problem":
 
     return Problem.stated(
         instance,
-        host=Host.CYCLE if args.host is None else args.host,
+        host=args.host,
         labels=args.labels,
         fix=[demand for word in args.fix for demand in _demands("--fix", word, instance)],
         allow=[demand for word in args.allow for demand in _demands("--allow", word, instance)],

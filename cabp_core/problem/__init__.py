@@ -1,6 +1,8 @@
-"""The problem beside the graph: the host, the number of labels, and who may have which."""
+"""The problem beside the graph: a host, a number of labels, and constraints."""
 
+from cabp_core.problem.demands import Demands
 from cabp_core.problem.label_set import LabelSet
-from cabp_core.problem.statement import PLAIN, Demands, Problem, VertexName
+from cabp_core.problem.numbering import VertexName
+from cabp_core.problem.statement import PLAIN, Problem
 
 __all__ = ["PLAIN", "Demands", "LabelSet", "Problem", "VertexName"]

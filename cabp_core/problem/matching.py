@@ -29,9 +29,9 @@ def distinct_labels(sets: Sequence[LabelSet]) -> list[int]:
 
 
 def _earliest_end_first(sets: Sequence[LabelSet]) -> list[int] | None:
-    """Quick, and for sets without gaps it fails only where there is no matching."""
+    """This is quick, and for sets without gaps it fails only where there is no matching."""
     chosen = [0] * len(sets)
-    past: dict[int, int] = {}  # from a taken label to a higher one, with none free between
+    past: dict[int, int] = {}  # It maps a taken label to a higher one, with none free between.
 
     def first_free(label: int) -> int:
         taken = []
@@ -53,10 +53,9 @@ def _earliest_end_first(sets: Sequence[LabelSet]) -> list[int] | None:
 
 
 def _by_flow(sets: Sequence[LabelSet]) -> list[int]:
-    """Exact.
+    """Find the matching as a flow, from equal sets to the pieces of labels that no set divides.
 
-    The matching is a flow from equal sets, taken together, to the pieces of labels that no set
-    divides. So a long piece, or a demand that many vertices share, costs no more than one.
+    So a long piece, or a demand that many vertices share, costs no more than one.
     """
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow

@@ -1,62 +1,72 @@
 """A problem in its user's names, as results record it."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from cabp_core.errors import InputError, VerificationError, unknown_name
+from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
-from cabp_core.labeling import Labels, by_index, check_no_hole, value_of
-from cabp_core.problem.label_set import LabelSet
-from cabp_core.problem.matching import (
-    TooFewLabels,
-    TooFewVertices,
-    covering_labels,
-    distinct_labels,
+from cabp_core.labeling import Labels, by_index, check_labels, value_of
+from cabp_core.problem.constraints import (
+    Candidate,
+    Constraints,
+    Primitive,
+    Uses,
+    Within,
+    label_sets,
 )
+from cabp_core.problem.demands import Demands, demanded_labels, require_a_labeling
+from cabp_core.problem.label_set import LabelSet
+from cabp_core.problem.numbering import Numbering, VertexName
 from cabp_core.settings import Host, whole_number
-
-Demands = Mapping[Any, Any] | Iterable[tuple[Any, Any]]
-"""Vertices with a label, or labels, for each: a mapping, or pairs if a vertex is to repeat."""
 
 # Every method spends time and memory on each label, used or not.
 MOST_SPARE_LABELS = 100_000
-_MOST_VERTICES_NAMED = 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Problem:
     """What is asked of a graph. The default is the plain problem: a cycle of n labels.
 
     `stated` and `on` give one form to each problem, so equal problems compare equal.
     """
 
-    host: Host = Host.CYCLE
-    labels: int | None = None
+    host: Host
+    labels: int | None
     """How many labels there are. None is as many as there are vertices."""
-    allowed: tuple[tuple[str, LabelSet], ...] = ()
-    """By vertex name, the labels of those that may not have every one. One label is a fixed one."""
-    shared: bool = False
-    """Whether vertices may have the same label, so that only neighbours constrain each other."""
-    no_hole: bool = False
-    """Whether every label must be used as well. It implies `shared`."""
+    constraints: Constraints
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "host", Host.named(self.host))
-        object.__setattr__(self, "no_hole", bool(self.no_hole))
-        object.__setattr__(self, "shared", bool(self.shared or self.no_hole))
-        if self.labels is not None:
-            object.__setattr__(self, "labels", whole_number("the number of labels", self.labels, 2))
+    def __init__(
+        self,
+        host: Host | str = Host.CYCLE,
+        labels: int | None = None,
+        allowed: Iterable[tuple[str, LabelSet]] | None = None,
+        shared: bool | None = None,
+        no_hole: bool | None = None,
+        *,
+        constraints: Iterable[Primitive] = (),
+    ) -> None:
+        """`allowed`, `shared` and `no_hole` replace the constraints that they are views of."""
+        own = Constraints(constraints)
+        uses = Uses.of(
+            not own.uses.at_most if shared is None else shared,
+            bool(own.uses.at_least) if no_hole is None else no_hole,
+        )
+        sets = label_sets(own.of(Within)) if allowed is None else dict(sorted(allowed))
+        withins = [Within.among(name, labels) for name, labels in sets.items()]
+        if labels is not None:
+            labels = whole_number("the number of labels", labels, 2)
+        own = own.replacing(Uses, [uses]).replacing(Within, withins)
+        vars(self).update(host=Host.named(host), labels=labels, constraints=own)
 
     @classmethod
     def stated(
         cls,
         instance: Instance,
         *,
-        host: Host | str = Host.CYCLE,
+        host: Host | str | None = Host.CYCLE,
         labels: int | None = None,
         fix: Demands | None = None,
         allow: Demands | None = None,
@@ -64,31 +74,55 @@ class Problem:
         no_hole: bool = False,
     ) -> Self:
         """The problem of these demands. Raises `InputError` if no labeling can meet them."""
-        n = instance.graph.n
-        size = cls(labels=labels).size(n)
-        if size < n and not (shared or no_hole):
+        kind = cls(Host.CYCLE if host is None else host, labels, (), shared, no_hole).on(instance)
+        sets = demanded_labels(Numbering(instance), kind.size(instance.graph.n), fix, allow)
+        return cls(kind.host, labels, sets.items(), constraints=kind.constraints).on(instance)
+
+    def on(self, instance: Instance) -> Self:
+        """This problem, once it is known to fit that graph. Raises `InputError` if it does not."""
+        n, size = instance.graph.n, self.size(instance.graph.n)
+        if size < n and not self.shared:
             raise InputError(
                 f"{size} labels are too few for the {n} vertices of {instance.name},"
                 " unless they are shared (--shared, or shared=True)"
             )
-        if size > n and no_hole:
+        if size > n and self.no_hole:
             raise InputError(f"the {n} vertices of {instance.name} cannot use all of {size} labels")
         if size > n + MOST_SPARE_LABELS:
             raise InputError(
                 f"{size:,} labels are too many: at most {MOST_SPARE_LABELS:,} may be spare."
                 " Take a coarser scale, and multiply its labels up"
             )
-        sets = _label_sets(instance, size, fix, allow)
-        allowed = sorted((name, own) for name, own in sets.items() if len(own) < size)
-        if no_hole:
-            _require_covering_labels(allowed, size, n)
-        elif not shared:
-            _require_distinct_labels(allowed)
-        return cls(Host.named(host), None if size == n else size, tuple(allowed), shared, no_hole)
+        # These refuse an unknown vertex, and a kind of constraint that no file could state.
+        self.numbered(instance)
+        self.to_json()
+        everything = LabelSet.of(range(1, size + 1))
+        sets = {name: labels for name, labels in self.allowed if labels != everything}
+        require_a_labeling(sets, self.constraints.uses, size, n)
+        withins = [Within.among(name, labels) for name, labels in sets.items()]
+        constraints = self.constraints.replacing(Within, withins)
+        return replace(self, labels=None if size == n else size, constraints=constraints)
 
-    def on(self, instance: Instance) -> Self:
-        """This problem for that graph, checked as `stated` checks it."""
-        return self.stated(instance, **self.keywords)
+    def numbered(self, instance: Instance) -> Constraints:
+        """The constraints as a model holds them."""
+        numbering = Numbering(instance)
+        own = Constraints(constraint.numbered(numbering) for constraint in self.constraints)
+        return own.replacing(Within, sorted(own.of(Within), key=lambda within: within.vertex))
+
+    @property
+    def allowed(self) -> tuple[tuple[str, LabelSet], ...]:
+        """By vertex name, the labels of those that may not have every one."""
+        return tuple((within.vertex, within.labels) for within in self.constraints.of(Within))
+
+    @property
+    def shared(self) -> bool:
+        """Whether vertices may have the same label."""
+        return not self.constraints.uses.at_most
+
+    @property
+    def no_hole(self) -> bool:
+        """Whether labels are shared, and every one must be used."""
+        return bool(self.constraints.uses.at_least)
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -103,8 +137,10 @@ class Problem:
 
     @property
     def format(self) -> int:
-        """Of files about it: the first that had its features, so that older readers refuse it."""
-        return 3 if self.shared else 1 if self.is_plain else 2
+        """The first format of files that had its features, so that older readers refuse it."""
+        if self.shared:
+            return 3
+        return 1 if self.is_plain else 2
 
     @property
     def is_plain(self) -> bool:
@@ -115,31 +151,22 @@ class Problem:
         return self.labels or vertices
 
     def allowed_by_index(self, instance: Instance) -> dict[int, LabelSet]:
-        sets = dict(self.allowed)
-        names = instance.vertex_names if sets else []
-        return {v: sets[name] for v, name in enumerate(names) if name in sets}
+        return label_sets(self.numbered(instance).of(Within))
 
     def labels_in(self, instance: Instance, labeling: Mapping[Any, object]) -> Labels:
         """The labels of a mapping. Raises `VerificationError` if it is no solution."""
         labels = by_index(instance, labeling, self.labels, shared=self.shared)
-        self._require_demands(instance, labels)
+        self.value_of(instance, labels)
         return labels
 
     def value_of(self, instance: Instance, labels: ArrayLike) -> int:
         """The smallest distance over the edges. Raises `VerificationError` if it is no solution."""
-        value = value_of(instance.graph, labels, self.host, self.labels, shared=self.shared)
-        self._require_demands(instance, labels)
-        return value
-
-    def _require_demands(self, instance: Instance, labels: Any) -> None:
-        if self.no_hole:
-            check_no_hole(np.asarray(labels, dtype=np.int32), self.size(instance.graph.n))
-        for v, own in self.allowed_by_index(instance).items():
-            if labels[v] not in own:
-                demand = f"is fixed to {own}" if len(own) == 1 else f"is allowed only {own}"
-                raise VerificationError(
-                    f"vertex {instance.vertex_names[v]!r} has the label {labels[v]}, but {demand}"
-                )
+        graph, size = instance.graph, self.size(instance.graph.n)
+        own = check_labels(labels, graph.n, size, shared=self.shared)
+        candidate = Candidate(own, self.host, size, lambda v: instance.vertex_names[v])
+        if violation := self.numbered(instance).violation(candidate):
+            raise VerificationError(violation)
+        return value_of(graph, own, self.host, size, shared=self.shared)
 
     def __str__(self) -> str:
         fixed = sum(len(labels) == 1 for _, labels in self.allowed)
@@ -149,14 +176,15 @@ class Problem:
             for word, count in counts.items()
             if count
         ]
-        words = [str(self.labels or ""), "shared" * self.shared]
+        words = [str(self.labels or ""), "shared" if self.shared else ""]
         size = " ".join([" of", *filter(None, words), "labels"]) if any(words) else ""
         return ", ".join([f"a {self.host}{size}", *["all used"] * self.no_hole, *demands])
 
     def to_json(self) -> dict[str, Any]:
-        allowed = {name: str(labels) for name, labels in self.allowed}
-        sharing = {"shared": True, "no_hole": self.no_hole} if self.shared else {}
-        return {"host": self.host.value, "labels": self.labels, "allowed": allowed, **sharing}
+        stored: dict[str, Any] = {"host": self.host.value, "labels": self.labels, "allowed": {}}
+        for constraint in self.constraints:
+            constraint.write(stored)
+        return stored
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
@@ -168,99 +196,7 @@ class Problem:
         if not isinstance(data["allowed"], Mapping):
             raise InputError("a problem's allowed labels map vertex names to labels")
         allowed = ((str(name), LabelSet.of(labels)) for name, labels in data["allowed"].items())
-        return cls(
-            data["host"], data["labels"], tuple(sorted(allowed)), shared, data.get("no_hole", False)
-        )
+        return cls(data["host"], data["labels"], allowed, shared, data.get("no_hole", False))
 
 
 PLAIN = Problem()
-
-
-class VertexName(str):
-    """A vertex's name in files, which need not be the vertex that is equal to that text."""
-
-
-def _label_sets(
-    instance: Instance, size: int, fix: Demands | None, allow: Demands | None
-) -> dict[str, LabelSet]:
-    """Several demands that allow labels to one vertex add up. A fixed label must be among them."""
-    sets: dict[str, LabelSet] = {}
-    for name, labels in _by_name(instance, size, allow):
-        sets[name] = sets[name] | labels if name in sets else labels
-    fixed: dict[str, LabelSet] = {}
-    for name, label in _by_name(instance, size, fix):
-        if len(label) != 1:
-            raise InputError(f"vertex {name!r} can be fixed to one label, not to {label}")
-        if fixed.setdefault(name, label) != label:
-            raise InputError(f"vertex {name!r} is fixed to both {fixed[name]} and {label}")
-        if name in sets and not sets[name] & label:
-            raise InputError(f"vertex {name!r} is fixed to {label}, but allowed only {sets[name]}")
-    return sets | fixed
-
-
-def _by_name(
-    instance: Instance, size: int, demands: Demands | None
-) -> Iterator[tuple[str, LabelSet]]:
-    if not (pairs := _pairs(demands)):
-        return
-    names = set(instance.vertex_names)
-    name_of = dict(zip(instance.vertices, instance.vertex_names, strict=True))
-    for vertex, given in pairs:
-        is_own = isinstance(vertex, Hashable) and not isinstance(vertex, VertexName)
-        name = name_of.get(vertex, str(vertex)) if is_own else str(vertex)
-        name = instance.aliases.get(name, name)
-        if name not in names:
-            raise unknown_name("vertex", name, [*instance.vertex_names, *instance.aliases])
-        try:
-            labels = LabelSet.of(given)
-        except InputError as error:
-            raise InputError(f"vertex {name!r}: {error}") from None
-        if not labels:
-            raise InputError(f"vertex {name!r} is allowed no label")
-        for label in (labels.lowest, labels.highest):
-            if not 1 <= label <= size:
-                raise InputError(
-                    f"vertex {name!r} cannot have the label {label}: the labels are 1..{size}"
-                )
-        yield name, labels
-
-
-def _pairs(demands: Any) -> list[tuple[Any, Any]]:
-    if demands is None:
-        return []
-    try:
-        items = list(demands.items() if hasattr(demands, "items") else demands)
-        if not any(isinstance(item, str) for item in items):
-            return [(vertex, labels) for vertex, labels in items]
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"fixed and allowed labels map vertices to labels; {demands!r:.40} does not")
-
-
-def _require_covering_labels(allowed: list[tuple[str, LabelSet]], size: int, n: int) -> None:
-    try:
-        covering_labels([labels for _, labels in allowed], size, n - len(allowed))
-    except TooFewVertices as shortage:
-        raise InputError(
-            f"all {size} labels must be used, but with the fixed and allowed labels {shortage}"
-        ) from None
-
-
-def _require_distinct_labels(allowed: list[tuple[str, LabelSet]]) -> None:
-    """The other vertices take whatever is left, so this decides whether a labeling exists."""
-    try:
-        distinct_labels([labels for _, labels in allowed])
-    except TooFewLabels as conflict:
-        *names, last = (repr(allowed[place][0]) for place in conflict.places)
-        if len(names) >= _MOST_VERTICES_NAMED:
-            names, last = (
-                names[:_MOST_VERTICES_NAMED],
-                f"{len(names) + 1 - _MOST_VERTICES_NAMED} more",
-            )
-        crowd, labels = f"vertices {', '.join(names)} and {last}", conflict.labels
-        if len(labels) == 1:
-            raise InputError(f"{crowd} cannot share the label {labels}") from None
-        raise InputError(
-            f"the {len(conflict.places)} {crowd} have only {len(labels)} labels between them:"
-            f" {labels}"
-        ) from None

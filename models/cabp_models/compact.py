@@ -7,18 +7,59 @@ from numpy.typing import ArrayLike
 from scipy.sparse import block_array, csr_array, eye_array, kron
 
 from cabp_core.labeling import Labels
+from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_models.linear import Floats, LinearSize, Programme, vertices_rows
+from cabp_models.lowering import Handlers, lower
 from cabp_models.model import Model
 
 
 def compact_size(model: Model) -> LinearSize:
     """The size of `lower_to_compact(model)`, without building it."""
-    n, placed, m = model.n, model.placed, model.graph.m
+    n, placed, m = model.n, model.placed, model.own_graph.m
     return LinearSize(
         variables=placed * n + placed + m + 1,
         rows=2 * placed + any(model.uses) * n + 2 * m,
         nonzeros=(2 + any(model.uses)) * placed * n + placed + 8 * m,
     )
+
+
+class _Rows:
+    """A programme as it is built: block rows over x, y, s and k, with the equalities first."""
+
+    def __init__(self, model: Model) -> None:
+        each_vertex, n = eye_array(model.placed), model.n
+        self.blocks: list[list[Any]] = [
+            [kron(each_vertex, np.ones((1, n)), "csr"), None, None, None],  # LABELS
+            [kron(each_vertex, np.arange(1.0, n + 1)[None], "csr"), -each_vertex, None, None],
+        ]
+        self.limits: list[ArrayLike] = [np.ones(model.placed), np.zeros(model.placed)]
+        self.equalities = 2 * model.placed
+
+    def add_uses(self, model: Model) -> None:
+        holds = kron(np.ones((1, model.placed)), eye_array(model.n), "csr")
+        rows, limits, equalities = vertices_rows(model, holds)
+        self.blocks.append([rows, None, None, None])
+        self.limits.append(limits)
+        self.equalities += equalities
+
+    def add_spread(self, model: Model) -> None:
+        edges, m, c = model.own_graph.edges, model.own_graph.m, model.circumference
+        entries = np.tile([1.0, -1.0], m), edges.ravel(), np.arange(0, 2 * m + 1, 2)
+        differences = csr_array(entries, shape=(m, model.placed))
+        sides, k = c * eye_array(m), csr_array(np.ones((m, 1)))
+        self.blocks += [None, -differences, -sides, k], [None, differences, sides, k]
+        self.limits += np.zeros(m), np.full(m, c)
+
+    def bar_labels(self, model: Model) -> None:
+        self.allowed = model.allowed().ravel()
+        self.lowest, self.highest = (ends[: model.placed] for ends in model.domains())
+
+
+_HANDLERS: Handlers[_Rows] = {
+    Uses: _Rows.add_uses,
+    Spread: _Rows.add_spread,
+    Within: _Rows.bar_labels,
+}
 
 
 def lower_to_compact(model: Model, hint: Labels | None = None) -> Programme:
@@ -28,63 +69,24 @@ def lower_to_compact(model: Model, hint: Labels | None = None) -> Programme:
     an arc between the ends of an edge, and k ≤ arc ≤ c − k. Only one value of s can meet that.
     No coefficient is above c, and a solver's tolerances can only admit more: they spoil no bound.
     """
-    n, placed, edges, c = model.n, model.placed, model.graph.edges, model.circumference
-    m, each_vertex = len(edges), eye_array(placed)
-    differences = csr_array(
-        (np.tile([1.0, -1.0], m), edges.ravel(), np.arange(0, 2 * m + 1, 2)), shape=(m, placed)
-    )
-    sides, k = c * eye_array(m), csr_array(np.ones((m, 1)))
-    labels_rows, (used, uses, exact) = _assignment(model)
-    blocks: Any = [
-        [labels_rows, None, None, None],
-        [kron(each_vertex, np.arange(1.0, n + 1)[None], "csr"), -each_vertex, None, None],
-        [used, None, None, None],
-        [None, -differences, -sides, k],  # CYCLIC-k
-        [None, differences, sides, k],
-    ]
-    lowest, highest = (ends[:placed] for ends in model.domains())
-    x = placed * n
+    rows, m = lower(model, _HANDLERS, _Rows(model)), model.own_graph.m
+    # Contradictory restrictions leave no x, so they need not cross the bounds of y as well.
+    lowest = np.minimum(rows.lowest, rows.highest)
     return Programme(
-        n=n,
-        vertices=placed,
-        matrix=csr_array(block_array(blocks, format="csr")),
-        limits=_joined(np.ones(placed), np.zeros(placed), uses, np.zeros(m), np.full(m, c)),
-        equalities=2 * placed + exact,
-        # Contradictory restrictions leave no x, so they need not cross the bounds of y as well.
-        lower=_joined(np.zeros(x), np.minimum(lowest, highest), np.zeros(m), [model.lowest_k]),
-        upper=_joined(model.allowed().ravel(), highest, np.ones(m), [model.highest_k]),
+        n=model.n,
+        vertices=model.placed,
+        matrix=csr_array(block_array(rows.blocks, format="csr")),
+        limits=_joined(*rows.limits),
+        equalities=rows.equalities,
+        lower=_joined(np.zeros(len(rows.allowed)), lowest, np.zeros(m), [model.lowest_k]),
+        upper=_joined(rows.allowed, rows.highest, np.ones(m), [model.highest_k]),
         maximises=True,
         start=None if hint is None else _values_of(model, hint),
     )
 
 
-def lower_to_assignment(model: Model) -> Programme:
-    """LABELS and VERTICES alone. With distinct labels, that is the whole model at k = 1."""
-    n, placed = model.n, model.placed
-    labels_rows, (used, uses, exact) = _assignment(model)
-    return Programme(
-        n=n,
-        vertices=placed,
-        matrix=csr_array(block_array([[labels_rows], [used]], format="csr")),
-        limits=_joined(np.ones(placed), uses),
-        equalities=placed + exact,
-        lower=np.zeros(placed * n),
-        upper=_joined(model.allowed().ravel()),
-        maximises=False,
-        start=None,
-    )
-
-
-def _assignment(model: Model) -> tuple[Any, tuple[Any, Floats, int]]:
-    """The rows of LABELS, and of VERTICES."""
-    return (
-        kron(eye_array(model.placed), np.ones((1, model.n)), "csr"),
-        vertices_rows(model, kron(np.ones((1, model.placed)), eye_array(model.n), "csr")),
-    )
-
-
 def _values_of(model: Model, labels: Labels) -> Floats:
-    y, (u, v) = labels[: model.placed], model.graph.edges.T
+    y, (u, v) = labels[: model.placed], model.own_graph.edges.T
     k = min(max(model.value_of(labels), model.lowest_k), model.highest_k)
     return _joined((y[:, None] == np.arange(1, model.n + 1)).ravel(), y, y[u] < y[v], [k])
 

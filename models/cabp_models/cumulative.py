@@ -10,10 +10,13 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, eye_array, kron, vstack
 
+from cabp_core.features import Feature, Scope
 from cabp_core.graph import Graph, Ints
 from cabp_core.labeling import Labels
+from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_core.settings import Host
 from cabp_models.linear import LinearSize, Programme, vertices_rows
+from cabp_models.lowering import Handlers, lower
 from cabp_models.model import Model
 
 CUMULATIVE = "cumulative"
@@ -23,11 +26,12 @@ _MOST_EDGES_TO_COUNT = 10_000
 # Finer blocks lose less of k and solve more slowly, as do more nonzeros.
 _BLOCKS_IN_A_RUN, _NONZEROS_FOR_BLOCKS = 8, 300_000
 _FEWEST_LABELS_FOR_BLOCKS = 50
+_FITS_BLOCKS = Scope(frozenset({Feature.LINE, Feature.SPARE_LABELS}))
 
 
 def cumulative_size(model: Model) -> LinearSize:
-    """That of `lower_to_cumulative(model)`, unbuilt. Its nonzeros may be fewer."""
-    n, placed, graph = model.n, model.placed, model.graph
+    """The size of `lower_to_cumulative(model)`, without building it. It may have fewer nonzeros."""
+    n, placed, graph = model.n, model.placed, model.own_graph
     cliques = covering_cliques(graph) if graph.m <= _MOST_EDGES_TO_COUNT else None
     count, members = (len(cliques), sum(map(len, cliques))) if cliques else (graph.m, 2 * graph.m)
     barred = sum(n - len(labels) for labels in model.label_sets().values())
@@ -36,8 +40,8 @@ def cumulative_size(model: Model) -> LinearSize:
 
 
 def blocks_to_try(model: Model) -> int | None:
-    """So many that k - 1 labels are a whole number of them, which wastes least."""
-    if model.side_constraints or model.shared or model.n < _FEWEST_LABELS_FOR_BLOCKS:
+    """A number of blocks such that k - 1 labels fill whole blocks, which wastes least."""
+    if not _FITS_BLOCKS.covers(model.features) or model.n < _FEWEST_LABELS_FOR_BLOCKS:
         return None
     n, reach = model.n, max(1, model.k - 1)
     most = min(n // 2, _NONZEROS_FOR_BLOCKS * n // cumulative_size(model).nonzeros)
@@ -47,7 +51,7 @@ def blocks_to_try(model: Model) -> int | None:
 
 def lower_to_cumulative(model: Model, hint: Labels | None = None) -> Programme:
     """The rows of VERTICES, LABELS, the restrictions and CYCLIC-k, in that order."""
-    return _programme(model, np.arange(1, model.n + 1, dtype=np.int32), model.allowed(), hint)
+    return _programme(model, np.arange(1, model.n + 1, dtype=np.int32), hint)
 
 
 def lower_to_blocks(model: Model, blocks: int) -> Programme:
@@ -57,31 +61,54 @@ def lower_to_blocks(model: Model, blocks: int) -> Programme:
     It is for distinct labels, and heeds no restrictions.
     """
     ends = (np.arange(1, blocks + 1) * model.n // blocks).astype(np.int32)
-    return _programme(model, ends, np.ones((model.placed, blocks), dtype=bool), None)
+    return _programme(model, ends, None)
 
 
-def _programme(model: Model, ends: Ints, allowed: np.ndarray, hint: Labels | None) -> Programme:
+class _Rows:
     """A column for each vertex and each of `ends`: the last labels of the blocks."""
-    placed, width = allowed.shape
-    steps: Any = (eye_array(width) - eye_array(width, k=-1)).tocsr()
-    holds: Any = kron(eye_array(placed), steps, "csr")  # a row for "v is in this block"
-    everyone, is_later = np.ones((1, placed)), np.tile(np.arange(width) > 0, placed)
-    cliques = covering_cliques(model.graph)
-    sizes = np.array([len(clique) for clique in cliques])
-    members = csr_array(
-        (np.ones(sizes.sum()), np.concatenate(cliques), np.append(0, sizes.cumsum())),
-        shape=(len(cliques), placed),
-    )
-    used, uses, equalities = vertices_rows(
-        model, kron(everyone, steps, "csr"), np.diff(ends, prepend=0)
-    )
-    runs, wraps = _runs(model, ends)
-    parts: list[tuple[Any, Any]] = [
-        (kron(everyone, eye_array(width)), ends) if equalities else (used, uses),  # half as long
-        (-holds[is_later], 0),
-        (holds[~allowed.ravel()], 0),
-        (kron(members, runs), 1 - np.outer(sizes, wraps).ravel()),
-    ]
+
+    def __init__(self, model: Model, ends: Ints) -> None:
+        self._ends, width = ends, len(ends)
+        self._steps: Any = (eye_array(width) - eye_array(width, k=-1)).tocsr()
+        self._holds: Any = kron(eye_array(model.placed), self._steps, "csr")
+        """A row for each "this vertex is in this block"."""
+        is_later = np.tile(np.arange(width) > 0, model.placed)
+        self.parts: list[tuple[Any, Any]] = [(-self._holds[is_later], 0)]  # LABELS
+        """Rows, with their upper limits."""
+
+    def add_uses(self, model: Model) -> None:
+        everyone, sizes = np.ones((1, model.placed)), np.diff(self._ends, prepend=0)
+        holds = kron(everyone, self._steps, "csr")
+        rows, limits, self.equalities = vertices_rows(model, holds, sizes)
+        # Equalities can count the vertices up to each block, which makes them half as long.
+        counts = kron(everyone, eye_array(len(sizes))), self._ends
+        self.parts.insert(0, counts if self.equalities else (rows, limits))
+
+    def bar_labels(self, model: Model) -> None:
+        if len(self._ends) == model.n:
+            self.parts.append((self._holds[~model.allowed().ravel()], 0))
+
+    def add_spread(self, model: Model) -> None:
+        cliques = covering_cliques(model.own_graph)
+        sizes = np.array([len(clique) for clique in cliques])
+        members = csr_array(
+            (np.ones(sizes.sum()), np.concatenate(cliques), np.append(0, sizes.cumsum())),
+            shape=(len(cliques), model.placed),
+        )
+        runs, wraps = _runs(model, self._ends)
+        self.parts.append((kron(members, runs), 1 - np.outer(sizes, wraps).ravel()))
+
+
+_HANDLERS: Handlers[_Rows] = {
+    Uses: _Rows.add_uses,
+    Within: _Rows.bar_labels,
+    Spread: _Rows.add_spread,
+}
+
+
+def _programme(model: Model, ends: Ints, hint: Labels | None) -> Programme:
+    built, placed, width = lower(model, _HANDLERS, _Rows(model, ends)), model.placed, len(ends)
+    parts = built.parts
     matrix = csr_array(vstack([csr_array(rows) for rows, _ in parts], format="csr"))
     matrix.eliminate_zeros()
     matrix.sort_indices()
@@ -92,7 +119,7 @@ def _programme(model: Model, ends: Ints, allowed: np.ndarray, hint: Labels | Non
         limits=np.concatenate(
             [np.broadcast_to(limit, rows.shape[0]) for rows, limit in parts], dtype=np.float64
         ),
-        equalities=equalities,
+        equalities=built.equalities,
         lower=np.tile(ends == model.n, placed).astype(np.float64),
         upper=np.ones(placed * width),
         maximises=False,

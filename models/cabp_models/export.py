@@ -27,12 +27,15 @@ _BYTES_PER_NONZERO = 32
 
 
 def export(
-    model: Model, format: str, path: Path, instance: Instance, encoding: str = "ladder"
+    model: Model, format: str | None, path: Path, instance: Instance, encoding: str = "ladder"
 ) -> None:
     """Write the question "is there a labeling of value k or more?".
 
-    `encoding` is a variant of `sat` for CNF, and may be "cumulative" for LP and MPS.
+    The format defaults to the path's suffix. `encoding` is a variant of `sat` for CNF, and may be
+    "cumulative" for LP and MPS.
     """
+    if not (format := format or path.suffix.removeprefix(".").lower()):
+        raise InputError(f"name the format to export: {', '.join(EXPORT_FORMATS)}")
     if format not in EXPORT_FORMATS:
         raise unknown_name("export format", format, EXPORT_FORMATS)
     if model.lowest_k != model.highest_k or model.k < 1:
@@ -57,7 +60,7 @@ def export(
 
 
 def _linear_that_fits(model: Model, encoding: str) -> tuple[Programme, str]:
-    """And the letter of its variables."""
+    """Returns the programme, and the letter of its variables."""
     nonzeros = (cumulative_size if encoding == CUMULATIVE else linear_size)(model).nonzeros
     if (needed := nonzeros * _BYTES_PER_NONZERO) > free_memory():
         raise InputError(
@@ -77,9 +80,11 @@ def _numbering(format: str, model: Model, encoding: str) -> str:
             f"Rows 1..{n} use each label once and rows {n + 1}..{2 * n} give each vertex one label."
         )
     else:
-        how_often = "at least once" if model.no_hole else "at most once"
-        uses = f" and rows {placed + 1}..{placed + n} use each label {how_often}" * any(model.uses)
-        assignment = f"Rows 1..{placed} give each vertex one label{uses}."
+        how_often = "at least once" if model.shared else "at most once"
+        uses = f" and rows {placed + 1}..{placed + n} use each label {how_often}"
+        assignment = (
+            f"Rows 1..{placed} give each vertex one label{uses if any(model.uses) else ''}."
+        )
     match format:
         case "cnf":
             return (
@@ -112,11 +117,11 @@ def _comments(model: Model, instance: Instance, numbering: str) -> list[str]:
         f"allowed {json.dumps(names[vertex])} {str(labels).replace(',', ', ')}"
         for vertex, labels in model.label_sets(symmetry=False).items()
     ]
-    sharing = " shared" * model.shared + " no-hole" * model.no_hole
+    sharing = (" shared no-hole" if model.uses[0] else " shared") if model.shared else ""
     breaks_symmetry = len(model.restrictions) > len(model.side_constraints)
     paragraphs = [
         f"{kind} antibandwidth of {json.dumps(instance.name)} ({model.placed} vertices,"
-        f" {model.graph.m} edges): is there a labeling of value k or more?",
+        f" {model.own_graph.m} edges): is there a labeling of value k or more?",
         f"k {model.k}",
         f"graph_sha256 {instance.sha256}",
         *([] if model.is_plain else [f"host {model.host}", f"labels {model.n}{sharing}", *demands]),

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from operator import attrgetter
+from typing import Any, NamedTuple, Protocol
 
-from cabp_core.graph import Ints
 from cabp_core.labeling import Labels
-from cabp_models.model import Model, Within
+from cabp_core.problem.constraints import Spread, Uses, Within
+from cabp_models.lowering import Handlers, lower, require_handlers
+from cabp_models.model import Model
 
 Term = Any
 """A solver's own variable or expression. It adds, subtracts and compares with Python's signs."""
+
+_RELEASED_NAMES = {"vertices": "placed", "pairs": "own_graph.edges"}
 
 
 class Vocabulary(Protocol):
@@ -31,62 +35,73 @@ class Vocabulary(Protocol):
     def maximise(self, objective: Term) -> None: ...
 
 
+class _Statement(NamedTuple):
+    solver: Vocabulary
+    labels: list[Term]
+    k: Term
+
+    def state_uses(self, model: Model) -> None:
+        least, most = model.uses
+        if most:
+            self.solver.all_different(self.labels)
+        elif least:
+            self.solver.uses_every(self.labels, model.n)
+
+    def state_spread(self, model: Model) -> None:
+        circumference = model.circumference
+        for u, v in model.own_graph.edges.tolist():
+            self._keep_apart(u, v, self.k, circumference)
+
+    def state_within(self, model: Model) -> None:
+        for within in model.restrictions:
+            label = self.labels[within.vertex]
+            self.solver.require(label >= within.lowest)
+            self.solver.require(label <= within.highest)
+            for lowest, highest in within.barred:
+                for barred in range(lowest, highest + 1):
+                    self.solver.require(label != barred)
+
+    def _keep_apart(self, u: int, v: int, distance: Term, circumference: int) -> None:
+        arc = self.solver.arc(self.labels[u], self.labels[v], circumference)
+        self.solver.require(arc >= distance)
+        self.solver.require(circumference - arc >= distance)
+
+
+_HANDLERS: Handlers[_Statement] = {
+    Uses: _Statement.state_uses,
+    Spread: _Statement.state_spread,
+    Within: _Statement.state_within,
+}
+
+
 @dataclass(frozen=True, eq=False)
 class IntegerModel:
-    """Maximise k over labels in 1..n, where each of `pairs` is k or more apart."""
+    """A model, and the solution that a solver is to start from. It has the model's attributes."""
 
-    n: int
-    vertices: int
-    circumference: int
-    """Of the cycle on which distances are taken. For a line it is longer than n."""
-    pairs: Ints
-    restrictions: tuple[Within, ...]
-    lowest_k: int
-    highest_k: int
-    start_labels: tuple[int, ...] | None
-    start_k: int | None
-    uses: tuple[int, int | None] = (0, 1)
-    """As `Model.uses`."""
+    model: Model
+    start_labels: tuple[int, ...] | None = None
+    start_k: int | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "model":  # It is missing while the object is being unpickled.
+            raise AttributeError(name)
+        return attrgetter(_RELEASED_NAMES.get(name, name))(self.model)
 
     def state_in(self, solver: Vocabulary) -> list[Term]:
         """State the whole model. Returns the variable of each vertex's label."""
-        starts = self.start_labels or [None] * self.vertices
-        labels = [solver.variable(1, self.n, start) for start in starts]
-        k = solver.variable(self.lowest_k, self.highest_k, self.start_k)
-        least, most = self.uses
-        if most:
-            solver.all_different(labels)
-        elif least:
-            solver.uses_every(labels, self.n)
-        for u, v in self.pairs.tolist():
-            arc = solver.arc(labels[u], labels[v], self.circumference)
-            solver.require(arc >= k)
-            solver.require(self.circumference - arc >= k)
-        for within in self.restrictions:
-            solver.require(labels[within.vertex] >= within.lowest)
-            solver.require(labels[within.vertex] <= within.highest)
-            for lowest, highest in within.barred:
-                for label in range(lowest, highest + 1):
-                    solver.require(labels[within.vertex] != label)
+        model = self.model
+        starts = self.start_labels or [None] * model.placed
+        labels = [solver.variable(1, model.n, start) for start in starts]
+        k = solver.variable(model.lowest_k, model.highest_k, self.start_k)
+        lower(model, _HANDLERS, _Statement(solver, labels, k))
         solver.maximise(k)
         return labels
 
 
 def lower_to_integer(model: Model, hint: Labels | None = None) -> IntegerModel:
     """The integer model, with `hint` as the solution to start from."""
-    start_labels = start_k = None
-    if hint is not None:
-        start_labels = tuple(hint[: model.placed].tolist())
-        start_k = min(max(model.value_of(hint), model.lowest_k), model.highest_k)
-    return IntegerModel(
-        n=model.n,
-        vertices=model.placed,
-        circumference=model.circumference,
-        pairs=model.graph.edges,
-        restrictions=model.restrictions,
-        lowest_k=model.lowest_k,
-        highest_k=model.highest_k,
-        start_labels=start_labels,
-        start_k=start_k,
-        uses=model.uses,
-    )
+    require_handlers(model, _HANDLERS)
+    if hint is None:
+        return IntegerModel(model)
+    start_k = min(max(model.value_of(hint), model.lowest_k), model.highest_k)
+    return IntegerModel(model, tuple(hint[: model.placed].tolist()), start_k)

@@ -1,6 +1,6 @@
 """The 0/1 linear lowering, for a fixed k: the paper's Section 3.1 as one sparse matrix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,8 @@ from scipy.sparse import csr_array
 
 from cabp_core.graph import Ints
 from cabp_core.labeling import Labels
+from cabp_core.problem.constraints import Spread, Uses, Within
+from cabp_models.lowering import Handlers, lower
 from cabp_models.model import Model
 
 Floats = NDArray[np.float64]
@@ -70,7 +72,7 @@ class LinearModel:
     equalities: int
     upper: Floats
     covers: int = 0
-    """So many rows, after the equalities, must be at least 1 instead. Only with no holes."""
+    """So many rows, after the equalities, must be at least 1 instead."""
 
     @property
     def vertices(self) -> int:
@@ -123,10 +125,48 @@ def vertices_rows(model: Model, holds: Any, sizes: ArrayLike = 1) -> tuple[Any, 
 
 def linear_size(model: Model) -> LinearSize:
     """The size of `lower_to_linear(model)`, without building it."""
-    variables, cyclic_rows = model.placed * model.n, model.graph.m * model.runs
+    variables, cyclic_rows = model.placed * model.n, model.own_graph.m * model.runs
     counted = any(model.uses)
     nonzeros = (1 + counted) * variables + 2 * cyclic_rows * min(model.k, model.n)
     return LinearSize(variables, model.placed + counted * model.n + cyclic_rows, nonzeros)
+
+
+@dataclass
+class _Rows:
+    """Each table lists the columns of some rows, which are to add up to 1, or more, or less."""
+
+    x: Ints
+    """Entry [v, l - 1] is the column of vertex v and label l."""
+    exactly: list[Ints]
+    at_least: list[Ints] = field(default_factory=list)
+    at_most: list[Ints] = field(default_factory=list)
+    upper: Floats = field(init=False)
+
+    def add_uses(self, model: Model) -> None:
+        match model.uses:
+            case 1, 1:
+                self.exactly.insert(0, self.x.T)
+            case 1, None:
+                self.at_least.append(self.x.T)
+            case 0, 1:
+                self.at_most.append(self.x.T)
+
+    def add_spread(self, model: Model) -> None:
+        offsets = np.arange(model.n, dtype=self.x.dtype)
+        runs = np.sort((offsets[: model.runs, None] + offsets[: model.k]) % model.n, axis=1)
+        # Indexed by edge, first label of the run, end of the edge, and label within the run.
+        columns = self.x[model.own_graph.edges, 0][:, None, :, None] + runs[None, :, None, :]
+        self.at_most.append(columns.reshape(-1, 2 * runs.shape[1]))
+
+    def bar_labels(self, model: Model) -> None:
+        self.upper = model.allowed().ravel().astype(np.float64)
+
+
+_HANDLERS: Handlers[_Rows] = {
+    Uses: _Rows.add_uses,
+    Spread: _Rows.add_spread,
+    Within: _Rows.bar_labels,
+}
 
 
 def lower_to_linear(model: Model) -> LinearModel:
@@ -134,22 +174,24 @@ def lower_to_linear(model: Model) -> LinearModel:
 
     Where VERTICES is no equality, LABELS goes first.
     """
-    n, size = model.n, linear_size(model)
-    index: Any = np.int32 if size.nonzeros <= np.iinfo(np.int32).max else np.int64
-    offsets = np.arange(n, dtype=index)
-    x = np.arange(size.variables, dtype=index).reshape(-1, n)
-    runs = np.sort((offsets[: model.runs, None] + offsets[: model.k]) % n, axis=1)
-    # Indexed by edge, first label of the run, end of the edge, and label within the run.
-    cyclic_k = x[model.graph.edges, 0][:, None, :, None] + runs[None, :, None, :]
-    exact = model.uses == (1, 1)
-    assignment = (x.T, x) if exact else (x, x.T) if any(model.uses) else (x,)
-    blocks = *assignment, cyclic_k.reshape(model.graph.m * model.runs, -1)
+    is_small = linear_size(model).nonzeros <= np.iinfo(np.int32).max
+    return _build(model, _HANDLERS, np.int32 if is_small else np.int64)
 
-    widths = np.concatenate([[0], *(np.full(len(block), block.shape[1]) for block in blocks)])
-    columns = np.concatenate([block.ravel() for block in blocks])
+
+def lower_to_assignment(model: Model) -> Programme:
+    """All but CYCLIC-k. With distinct labels, that is the whole model at k = 1."""
+    return _build(model, {**_HANDLERS, Spread: lambda rows, model: None}, np.int32).programme()
+
+
+def _build(model: Model, handlers: Handlers[_Rows], index: Any) -> LinearModel:
+    x = np.arange(model.placed * model.n, dtype=index).reshape(-1, model.n)
+    rows = lower(model, handlers, _Rows(x, exactly=[x]))
+    tables = [*rows.exactly, *rows.at_least, *rows.at_most]
+    widths = np.concatenate([[0], *(np.full(len(table), table.shape[1]) for table in tables)])
+    columns = np.concatenate([table.ravel() for table in tables])
     matrix = csr_array(
-        (np.ones(size.nonzeros), columns, np.cumsum(widths, dtype=index)),
-        shape=(size.rows, size.variables),
+        (np.ones(len(columns)), columns, np.cumsum(widths, dtype=index)),
+        shape=(len(widths) - 1, x.size),
     )
-    upper = model.allowed().ravel().astype(np.float64)
-    return LinearModel(n, matrix, 2 * n if exact else model.placed, upper, n * model.no_hole)
+    equalities, covers = sum(map(len, rows.exactly)), sum(map(len, rows.at_least))
+    return LinearModel(model.n, matrix, equalities, rows.upper, covers)

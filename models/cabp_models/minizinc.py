@@ -3,7 +3,11 @@
 from collections.abc import Iterable
 from textwrap import fill
 
+from cabp_core.problem.constraints import Spread, Uses, Within
+from cabp_core.settings import Host
 from cabp_models.integer import IntegerModel
+from cabp_models.lowering import Handlers, lower
+from cabp_models.model import Model
 
 _MODEL = """\
 include "all_different.mzn";
@@ -17,14 +21,8 @@ set of int: EDGE = index_set_1of2(edge);
 array[VERTEX] of var LABEL: label;
 var {lowest_k}..{highest_k}: k;
 
-% Each vertex has one label, and each label is used {how_often}.{vertices_constraint}
+{constraints}
 
-% The ends of an edge are at least k apart{both_ways}.
-constraint forall(e in EDGE)(
-  let {{ var int: arc = abs(label[edge[e, 1]] - label[edge[e, 2]]) }}
-  in arc >= k{other_arc}
-);
-{restrictions}
 solve{warm_start}{search}
   {goal};
 
@@ -33,7 +31,12 @@ edge = [|
 {edges}
 |];
 """
-
+_SPREAD = """\
+% The ends of an edge are at least k apart{both_ways}.
+constraint forall(e in EDGE)(
+  let {{ var int: arc = abs(label[edge[e, 1]] - label[edge[e, 2]]) }}
+  in arc >= k{other_arc}
+);"""
 _USES: dict[tuple[int, int | None], tuple[str, str]] = {
     (1, 1): ("once", "all_different(label)"),
     (0, 1): ("at most once", "all_different(label)"),
@@ -55,38 +58,48 @@ def minizinc_text(
 
     Without `search`, the order of the search is left to the solver.
     """
-    edges = " | ".join(f"{u},{v}" for u, v in (integer.pairs + 1).tolist())
+    model = integer.model
+    edges = " | ".join(f"{u},{v}" for u, v in (model.own_graph.edges + 1).tolist())
     header = "".join(f"% {line}\n" for comment in comments for line in comment.splitlines())
-    how_often, constraint = _USES[integer.uses]
-    wraps = integer.circumference == integer.n
     return (header and header + "\n") + _MODEL.format(
-        n=integer.n,
-        vertices="n" if integer.vertices == integer.n else integer.vertices,
-        how_often=how_often,
-        vertices_constraint=constraint and f"\nconstraint {constraint};",
-        both_ways=", both ways round the cycle" if wraps else "",
-        other_arc=" /\\ n - arc >= k" if wraps else "",
-        lowest_k=integer.lowest_k,
-        highest_k=integer.highest_k,
-        restrictions=_restrictions(integer),
+        n=model.n,
+        vertices="n" if model.placed == model.n else model.placed,
+        lowest_k=model.lowest_k,
+        highest_k=model.highest_k,
+        constraints="\n\n".join(lower(model, _HANDLERS, [])),
         warm_start=_warm_start(integer),
         search=_SEARCH if search else "",
-        goal="satisfy" if integer.lowest_k == integer.highest_k else "maximize k",
+        goal="satisfy" if model.lowest_k == model.highest_k else "maximize k",
         edges=fill(edges, width=80, initial_indent="  ", subsequent_indent="  "),
     )
 
 
-def _restrictions(integer: IntegerModel) -> str:
-    lines = [
-        f"constraint label[{within.vertex + 1}] "
-        + (
-            f"= {within.lowest};\n"
-            if within.lowest == within.highest
-            else f"in {' union '.join(f'{a}..{b}' for a, b in within.labels.spans)};\n"
-        )
-        for within in integer.restrictions
-    ]
-    return "".join(["\n% Symmetry breaking, or side constraints.\n", *lines]) if lines else ""
+def _write_uses(paragraphs: list[str], model: Model) -> None:
+    how_often, constraint = _USES[model.uses]
+    comment = f"% Each vertex has one label, and each label is used {how_often}."
+    paragraphs.append(f"{comment}\nconstraint {constraint};" if constraint else comment)
+
+
+def _write_spread(paragraphs: list[str], model: Model) -> None:
+    wraps = model.host is Host.CYCLE
+    both_ways = ", both ways round the cycle" if wraps else ""
+    other_arc = " /\\ n - arc >= k" if wraps else ""
+    paragraphs.append(_SPREAD.format(both_ways=both_ways, other_arc=other_arc))
+
+
+def _write_within(paragraphs: list[str], model: Model) -> None:
+    if lines := [f"constraint {_is_within(within)};" for within in model.restrictions]:
+        paragraphs.append("\n".join(["% Symmetry breaking, or side constraints.", *lines]))
+
+
+def _is_within(within: Within) -> str:
+    label = f"label[{within.vertex + 1}]"
+    if within.lowest == within.highest:
+        return f"{label} = {within.lowest}"
+    return f"{label} in {' union '.join(f'{a}..{b}' for a, b in within.labels.spans)}"
+
+
+_HANDLERS: Handlers[list[str]] = {Uses: _write_uses, Spread: _write_spread, Within: _write_within}
 
 
 def _warm_start(integer: IntegerModel) -> str:

@@ -1,59 +1,60 @@
 """The abstract model: immutable data from which every lowering starts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cabp_core.errors import VerificationError
 from cabp_core.features import Feature, Features
 from cabp_core.graph import Graph, Instance, Ints
-from cabp_core.labeling import Labels, check_labels, check_no_hole, value_of
+from cabp_core.labeling import Labels, check_labels, value_of
 from cabp_core.problem import PLAIN, LabelSet, Problem
-from cabp_core.problem.matching import covering_labels, distinct_labels
-from cabp_core.settings import Host, Symmetry
-from cabp_models.restrictions import (
-    MAY_REFLECT,
-    TURNS_FREELY,
+from cabp_core.problem.constraints import (
+    ONCE_AT_LEAST,
+    ONCE_AT_MOST,
+    Candidate,
+    Constraints,
+    Primitive,
+    Uses,
     Within,
-    break_free_cycle,
-    break_reflection,
     label_sets,
 )
+from cabp_core.problem.matching import covering_labels, distinct_labels
+from cabp_core.settings import Host, Symmetry
+from cabp_models.released import taking_released_arguments
+from cabp_models.symmetry import MAY_REFLECT, TURNS_FREELY, break_free_cycle, break_reflection
 
 __all__ = ["Model", "Within"]
+
+# The copies of a model share one padded graph, and with it the tables that a graph caches.
+_PADDED: WeakKeyDictionary[Graph, Graph] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Model:
-    """Give the vertices of `graph` the labels 1..n so that:
+    """Give each of `placed` vertices one of the labels 1..n, so that the constraints hold.
 
-    - VERTICES: each label is used once, or if shared any number of times, or with no holes at
-      least once;
-    - LABELS: each vertex has one label;
-    - CYCLIC-k: no k consecutive labels of the host hold both ends of an edge;
-
-    and every one of `restrictions` holds. k is maximised over lowest_k..highest_k, so it is fixed
-    where the two are equal.
+    k is maximised over lowest_k..highest_k, so it is fixed where the two are equal.
     """
 
-    graph: Graph
+    own_graph: Graph
     lowest_k: int
     highest_k: int
     symmetry: Symmetry = Symmetry.DIHEDRAL
-    side_constraints: tuple[Within, ...] = ()
+    _: KW_ONLY
+    host: Host = Host.CYCLE
+    labels: int | None = None
+    """How many labels there are. None is as many as there are vertices."""
+    constraints: Constraints = PLAIN.constraints
     anchors: tuple[int, int] | None = None
     """Two distinct vertices for dihedral symmetry breaking, instead of the hub and a neighbour."""
-    host: Host = Host.CYCLE
-    spare: int = 0
-    """The last so many vertices are padding: they have no edges, and hold the unused labels.
 
-    The lowerings leave them out, and `completed` puts them back.
-    """
-    shared_labels: int | None = None
-    """How many labels there are, if vertices may share them. There is no padding then."""
-    no_hole: bool = False
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "constraints", Constraints(self.constraints))
 
     @classmethod
     def maximising(
@@ -63,35 +64,30 @@ class Model:
         *,
         host: Host = Host.CYCLE,
         labels: int | None = None,
-        side_constraints: tuple[Within, ...] = (),
+        side_constraints: tuple[Primitive, ...] = (),
         shared: bool = False,
         no_hole: bool = False,
     ) -> Self:
+        constraints = Constraints([Uses.of(shared, no_hole), *side_constraints])
         n, host = labels or graph.n, Host.named(host)
-        # To use all of as many labels as there are vertices is to share none.
-        if n < graph.n if no_hole else shared:
-            return cls(
-                graph, 1, host.widest(n), symmetry, side_constraints, None, host, 0, n, no_hole
-            )
-        if n < graph.n:
+        if constraints.uses == ONCE_AT_LEAST and n == graph.n:
+            # To use all of as many labels as there are vertices is to share none.
+            constraints = constraints.replacing(Uses, [ONCE_AT_MOST])
+        if constraints.uses == ONCE_AT_MOST and n < graph.n:
             raise ValueError(f"{n} labels are too few for {graph.n} vertices")
-        padded = graph if n == graph.n else Graph(n, graph.edges)
-        return cls(padded, 1, host.widest(n), symmetry, side_constraints, None, host, n - graph.n)
+        return cls(graph, 1, host.widest(n), symmetry, host=host, labels=n, constraints=constraints)
 
     @classmethod
     def of(
         cls, instance: Instance, problem: Problem = PLAIN, symmetry: Symmetry = Symmetry.DIHEDRAL
     ) -> Self:
         """The model that maximises k for a problem that was stated on this instance."""
-        allowed = problem.allowed_by_index(instance)
         return cls.maximising(
             instance.graph,
             symmetry,
             host=problem.host,
             labels=problem.labels,
-            side_constraints=tuple(Within.among(*demand) for demand in allowed.items()),
-            shared=problem.shared,
-            no_hole=problem.no_hole,
+            side_constraints=problem.numbered(instance),
         )
 
     def at(self, k: int) -> Self:
@@ -103,26 +99,58 @@ class Model:
         if vertex >= self.placed:
             return self
         pin = Within(vertex, label, label)
-        return replace(self, side_constraints=(*self.side_constraints, pin))
+        return replace(self, constraints=Constraints([*self.constraints, pin]))
 
     @property
     def n(self) -> int:
         """The number of labels."""
-        return self.shared_labels or self.graph.n
+        return self.labels or self.placed
+
+    @property
+    def placed(self) -> int:
+        """The number of vertices."""
+        return self.own_graph.n
+
+    @property
+    def graph(self) -> Graph:
+        """For bounds and plug-ins that want a vertex on each label: `own_graph` with padding.
+
+        The padding is `spare` further vertices. They have no edges, and hold the unused labels.
+        """
+        own = self.own_graph
+        if not self.spare:
+            return own
+        if own not in _PADDED or _PADDED[own].n != self.n:
+            _PADDED[own] = Graph(self.n, own.edges)
+        return _PADDED[own]
+
+    @property
+    def spare(self) -> int:
+        return 0 if self.shared else self.n - self.placed
+
+    @property
+    def side_constraints(self) -> tuple[Within, ...]:
+        """The fixed and allowed labels."""
+        return self.constraints.of(Within)
 
     @property
     def shared(self) -> bool:
-        return self.shared_labels is not None
+        return not self.constraints.uses.at_most
+
+    @property
+    def shared_labels(self) -> int | None:
+        return self.n if self.shared else None
+
+    @property
+    def no_hole(self) -> bool:
+        return self.constraints.uses == ONCE_AT_LEAST
 
     @property
     def uses(self) -> tuple[int, int | None]:
         """VERTICES: how many vertices a label has at least, and at most."""
-        return (int(self.no_hole), None) if self.shared else (int(not self.spare), 1)
-
-    @property
-    def placed(self) -> int:
-        """The number of vertices without the padding."""
-        return self.graph.n - self.spare
+        if self.shared:
+            return self.constraints.uses.at_least, None
+        return (0, 1) if self.spare else (1, 1)
 
     @property
     def k(self) -> int:
@@ -151,14 +179,8 @@ class Model:
 
     @property
     def features(self) -> Features:
-        present = {
-            Feature.LINE: self.host is Host.LINE,
-            Feature.SPARE_LABELS: self.spare,
-            Feature.ALLOWED_LABELS: self.side_constraints,
-            Feature.SHARED_LABELS: self.shared,
-            Feature.NO_HOLE: self.no_hole,
-        }
-        return frozenset(feature for feature, holds in present.items() if holds)
+        present = {Feature.LINE: self.host is Host.LINE, Feature.SPARE_LABELS: self.spare}
+        return self.constraints.features | {feature for feature in present if present[feature]}
 
     @property
     def is_plain(self) -> bool:
@@ -169,19 +191,20 @@ class Model:
         """The side constraints, and as much symmetry breaking as loses no value with them."""
         if self.symmetry is Symmetry.NONE:
             return self.side_constraints
+        graph = self.own_graph
         if TURNS_FREELY.covers(self.features):
-            return break_free_cycle(self.graph, self.n, self.symmetry, self.anchors, self.shared)
+            return break_free_cycle(graph, self.n, self.symmetry, self.anchors, self.shared)
         if not MAY_REFLECT.covers(self.features):
             return self.side_constraints
         own = label_sets(self.side_constraints)
-        return *self.side_constraints, *break_reflection(self.graph, self.n, self.host, own)
+        return *self.side_constraints, *break_reflection(graph, self.n, self.host, own)
 
     def label_sets(self, *, symmetry: bool = True) -> dict[int, LabelSet]:
         """The labels left to each restricted vertex, with symmetry breaking or without."""
         return label_sets(self.restrictions if symmetry else self.side_constraints)
 
     def allowed(self, *, symmetry: bool = True) -> NDArray[np.bool_]:
-        """Entry [v, l - 1] says whether vertex v may have label l. The padding has no rows."""
+        """Entry [v, l - 1] says whether vertex v may have label l."""
         mask = np.ones((self.placed, self.n), dtype=bool)
         for vertex, labels in self.label_sets(symmetry=symmetry).items():
             mask[vertex] = labels.mask(self.n)
@@ -191,13 +214,15 @@ class Model:
         """Each vertex's label lies between these two. `allowed` also has the gaps."""
         lowest, highest = np.ones(self.graph.n, np.int32), np.full(self.graph.n, self.n, np.int32)
         for within in self.restrictions:
-            lowest[within.vertex] = max(lowest[within.vertex], within.lowest)
-            highest[within.vertex] = min(highest[within.vertex], within.highest)
+            vertex: int = within.vertex
+            lowest[vertex] = max(lowest[vertex], within.lowest)
+            highest[vertex] = min(highest[vertex], within.highest)
         return lowest, highest
 
     def allows(self, labels: Labels) -> bool:
-        """Whether the side constraints hold. Symmetry breaking rules no answer out."""
-        return all(labels[within.vertex] in within.labels for within in self.side_constraints)
+        """Whether the constraints hold. Symmetry breaking rules no answer out."""
+        own = np.asarray(labels[: self.placed], dtype=np.int32)
+        return not self.constraints.violation(Candidate(own, self.host, self.n))
 
     def completed(self, labels: ArrayLike) -> Labels:
         """A solver's labels, with the unused ones on the padding whatever it had there.
@@ -207,8 +232,8 @@ class Model:
         given = np.asarray(labels)
         own = given[: self.placed] if given.shape == (self.graph.n,) else given
         own = check_labels(own, self.placed, self.n, shared=self.shared)
-        if self.no_hole:
-            check_no_hole(own, self.n)
+        if violation := self.constraints.uses.violation(Candidate(own, self.host, self.n)):
+            raise VerificationError(violation)
         if not self.spare:
             return own
         return np.concatenate([own, np.setdiff1d(np.arange(1, self.n + 1, dtype=np.int32), own)])
@@ -218,11 +243,11 @@ class Model:
         return value_of(self.graph, self.completed(labels), self.host, self.n, shared=self.shared)
 
     def any_labeling(self) -> Labels:
-        """One that meets the side constraints, of any value. Raises `ValueError` if none does."""
+        """A labeling with allowed labels, of any value. Raises `ValueError` if there is none."""
         sets = self.label_sets(symmetry=False)
         labels, others = np.zeros(self.graph.n, dtype=np.int32), self.graph.n - len(sets)
         if self.shared:
-            to_cover = self.n if self.no_hole else 0
+            to_cover = self.n * self.constraints.uses.at_least
             labels[list(sets)] = covering_labels(list(sets.values()), to_cover, others)
         else:
             labels[list(sets)] = distinct_labels(list(sets.values()))
@@ -241,3 +266,6 @@ class Model:
             else:
                 return np.array((image + turns[0]) % self.n + 1, dtype=np.int32)
         return None
+
+
+Model.__init__ = taking_released_arguments(Model.__init__)  # type: ignore[method-assign]

@@ -49,6 +49,11 @@ def trivial_bound(graph: Graph, host: Host = Host.CYCLE, labels: int | None = No
     return Bound(host.widest(labels or graph.n), source, {}, host=host)
 
 
+def divided_up(dividend: int, divisor: int) -> int:
+    """The quotient, rounded up without floating point."""
+    return -(-dividend // divisor)
+
+
 def require(holds: object, otherwise: str) -> None:
     if not holds:
         raise VerificationError(otherwise)
@@ -66,14 +71,14 @@ def distrusting(what: str) -> Iterator[None]:
 
 
 def whole(number: object, least: int, most: int) -> int:
-    """A witness's number, once it is known to be in range."""
+    """Returns a witness's number, once it is known to be in range."""
     if type(number) is not int or not least <= number <= most:
         raise VerificationError(f"an entry is not a whole number from {least} to {most}")
     return number
 
 
 def vertices_of(graph: Graph, vertices: Sequence[int]) -> Ints:
-    """A witness's vertices, once they are known to be distinct vertices of the graph."""
+    """Returns a witness's vertices, once they are known to be distinct vertices of the graph."""
     members = [whole(vertex, 0, graph.n - 1) for vertex in vertices]
     require(len(set(members)) == len(members), "a vertex is listed twice")
     return np.array(members, dtype=np.int32)

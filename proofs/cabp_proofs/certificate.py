@@ -33,10 +33,10 @@ def write_certificate(folder: Path, instance: Instance, result: Result, bound: B
         index["problem_sha256"] = problem_digest(result)
     write_text(folder / INDEX, json.dumps(index) + "\n")
     if bound.proof is None:
-        (folder / PROOF).unlink(missing_ok=True)  # that of the certificate just replaced
+        (folder / PROOF).unlink(missing_ok=True)  # It belonged to the certificate just replaced.
 
 
 def problem_digest(result: Result) -> str:
-    """Shows an edit of the problem even where the labeling and the bound would survive it."""
+    """It shows an edit of the problem even where the labeling and the bound would survive it."""
     stated = json.dumps([result.graph_sha256, result.problem.to_json()], sort_keys=True)
     return hashlib.sha256(stated.encode()).hexdigest()

@@ -46,7 +46,7 @@ def check_certificate(
 def check_bound_alone(
     instance: Instance, folder: Path, problem: Problem, export: Path | None = None
 ) -> tuple[int, Evidence, str]:
-    """The upper bound of a certificate that need hold no labeling, what it rests on, and how."""
+    """Check a certificate that need hold no labeling. Returns its bound, evidence and finding."""
     index, result = _read(folder / INDEX)
     require(result.graph_sha256 == instance.sha256, f"{folder} is for another graph")
     require(problem_of(instance, result) == problem, f"{folder} is for another problem")
@@ -82,13 +82,13 @@ def check_witness(
     Its refutations are written to `export` first, so another checker can overrule ours.
     """
     require(name in SOURCES, "it names no known argument")
-    source = SOURCES[name]
-    require(source.is_sound_for(model), f"the argument {name} does not hold for this problem")
+    argument = SOURCES[name]
+    require(argument.is_sound_for(model), f"the argument {name} does not hold for this problem")
     with distrusting("its witness"):
-        limit_clauses(model, source.least_clauses(model, witness))
-        derived = source.derive(model, **witness)
+        limit_clauses(model, argument.least_clauses(model, witness))
+        derived = argument.derive(model, **witness)
     if isinstance(derived, Bound):
-        given = f", given {source.theorem}" if source.theorem else ""
+        given = f", given {argument.theorem}" if argument.theorem else ""
         exported = ", with no formula to export" if export else ""
         return derived, f"confirmed on the graph{given}{exported}"
     if isinstance(derived, Cover):
@@ -131,7 +131,7 @@ def _export(model: Model, derived: Question | Cover, folder: Path, to: Path, cla
 
 
 def _read(path: Path) -> tuple[dict[str, Any], Result]:
-    if path.exists() and not path.is_file():  # a device or a pipe may never end
+    if path.exists() and not path.is_file():  # A device or a pipe may never end.
         raise InputError(f"no certificate: {path} is not a file")
     try:
         index = json.loads(path.read_bytes())

@@ -55,14 +55,14 @@ class Cover:
     merged: list[Cube]
     """Each is covered by two of `cubes` or of those before it. The last is the empty cube."""
     bound: Bound
-    """What holds if all are refuted."""
+    """This holds if all the cubes are refuted."""
 
     def refutations(self, certificate: Path) -> Iterator[Refutation]:
         folder = certificate / folder_of(self.system, self.bound.value + 1)
         return (CubeFiles.read(folder, cube).refutation(self.system, cube) for cube in self.cubes)
 
     def refutation(self) -> Refutation:
-        """That of "the switches are in none of the cubes", for an outside checker."""
+        """Refute "the switches are in none of the cubes", for an outside checker."""
         clauses, steps = (
             [-self.system.switch(np.array(cube, dtype=np.int32)) for cube in cubes]
             for cubes in (self.cubes, self.merged or [()])
@@ -98,7 +98,7 @@ def cover_of(model: Model, cubes: Sequence[Sequence[int]], **parameters: Any) ->
 
 
 def folder_of(system: Differences, k: int) -> Path:
-    """Within a certificate. The digest keeps the cubes of different formulas apart."""
+    """The cubes' folder within a certificate. The digest keeps different formulas apart."""
     digest = hashlib.sha256(repr(system.allowed.shape).encode())
     digest.update(system.allowed.tobytes() + system.rows.astype("<i4").tobytes())
     return Path(SOURCE, f"{k}-{digest.hexdigest()[:24]}")

@@ -20,14 +20,14 @@ _SEVEN_BITS = 0x7F
 _LONGEST_NUMBER = 5  # bytes
 # Larger pieces of a proof spend less time in Python and more memory.
 _BYTES_IN_A_PIECE = 2**20
-# What dratify needs for each clause or step, and for each literal of a step.
+# dratify needs this for each clause or step, and for each literal of a step.
 _BYTES_FOR_A_CLAUSE, _BYTES_FOR_A_LITERAL = 400, 40
 
 
 @dataclass(frozen=True)
 class Proof:
     literals: Ints
-    """Of one step after another, each ended by 0."""
+    """The literals of one step after another. A 0 ends each step."""
     deletes: NDArray[np.bool_]
     """Whether each step deletes its clause, or else adds it."""
 
@@ -53,7 +53,8 @@ class Proof:
 
     def lines(self) -> Iterator[str]:
         for deletes, clause in self.steps():
-            yield " ".join(map(str, [*["d"] * deletes, *clause.tolist(), "0\n"]))
+            step = " ".join(map(str, [*clause.tolist(), "0\n"]))
+            yield f"d {step}" if deletes else step
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Refutation:
     formula: Formula
     read_proof: Callable[[], Proof]
     part: Callable[[Ints], Formula] | None = None
-    """Given some variables, clauses on little more than those, which the formula implies."""
+    """Given some variables, it returns clauses that the formula implies on little more."""
 
     def check(self) -> None:
         """Raises `VerificationError` unless dratify accepts the proof.
@@ -87,13 +88,14 @@ def _whole_steps(data: NDArray[np.uint8], variables: int) -> tuple[Ints, NDArray
     numbers = data[lasts].astype(np.int64)
     for back in range(1, lengths.max()):
         longer = lengths > back
-        numbers[longer] = numbers[longer] << 7 | data[lasts[longer] - back] & _SEVEN_BITS
+        numbers[longer] = (numbers[longer] << 7) | (data[lasts[longer] - back] & _SEVEN_BITS)
     is_letter = np.roll(numbers == 0, 1)
     letters, numbers = numbers[is_letter], numbers[~is_letter]
     in_steps = is_letter[0] and np.isin(letters, [_ADD, _DELETE]).all()
     require(in_steps and 1 not in numbers, "its proof is not binary DRAT")
-    require(numbers.max() >> 1 <= variables, "its proof has an unknown variable")
-    return np.where(numbers & 1, -(numbers >> 1), numbers >> 1).astype(np.int32), letters == _DELETE
+    named, is_negative = np.divmod(numbers, 2)
+    require(named.max() <= variables, "its proof has an unknown variable")
+    return np.where(is_negative, -named, named).astype(np.int32), letters == _DELETE
 
 
 def _dratify_accepts(formula: Formula, proof: Proof) -> bool:
@@ -112,7 +114,9 @@ def _dratify_accepts(formula: Formula, proof: Proof) -> bool:
         cnf = dratify.CNF(formula.variables)
         for batch in formula.batches():
             cnf.extend(theirs[batch].tolist())
-        steps = [("ad"[deletes], theirs[clause].tolist()) for deletes, clause in proof.steps()]
+        steps = [
+            ("d" if deletes else "a", theirs[clause].tolist()) for deletes, clause in proof.steps()
+        ]
         # dratify 0.1.10 keeps a literal after its reason is deleted, and a RAT step can then refute
         # anything. Unit propagation alone stays sound, and our proofs need no more.
         return bool(dratify.check_proof(cnf, steps, check_rat=False).ok)
@@ -120,7 +124,7 @@ def _dratify_accepts(formula: Formula, proof: Proof) -> bool:
 
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """It would go through the millions of clauses again and again."""
+    """The collector would go through the millions of clauses again and again."""
     enabled = gc.isenabled()
     gc.disable()
     try:

@@ -18,7 +18,7 @@ CLAUSE_LIMIT_VARIABLE = "CABP_CLAUSE_LIMIT"
 CUBE_LIMIT_VARIABLE = "CABP_CUBE_LIMIT"
 
 _MB = 2**20
-# Before compression. Larger proofs take seconds to store, and gigabytes to check in Python.
+# This is before compression. Larger proofs take seconds to store, and gigabytes to check.
 _PROOF_MB = 128
 # Proofs and lemmas shrink up to 11 times when they are packed, and padding 1,000 times.
 _MOST_GROWTH = 50
@@ -33,7 +33,7 @@ def proof_limit_bytes() -> int:
 
 def read_packed(path: Path, what: str) -> bytes:
     try:
-        if not path.is_file():  # a device or a pipe may never end
+        if not path.is_file():  # A device or a pipe may never end.
             raise VerificationError(f"{what} is missing")
         if path.stat().st_size > proof_limit_bytes() + _MB:
             raise _too_large(what, proof_limit_bytes())

@@ -25,7 +25,7 @@ from cabp_proofs.formulas.relaxations import bucket_formula, colouring_formula
 class Question:
     formula: Formula
     bound: int
-    """What holds if the formula is unsatisfiable."""
+    """No value is above this if the formula is unsatisfiable."""
     source: str
     parameters: Mapping[str, Any]
     host: Host
@@ -38,12 +38,14 @@ def colouring_question(
 ) -> Question:
     """Without a (p, q) circular colouring, k < nq/p for n labels.
 
-    On a line q is 1: if k ≥ n/p, then the runs of k labels are p colours or fewer. It is enough
-    that the graph `within` some vertices has none. The clique is then numbered as that graph is.
+    On a line q is 1: if k ≥ n/p, then cutting the line after every k labels gives p colours or
+    fewer. It is enough that the graph `within` some vertices has no such colouring. The clique is
+    then numbered as that graph is.
     """
     graph = model.graph if within is None else model.graph.induced(vertices_of(model.graph, within))
     clique_bound(graph, clique)
-    whole(q, 1, min(whole(p, 2, model.n) // 2, p if model.host is Host.CYCLE else 1))
+    whole(p, 2, model.n)
+    whole(q, 1, p // 2 if model.host is Host.CYCLE else 1)
     parameters = {"p": p, "q": q, "clique": list(clique)}
     parameters |= {} if within is None else {"within": list(within)}
     formula = colouring_formula(graph, p, q, clique)
@@ -51,7 +53,7 @@ def colouring_question(
 
 
 def bucket_question(model: Model, k: int, anchors: Sequence[int], cuts: Sequence[int]) -> Question:
-    """For the plain problem. `auto` no longer asks it, but stored certificates do."""
+    """Only stored certificates ask this, and only of the plain problem."""
     ascending = sorted({0, *(whole(cut, 0, model.n - 1) for cut in cuts)})
     require(list(cuts) == ascending and len(cuts) > 1, "the cuts do not ascend from 0")
     formula = bucket_formula(_at(model, k, Symmetry.DIHEDRAL, anchors), cuts)

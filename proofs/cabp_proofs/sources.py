@@ -51,24 +51,24 @@ from cabp_proofs.questions import (
 
 
 @dataclass(frozen=True)
-class Source:
+class Argument:
     derive: Callable[..., Bound | Question | Cover]
-    """From a model, and the witness as keywords."""
+    """It takes a model, and the witness as keywords."""
     scope: Scope
     theorem: str = ""
-    """What it takes from the literature."""
+    """It takes this result from the literature on trust."""
     least_clauses: Callable[[Model, Mapping[str, Any]], int] = lambda model, witness: 0
-    """About the least that its formula can have. Even counting them exactly takes memory."""
+    """A low estimate of its formula's size, because even an exact count takes memory."""
 
     def is_sound_for(self, model: Model) -> bool:
         return self.scope.covers(model.features)
 
 
-def _of_graph(scope: Scope, argument: Callable[..., Bound], theorem: str = "") -> Source:
+def _of_graph(scope: Scope, argument: Callable[..., Bound], theorem: str = "") -> Argument:
     def derive(model: Model, /, **witness: Any) -> Bound:
         return argument(model.graph, **witness)
 
-    return Source(derive, scope, theorem)
+    return Argument(derive, scope, theorem)
 
 
 def _widest(model: Model) -> Bound:
@@ -95,15 +95,15 @@ def _for_each_label_of_each_run(model: Model, witness: Mapping[str, Any]) -> int
     return model.n * (model.placed + model.graph.m * whole(witness["k"], 1, model.widest))
 
 
-def _encoding(name: str) -> Source:
+def _encoding(name: str) -> Argument:
     size = _for_each_label if name in ("ladder", "window") else _for_each_label_of_each_run
-    return Source(partial(exact_question, name), DISTINCT_OR_SHARED, least_clauses=size)
+    return Argument(partial(exact_question, name), DISTINCT_OR_SHARED, least_clauses=size)
 
 
 _HARPER = "Harper's vertex-isoperimetric theorem"
 
-SOURCES: dict[str, Source] = {
-    "half-cycle": Source(_widest, DISTINCT_OR_SHARED_ON_A_CYCLE),
+SOURCES: dict[str, Argument] = {
+    "half-cycle": Argument(_widest, DISTINCT_OR_SHARED_ON_A_CYCLE),
     "clique": _of_graph(DISTINCT_ON_A_CYCLE, clique_bound),
     "walk": _of_graph(DISTINCT_ON_A_CYCLE, walk_bound),
     "odd-cycle": _of_graph(DISTINCT_ON_A_CYCLE, odd_cycle_bound),
@@ -113,21 +113,21 @@ SOURCES: dict[str, Source] = {
     "isoperimetry": _of_graph(DISTINCT_ON_A_CYCLE, isoperimetric_bound),
     "hypercube": _of_graph(DISTINCT_ON_A_CYCLE, hypercube_bound, _HARPER),
     "theorem:hypercube": _of_graph(DISTINCT_ON_A_CYCLE, hypercube_theorem_bound, _HARPER),
-    "line-length": Source(_widest, DISTINCT_OR_SHARED_ON_A_LINE),
+    "line-length": Argument(_widest, DISTINCT_OR_SHARED_ON_A_LINE),
     "line-cliques": _of_graph(DISTINCT_ON_A_LINE, line_cliques_bound),
     "line-degree": _of_graph(DISTINCT_ON_A_LINE, line_degree_bound),
     "line-balance": _of_graph(DISTINCT_ON_A_LINE, balance_bound),
-    "independence": Source(_independence, DISTINCT),
-    "hubs": Source(_hubs, DISTINCT),
-    "circular-colouring": Source(
+    "independence": Argument(_independence, DISTINCT),
+    "hubs": Argument(_hubs, DISTINCT),
+    "circular-colouring": Argument(
         colouring_question, DISTINCT_OR_SHARED, least_clauses=_for_each_colour
     ),
-    "shared-clique": Source(shared_clique_bound, SHARED),
-    "shared-odd-cycle": Source(shared_odd_cycle_bound, SHARED),
-    "no-hole-cliques": Source(no_hole_cliques_bound, NO_HOLE_ON_A_LINE),
-    "no-hole-middle": Source(no_hole_middle_bound, NO_HOLE_ON_A_LINE),
-    "buckets": Source(bucket_question, Scope(), least_clauses=_for_each_label),
-    "sat:hall": Source(hall_question, DISTINCT, least_clauses=_for_each_label),
-    "cubes": Source(cover_of, DISTINCT, least_clauses=_for_each_label),
+    "shared-clique": Argument(shared_clique_bound, SHARED),
+    "shared-odd-cycle": Argument(shared_odd_cycle_bound, SHARED),
+    "no-hole-cliques": Argument(no_hole_cliques_bound, NO_HOLE_ON_A_LINE),
+    "no-hole-middle": Argument(no_hole_middle_bound, NO_HOLE_ON_A_LINE),
+    "buckets": Argument(bucket_question, Scope(), least_clauses=_for_each_label),
+    "sat:hall": Argument(hall_question, DISTINCT, least_clauses=_for_each_label),
+    "cubes": Argument(cover_of, DISTINCT, least_clauses=_for_each_label),
     **{f"sat:{name}": _encoding(name) for name in ENCODINGS},
 }

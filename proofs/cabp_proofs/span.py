@@ -1,12 +1,13 @@
 """The certificate of a span: a labeling at the span, and a bound at one label below the least."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 from cabp_core.graph import Instance
 from cabp_core.output import write_text
 from cabp_core.problem import Problem
-from cabp_core.span import FORMAT, SpanResult, SpanStatus, fewest_labels
+from cabp_core.span import FORMAT, SpanResult, SpanStatus, fewest_labels, require_kind
 from cabp_core.verification import Evidence, Verification, problem_of, verify_labeling
 from cabp_proofs.bound import require
 from cabp_proofs.certificate import INDEX
@@ -41,7 +42,8 @@ def check_span(
     result, distance, least = found.result, found.distance, found.lower_bound
     require(result.graph_sha256 == instance.sha256, "the span is for another graph")
     require(result.vertices == instance.graph.n, "the span has the wrong number of vertices")
-    kind = Problem(result.problem.host, None, (), result.problem.shared, result.problem.no_hole)
+    kind = replace(result.problem, labels=None)
+    require_kind(kind)
     require(asked in (None, kind, result.problem), f"the span is for another problem: {kind}")
     evidence, finding = None, "is not checked, as only a certificate holds a proof"
     if least <= fewest_labels(instance.graph.n, distance, kind):
@@ -54,14 +56,13 @@ def check_span(
     proven = evidence is Evidence.CHECKED
     if found.span is None:
         require(folder is not None or proven, "there is no labeling to check")
-        verdict = ", so no number of labels will do" * (
-            proven and found.status is SpanStatus.INFEASIBLE
-        )
+        is_hopeless = proven and found.status is SpanStatus.INFEASIBLE
+        verdict = ", so no number of labels will do" if is_hopeless else ""
         message = f"there is no labeling of {instance.name} on {kind}; {claim}{verdict}"
         return Verification(0, message, {}, None, evidence, problem=kind, span=found)
     labeling = verify_labeling(instance, result.labeling or {}, problem_of(instance, result))
     require(labeling.value == result.value, f"its labeling has value {labeling.value}")
-    verdict = f", so the span {found.span} is optimal" * (proven and found.span == least)
+    verdict = f", so the span {least} is optimal" if proven and found.span == least else ""
     message = (
         f"the labeling of {instance.name} is valid and has value {labeling.value}"
         f" on {result.problem}; {claim}{verdict}"

@@ -1,6 +1,7 @@
-"""A feature that nobody has listed is safe on the day that it is added."""
+"""A constraint that nobody has handled or listed is safe on the day that it is added."""
 
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 import networkx as nx
@@ -10,11 +11,16 @@ import cabp
 import support
 from cabp_backends.auto.portfolio import Auto
 from cabp_backends.registry import backend_names, get_backend
+from cabp_backends.solve import solve
+from cabp_backends.span import least_span
 from cabp_backends.supervisor.incumbent import Incumbent
-from cabp_backends.supervisor.run import Run
 from cabp_core.features import DISTINCT_LABELS
-from cabp_core.settings import Settings
+from cabp_core.problem.constraints import Primitive
+from cabp_core.verification import verify_labeling
+from cabp_models.cnf.encodings import ENCODINGS
 from cabp_models.cnf.window import twin_pairs
+from cabp_models.compact import lower_to_compact
+from cabp_models.export import export
 from cabp_models.model import Model
 from cabp_proofs.arguments.clique import clique_bound
 from cabp_proofs.check import check_witness
@@ -22,35 +28,56 @@ from cabp_proofs.formulas.automorphisms import ascending_pairs
 from cabp_proofs.sources import SOURCES
 from released_plug_ins import OwnDriver, UsesLowering
 
-WHEEL = nx.wheel_graph(9)
-MADE_UP = "odd labels twice"
+
+@dataclass(frozen=True)
+class OddLabelsTwice(Primitive):
+    pass
 
 
-@pytest.fixture
-def make_up(monkeypatch):
-    known = Model.features.fget
-    feature = property(lambda model: known(model) | {MADE_UP})
-    return lambda: monkeypatch.setattr(Model, "features", feature)
+WHEEL = cabp.read_graph(nx.wheel_graph(9))
+PROBLEM = cabp.Problem(constraints=[OddLabelsTwice()])
+MODEL = Model.of(WHEEL, PROBLEM)
 
 
-def test_every_back_end_and_variant_is_refused(make_up):
-    make_up()
+def refusal():
+    return pytest.raises(cabp.InputError, match="OddLabelsTwice")
+
+
+def test_every_back_end_and_variant_refuses_it():
     for name in backend_names():
         for spec in [name, *(f"{name}:{variant}" for variant in get_backend(name).variants)]:
-            with pytest.raises(cabp.InputError, match=MADE_UP):
-                cabp.solve(WHEEL, spec)
+            with refusal():
+                solve(WHEEL, spec, cabp.Settings(), problem=PROBLEM)
+            with refusal():
+                get_backend(spec).check_model(MODEL)
 
 
 class Knowing(UsesLowering):
     knows_problems = True
 
 
-@pytest.mark.parametrize("plug_in", [UsesLowering, OwnDriver, Knowing])
-def test_a_plug_in_is_refused(plug_in, make_up, monkeypatch):
-    monkeypatch.setattr("cabp_backends.registry._backend_class", lambda _: plug_in)
-    make_up()
-    with pytest.raises(cabp.InputError, match=MADE_UP):
-        cabp.solve(WHEEL, "theirs")
+@pytest.mark.parametrize("plug_in", [UsesLowering, OwnDriver, Knowing, Auto])
+def test_a_plug_in_is_refused(plug_in):
+    with refusal():
+        plug_in().check_model(MODEL)
+
+
+def test_every_lowering_and_export_refuses_it(tmp_path):
+    linear = [(suffix, name) for suffix in ("lp", "mps") for name in ("window", "cumulative")]
+    for suffix, encoding in [*(("cnf", name) for name in ENCODINGS), *linear, ("mzn", "ladder")]:
+        with refusal():
+            export(MODEL.at(2), suffix, tmp_path / "model", WHEEL, encoding)
+    for lowering in (lower_to_compact, cabp.lower_to_integer):
+        with refusal():
+            lowering(MODEL)
+    assert not list(tmp_path.iterdir())
+
+
+def test_verify_and_span_refuse_it():
+    with refusal():
+        verify_labeling(WHEEL, {v: v + 1 for v in range(9)}, PROBLEM)
+    with refusal():
+        least_span(WHEEL, 2, PROBLEM, "auto", cabp.Settings())
 
 
 def test_knowing_problems_means_three_features_for_good():
@@ -61,36 +88,21 @@ def test_knowing_problems_means_three_features_for_good():
     ]
 
 
-def test_no_method_of_auto_runs(make_up, monkeypatch):
-    monkeypatch.setattr(Auto, "problem_features", {MADE_UP})
-    monkeypatch.delattr(Run, "start")
-    make_up()
-    result = cabp.solve(WHEEL, time_limit=100)
-    assert (result.value, result.trace, result.status) == (None, (), "unknown")
-
-
-def test_no_argument_is_believed_in_a_run_or_by_the_checker(make_up, tmp_path):
-    assert cabp.solve(WHEEL, certificate=tmp_path).status == "optimal"
-    assert cabp.verify(WHEEL, tmp_path).evidence == "checked"
-    make_up()
-    with pytest.raises(cabp.VerificationError, match="does not hold for this problem"):
-        cabp.verify(WHEEL, tmp_path)
-    model = Model.maximising(support.from_networkx(WHEEL))
+def test_no_argument_is_believed_in_a_run_or_by_the_checker():
     for name in SOURCES:
         with pytest.raises(cabp.VerificationError, match="does not hold for this problem"):
-            check_witness(model, name, {}, Path())
-    best = Incumbent(model, time.monotonic())
-    best.offer_bound(clique_bound(model.graph, [0, 1, 2]))
-    assert best.bound.value == model.widest
+            check_witness(MODEL, name, {}, Path())
+    best = Incumbent(MODEL, time.monotonic())
+    best.offer_bound(clique_bound(MODEL.graph, [0, 1, 2]))
+    assert best.bound.value == MODEL.widest
 
 
-def test_no_symmetry_is_broken(make_up):
+def test_no_symmetry_is_broken():
     star = support.from_networkx(nx.star_graph(4))
     leaves = [0, 1, 2, 3, 4], [[[3, 4], [4, 3]]]
     assert ascending_pairs(Model.maximising(star), *leaves) == [(3, 4)]
-    make_up()
     for host in ("cycle", "line"):
-        model = Model.maximising(star, Settings().symmetry, host=host)
+        model = Model.maximising(star, host=host, side_constraints=(OddLabelsTwice(),))
         assert (model.restrictions, len(twin_pairs(model))) == ((), 0)
         with pytest.raises(cabp.VerificationError):
             ascending_pairs(model, *leaves)

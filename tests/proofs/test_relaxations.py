@@ -20,7 +20,7 @@ from cabp_core.settings import Symmetry
 from cabp_models.cnf.arcs import Placement, Stretch
 from cabp_models.cnf.encodings import ENCODINGS
 from cabp_models.cnf.formula import decode
-from cabp_models.cnf.template import Assembly, Template
+from cabp_models.cnf.template import Template
 from cabp_models.cnf.window import twin_pairs, window_formula
 from cabp_models.model import Model, Within
 from cabp_proofs.arguments.clique import clique_bound
@@ -73,9 +73,9 @@ def small():
 @pytest.mark.parametrize("arcs", range(2, 6))
 def test_a_run_keeps_out_exactly_the_edges_within_it(arcs):
     for first, length in itertools.product(range(arcs), range(1, arcs + 1)):
-        assembly = Assembly(2 * arcs)
-        Placement(assembly, support.AWKWARD_GRAPHS["one-edge"], arcs, [Stretch(first, length)])
-        with solver_for(assembly.formula()) as solver:
+        placement = Placement(2, arcs, [Stretch(first, length)])
+        placement.separate(np.array([[0, 1]]), [Stretch(first, length)])
+        with solver_for(placement.assembly.formula()) as solver:
             for a, b in itertools.product(range(arcs), repeat=2):
                 inside = (a - first) % arcs < length and (b - first) % arcs < length
                 assert solver.solve([a + 1, arcs + b + 1]) != inside

@@ -13,9 +13,9 @@ from cabp_backends.solvers.common import SoundOptions, first_line, setting_optio
 from cabp_backends.solvers.configuration import CPLEX_VARIABLES, record, without_variables
 from cabp_backends.solvers.mip.cplex_mip import CPLEX_PACKAGES
 from cabp_core.errors import InputError, unknown_name
-from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.settings import OptionValue
 from cabp_models.integer import Term, lower_to_integer
+from cabp_models.lowering import LOWERED
 from cabp_models.model import Model
 
 _TITLE = "CP Optimizer"
@@ -31,7 +31,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
     summary = "CPLEX's CP Optimizer on the integer model"
     packages = CPLEX_PACKAGES
     paradigm = "CP"
-    problem_features = DISTINCT_LABELS | SHARING
+    problem_features = LOWERED
     unsound_options = "optimalitytolerance"
 
     def missing(self) -> str | None:

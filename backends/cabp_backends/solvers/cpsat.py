@@ -23,9 +23,9 @@ from cabp_backends.solvers.common import (
     unnamed_limit,
 )
 from cabp_core.errors import InputError, unknown_name
-from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.settings import OptionValue
 from cabp_models.integer import Term, lower_to_integer
+from cabp_models.lowering import LOWERED
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpSolver
@@ -62,7 +62,7 @@ class CpSat(SoundOptions, OptimizingBackend):
     refuting_variant = "disjunctive"
     paper_variant = "alldifferent"
     paradigm = "CP-SAT"
-    problem_features = DISTINCT_LABELS | SHARING
+    problem_features = LOWERED
     unsound_options = "hintedvalue|instantiateall|subsolverparams"
 
     def solve(self, job: Job, report: Reporter) -> None:

@@ -18,9 +18,9 @@ from cabp_backends.solvers.common import (
 from cabp_backends.solvers.configuration import CPLEX_VARIABLES, record, without_variables
 from cabp_backends.solvers.minizinc_configuration import configured
 from cabp_core.errors import InputError, unknown_name
-from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.settings import OptionValue
 from cabp_models.integer import lower_to_integer
+from cabp_models.lowering import LOWERED
 from cabp_models.minizinc import minizinc_text
 
 _FLAG_TYPES: dict[str, tuple[type, ...]] = {"bool": (bool,), "int": (int,), "float": (int, float)}
@@ -32,7 +32,7 @@ class MiniZinc(SoundOptions, OptimizingBackend):
     summary = "MiniZinc on the integer model, with Gecode or any other of its solvers"
     packages = (Package("minizinc", "minizinc", "minizinc"),)
     variants = ("gecode",)
-    problem_features = DISTINCT_LABELS | SHARING
+    problem_features = LOWERED
     # MiniZinc says only "optimal", never "within a gap", so nothing may loosen the word: no gap or
     # tolerance, and no flag that passes further parameters unseen.
     unsound_options = (

@@ -9,6 +9,7 @@ from pathlib import Path
 from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graph
 from cabp.cli.common import ExitCode, add_symmetry_argument, settings_from
 from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
+from cabp_core.settings import whole_number
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,17 +42,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _export(args: argparse.Namespace, path: Path) -> None:
-    from cabp.api import export
+    from cabp_models.export import export
+    from cabp_models.model import Model
 
     symmetry = settings_from(args).symmetry
     instance = load_graph(args)
-    problem = problem_from(args, instance)
-    export(
-        instance,
-        path,
-        args.k,
-        **problem.keywords,
-        format=args.format,
-        symmetry=symmetry,
-        encoding=args.encoding,
-    )
+    model = Model.of(instance, problem_from(args, instance), symmetry)
+    export(model.at(whole_number("k", args.k, 1)), args.format, path, instance, args.encoding)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cabp_core.graph import Graph, Ints
+from cabp_core.graph import Ints
 from cabp_models.cnf.template import Assembly, Template
 
 
@@ -20,12 +20,10 @@ class Stretch(NamedTuple):
 
 
 class Placement:
-    """Adds to an empty assembly. The first variables say, vertex by vertex, "v is on arc a"."""
+    """Starts an assembly. Its first variables say, vertex by vertex, "v is on arc a"."""
 
-    def __init__(
-        self, assembly: Assembly, graph: Graph, arcs: int, stretches: Sequence[Stretch]
-    ) -> None:
-        self._assembly, self._n, self._arcs = assembly, graph.n, arcs
+    def __init__(self, vertices: int, arcs: int, stretches: Sequence[Stretch]) -> None:
+        self.assembly, self._n, self._arcs = Assembly(vertices * arcs), vertices, arcs
         self._vertex = vertex = Template(arcs)
         # Entry a says "on arc a or a later one". The two ends are constants.
         always, *middle = vertex.new_variables(arcs)
@@ -37,13 +35,15 @@ class Placement:
             vertex.add(-here, reached)
             vertex.add(-here, -passed)
             vertex.add(here, -reached, passed)
-        within = [self._define(stretch) for stretch in stretches]
-        self._vertices = assembly.copy(vertex, graph.n, lambda v: self.on(v[:, None]))
+        self._within = {stretch: self._define(stretch) for stretch in stretches}
+        self._vertices = self.assembly.copy(vertex, vertices, lambda v: self.on(v[:, None]))
 
+    def separate(self, edges: Ints, stretches: Sequence[Stretch]) -> None:
+        """None of these edges lies within one of these stretches, which must be the placement's."""
         edge = Template(2 * len(stretches))
         for stretch in range(1, len(stretches) + 1):
             edge.add(-stretch, -(len(stretches) + stretch))
-        self._for_pairs(edge, graph.edges, within)
+        self._for_pairs(edge, edges, [self._within[stretch] for stretch in stretches])
 
     def on(self, vertex: Ints | int, arc: Ints | int | None = None) -> Ints:
         """The variable "this vertex is on this arc", or those for all arcs."""
@@ -54,12 +54,12 @@ class Placement:
         domain = Template(self._arcs)
         for arc in sorted(set(range(self._arcs)).difference(arcs)):
             domain.add(-(arc + 1))
-        self._assembly.copy(domain, 1, self.on(vertex)[None].__getitem__)
+        self.assembly.copy(domain, 1, self.on(vertex)[None].__getitem__)
 
     def for_each_arc(self, template: Template, arcs: Sequence[int]) -> None:
         """Copy a template whose inputs say which vertices are on the arc."""
         chosen, everyone = np.array(arcs), np.arange(self._n, dtype=np.int32)
-        self._assembly.copy(template, len(arcs), lambda i: self.on(everyone, chosen[i, None]))
+        self.assembly.copy(template, len(arcs), lambda i: self.on(everyone, chosen[i, None]))
 
     def order(self, pairs: Ints) -> None:
         """The first vertex of each pair is on no later arc than the second."""
@@ -90,4 +90,4 @@ class Placement:
             both = self._vertices.variables(pairs[copies].ravel())
             return both[:, columns].reshape(len(copies), -1)
 
-        self._assembly.copy(template, len(pairs), wiring)
+        self.assembly.copy(template, len(pairs), wiring)

@@ -1,14 +1,26 @@
 """What the paper's encodings share: the label variables, their domains, and VERTICES."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cabp_core.graph import Ints
+from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_models.cnf.at_most_one import AtMostOne, product_of_counters
+from cabp_models.cnf.formula import Formula
 from cabp_models.cnf.template import Assembly, Template
+from cabp_models.lowering import Handlers, lower
 from cabp_models.model import Model
+
+
+def assemble(model: Model, add_spread: Callable[[Assembly, Model], None]) -> Formula:
+    """The whole formula round an encoding of LABELS and CYCLIC-k.
+
+    Units go first so that a solver simplifies the other clauses as it reads them.
+    """
+    handlers: Handlers[Assembly] = {Within: _bar_labels, Uses: _add_uses, Spread: add_spread}
+    return lower(model, handlers, Assembly(model.placed * model.n)).formula()
 
 
 def label_variable(n: int, vertex: ArrayLike, offset: ArrayLike) -> Ints:
@@ -21,13 +33,9 @@ def window_width(model: Model) -> int:
     return min(model.k, model.n)
 
 
-def start_assembly(model: Model) -> Assembly:
-    """The label variables, with a unit clause for each that the restrictions rule out.
-
-    Units go first so that a solver simplifies the other clauses as it reads them.
-    """
+def _bar_labels(assembly: Assembly, model: Model) -> None:
+    """A unit clause for each label variable that the restrictions rule out."""
     n = model.n
-    assembly = Assembly(model.placed * n)
     for vertex, labels in model.label_sets().items():
         if len(barred := np.flatnonzero(~labels.mask(n))):
             domain = Template(n)
@@ -35,10 +43,9 @@ def start_assembly(model: Model) -> Assembly:
                 domain.add(-(offset + 1))
             row = label_variable(n, vertex, np.arange(n))
             assembly.copy(domain, 1, row[None].__getitem__)
-    return assembly
 
 
-def add_vertices_constraint(assembly: Assembly, model: Model) -> None:
+def _add_uses(assembly: Assembly, model: Model) -> None:
     """VERTICES (Section 5.1.2)."""
     n, vertices, (least, most) = model.n, np.arange(model.placed), model.uses
     label = Template(model.placed)

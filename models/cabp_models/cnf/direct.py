@@ -1,18 +1,13 @@
 """The direct encodings of the paper's Section 4.5: each at-most-one of CYCLIC-k by itself."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from cabp_core.graph import Ints
 from cabp_core.settings import Host
-from cabp_models.cnf.assignment import (
-    add_vertices_constraint,
-    exactly_one,
-    label_variable,
-    start_assembly,
-    window_width,
-)
+from cabp_models.cnf.assignment import assemble, exactly_one, label_variable, window_width
 from cabp_models.cnf.at_most_one import AtMostOne, product_of_counters
 from cabp_models.cnf.formula import Formula
 from cabp_models.cnf.template import Assembly, Template
@@ -20,27 +15,35 @@ from cabp_models.model import Model
 
 
 def direct_formula(model: Model, at_most_one: AtMostOne) -> Formula:
-    """For each edge and each run of k labels, at most one of the two ends' 2k variables."""
-    k, assembly = window_width(model), _assignment(model)
-    run = Template(2 * k)
-    at_most_one(run, run.inputs)
-    _for_each_edge(assembly, model, run, model.runs, range(k), range(k))
-    return assembly.formula()
+    return assemble(model, partial(_add_runs, at_most_one))
 
 
 def pairwise_formula(model: Model) -> Formula:
+    return assemble(model, _add_pairs)
+
+
+def _add_runs(at_most_one: AtMostOne, assembly: Assembly, model: Model) -> None:
+    """For each edge and each run of k labels, at most one of the two ends' 2k variables."""
+    _add_labels(assembly, model)
+    k = window_width(model)
+    run = Template(2 * k)
+    at_most_one(run, run.inputs)
+    _for_each_edge(assembly, model, run, model.runs, range(k), range(k))
+
+
+def _add_pairs(assembly: Assembly, model: Model) -> None:
     """A label at one end of an edge excludes each label less than k away at the other.
 
     So a pair is stated once, however many runs hold it. Pairs within a vertex are left to LABELS.
     """
-    n, k, assembly = model.n, window_width(model), _assignment(model)
+    _add_labels(assembly, model)
+    n, k = model.n, window_width(model)
     if model.host is Host.CYCLE:
         _for_each_edge(assembly, model, _exclusion(2 * k - 1), n, [0], range(1 - k, k))
     else:  # the longer a step, the fewer labels have room for it
         for step in range(1 - k, k):
             here, there = max(0, -step), max(0, step)
             _for_each_edge(assembly, model, _exclusion(1), n - abs(step), [here], [there])
-    return assembly.formula()
 
 
 def _exclusion(others: int) -> Template:
@@ -52,14 +55,12 @@ def _exclusion(others: int) -> Template:
     return exclusion
 
 
-def _assignment(model: Model) -> Assembly:
+def _add_labels(assembly: Assembly, model: Model) -> None:
+    """LABELS: each vertex has one."""
     n = model.n
-    assembly = start_assembly(model)
-    add_vertices_constraint(assembly, model)
     vertex = Template(n)
-    exactly_one(vertex, vertex.inputs, product_of_counters)  # LABELS
+    exactly_one(vertex, vertex.inputs, product_of_counters)
     assembly.copy(vertex, model.placed, lambda v: label_variable(n, v[:, None], np.arange(n)))
-    return assembly
 
 
 def _for_each_edge(
@@ -74,7 +75,7 @@ def _for_each_edge(
 
     Its inputs lie these steps from the label, at one end of the edge and then at the other.
     """
-    edges = model.graph.edges
+    edges = model.own_graph.edges
     ends = np.repeat([0, 1], [len(steps_here), len(steps_there)])
     steps = np.array([*steps_here, *steps_there])
 

@@ -10,16 +10,10 @@ from itertools import product
 import numpy as np
 
 from cabp_core.settings import Host
-from cabp_models.cnf.assignment import (
-    add_vertices_constraint,
-    exactly_one,
-    label_variable,
-    start_assembly,
-    window_width,
-)
+from cabp_models.cnf.assignment import assemble, exactly_one, label_variable, window_width
 from cabp_models.cnf.at_most_one import sequential_counter
 from cabp_models.cnf.formula import Formula
-from cabp_models.cnf.template import Template
+from cabp_models.cnf.template import Assembly, Template
 from cabp_models.model import Model
 
 
@@ -80,10 +74,11 @@ class CyclicLadder:
 
 
 def ladder_formula(model: Model) -> Formula:
-    n, edges = model.n, model.graph.edges
-    assembly = start_assembly(model)
-    add_vertices_constraint(assembly, model)
+    return assemble(model, _add_ladders)
 
+
+def _add_ladders(assembly: Assembly, model: Model) -> None:
+    n, edges = model.n, model.own_graph.edges
     vertex = Template(n)
     ladder = CyclicLadder(
         vertex, vertex.inputs, window_width(model), wraps=model.host is Host.CYCLE
@@ -101,4 +96,3 @@ def ladder_formula(model: Model) -> Formula:
     assembly.copy(
         edge, len(edges), lambda e: vertices.variables(edges[e].ravel()).reshape(len(e), -1)
     )
-    return assembly.formula()

@@ -6,33 +6,44 @@ from itertools import pairwise
 import numpy as np
 
 from cabp_core.features import DISTINCT_OR_SHARED
-from cabp_core.graph import Graph, Ints
+from cabp_core.graph import Ints
+from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_core.settings import Symmetry
 from cabp_models.cnf.arcs import Placement, Stretch
 from cabp_models.cnf.at_most_one import product
 from cabp_models.cnf.formula import Formula
-from cabp_models.cnf.template import Assembly, Template
+from cabp_models.cnf.template import Template
+from cabp_models.lowering import Handlers, lower
 from cabp_models.model import Model
 
 
 def window_formula(model: Model) -> Formula:
-    n = model.n
-    assembly = Assembly(model.placed * n)
     # Runs of this many labels already hold every pair, so longer ones would add nothing.
     runs = [Stretch(first, min(model.k, model.widest + 1)) for first in range(model.runs)]
-    graph = Graph(model.placed, model.graph.edges)
-    placement = Placement(assembly, graph, n, runs)  # LABELS and CYCLIC-k
-    for within in model.restrictions:
-        placement.confine(within.vertex, (label - 1 for label in within.labels))
-    label = Template(model.placed)
-    if not model.shared:
-        product(label, label.inputs)  # that each label is used follows, and saying it slows proofs
-    elif model.no_hole:
-        label.add(*label.inputs)
-    placement.for_each_arc(label, range(n))  # VERTICES
+    placement = Placement(model.placed, model.n, runs)  # LABELS
+    handlers: Handlers[Placement] = {
+        Spread: lambda placement, model: placement.separate(model.own_graph.edges, runs),
+        Within: _confine,
+        Uses: _add_uses,
+    }
+    lower(model, handlers, placement)
     if model.symmetry is Symmetry.DIHEDRAL:
         placement.order(twin_pairs(model))
-    return assembly.formula()
+    return placement.assembly.formula()
+
+
+def _confine(placement: Placement, model: Model) -> None:
+    for within in model.restrictions:
+        placement.confine(within.vertex, (label - 1 for label in within.labels))
+
+
+def _add_uses(placement: Placement, model: Model) -> None:
+    label, (least, most) = Template(model.placed), model.uses
+    if most:
+        product(label, label.inputs)  # That each label is used follows, and saying it slows proofs.
+    elif least:
+        label.add(*label.inputs)
+    placement.for_each_arc(label, range(model.n))
 
 
 def twin_pairs(model: Model) -> Ints:
@@ -44,7 +55,7 @@ def twin_pairs(model: Model) -> Ints:
         return np.zeros((0, 2), dtype=np.int32)
     restricted = {within.vertex for within in model.restrictions}
     classes = defaultdict(list)
-    for v, neighbours in enumerate(model.graph.neighbour_lists[: model.placed]):
+    for v, neighbours in enumerate(model.own_graph.neighbour_lists):
         if v not in restricted:
             classes[frozenset(neighbours)].append(v)
             classes[frozenset([v, *neighbours])].append(v)

@@ -9,7 +9,7 @@ from cabp_core.graph import Graph
 from cabp_core.settings import Host
 from cabp_proofs.bound import Bound, require, vertices_of
 
-# Rows that the sweep may hold. Stored certificates need these limits never to fall.
+# The sweep may hold so many rows. Stored certificates need these limits never to fall.
 MOST_AT_ONCE, MOST_IN_ALL = 20_000, 10_000_000
 MOST_VERTICES = 5_000
 

@@ -19,7 +19,7 @@ def clique_bound(graph: Graph, vertices: Sequence[int]) -> Bound:
 
 
 def size_of_cliques(graph: Graph, cliques: Sequence[Sequence[int]]) -> int:
-    """Once they are known to be cliques, all of one size."""
+    """Returns their size, once they are known to be cliques that all have it."""
     size = len(cliques[0]) if cliques else 0
     require(size >= 2, "there is no clique")
     for clique in cliques:

@@ -45,7 +45,7 @@ def short_cycles_generate(graph: Graph, root: int) -> bool:
     for v in order:
         waiting = [u for u in graph.neighbour_lists[v] if u in built]
         joined, waiting = waiting[:1], waiting[1:]
-        for u in joined:  # grows as it is read
+        for u in joined:  # The list grows as it is read.
             near = [w for w in waiting if w in built[u] or not built[u].isdisjoint(built[w])]
             joined += near
             waiting = [w for w in waiting if w not in near]

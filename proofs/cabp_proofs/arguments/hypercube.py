@@ -23,19 +23,19 @@ def hypercube_bound(graph: Graph, vertices: Sequence[int]) -> Bound:
     require_spanning(graph, vertices, [2] * d, cycles=0)
     strings = np.arange(graph.n // 2)
     rank = np.argsort(np.lexsort([-strings, np.bitwise_count(strings)]))
-    first_near = np.min([rank, *(rank[strings ^ 1 << bit] for bit in range(d - 1))], axis=0)
+    first_near = np.min([rank, *(rank[strings ^ (1 << bit)] for bit in range(d - 1))], axis=0)
     near_first_t = np.cumsum(np.bincount(first_near, minlength=len(strings)))
     surplus = int((near_first_t - (strings + 1)).max())
     return Bound(graph.n // 2 - surplus, "hypercube", {"vertices": list(vertices)})
 
 
 def hypercube_theorem_bound(graph: Graph) -> Bound:
-    """For stored certificates that name no isomorphism."""
+    """Some stored certificates name no isomorphism, so it is found here."""
     return Bound(hypercube_bound(graph, cube_order(graph)).value, "theorem:hypercube", {})
 
 
 def cube_order(graph: Graph) -> list[int]:
-    """The vertices by their bit strings, if the graph is a hypercube. Otherwise any order."""
+    """List a hypercube's vertices by their bit strings. Another graph may get any order."""
     d = graph.n.bit_length() - 1
     require(graph.n == 2**d and (graph.degrees == d).all(), "the graph is not a hypercube")
     order, depth = breadth_first(graph, [0])

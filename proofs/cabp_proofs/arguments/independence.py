@@ -7,7 +7,7 @@ from cabp_core.graph import Graph
 from cabp_core.settings import Host
 from cabp_proofs.bound import Bound, require, whole
 
-# Vertices looked at in one count, some 0.3 µs each. Stored certificates need it never to fall.
+# One count may look at so many vertices, at 0.3 µs each. Stored certificates need it never to fall.
 BUDGET = 100_000_000
 MOST_VERTICES = 5_000
 
@@ -37,8 +37,9 @@ def independence_bound(graph: Graph, host: Host, root: int, k: int, budget: int 
 
 
 def count_independent_sets(rows: list[int], size: int, enough: int, budget: int) -> int:
-    """Those of this size, up to `enough`. Bit u of `rows[v]` says that u and v are adjacent.
+    """Count the independent sets of this size, and stop at `enough`.
 
+    Bit u of `rows[v]` says that u and v are adjacent.
     A set has one vertex of a clique at most. So after size - 1 cliques are set aside, each set has
     one of the other vertices, and is counted under the first of them.
     """
@@ -60,6 +61,7 @@ def count_independent_sets(rows: list[int], size: int, enough: int, budget: int)
                 joinable &= rows[bit.bit_length() - 1]
         while rest:
             v = rest.bit_length() - 1
-            rest, candidates = rest ^ 1 << v, candidates ^ 1 << v
+            rest ^= 1 << v
+            candidates ^= 1 << v
             stack.append((candidates & ~rows[v], missing - 1))
     return min(found, enough)

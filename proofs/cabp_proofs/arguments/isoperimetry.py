@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cabp_core.graph import Graph, Ints
-from cabp_proofs.bound import Bound, require, vertices_of, whole
+from cabp_proofs.bound import Bound, divided_up, require, vertices_of, whole
 
 # A profile takes about n² steps.
 MOST_VERTICES = 12_000
@@ -43,7 +43,7 @@ def isoperimetric_bound(
         slack = 2 * surplus.max()
     else:
         sure = surplus if n % 2 else np.minimum(surplus[:-1], surplus[1:])
-        slack = min(sure.max(), -(-n // 4))
+        slack = min(sure.max(), divided_up(n, 4))
     witness = {"vertices": list(vertices), "sizes": list(sizes), "cycles": cycles}
     return Bound((n - int(slack)) // 2, "isoperimetry", witness)
 
@@ -58,12 +58,12 @@ def times_line(profile: np.ndarray, length: int) -> np.ndarray:
     width = len(profile) - 1
     sizes = np.arange(width + 1)
     never = 2 * width * length + 1
-    least = np.full((width + 1, width * length + 1), never, dtype=np.int32)  # by last b, and t
+    least = np.full((width + 1, width * length + 1), never, dtype=np.int32)  # Entry [last b, t].
     least[sizes, sizes] = profile
     for _ in range(length - 1):
         earlier, least = least, np.full_like(least, never)
         from_within = earlier + sizes[:, None].astype(np.int32)
-        for b in reversed(range(width)):  # the least over the earlier b or any larger one
+        for b in reversed(range(width)):  # Take the least over this earlier b and all larger ones.
             np.minimum(from_within[b], from_within[b + 1], out=from_within[b])
         for b, reached in enumerate(profile.tolist()):
             next_door = earlier[b:reached].min(axis=0, initial=never) + reached

@@ -7,7 +7,7 @@ import numpy as np
 from cabp_core.graph import Graph
 from cabp_core.settings import Host
 from cabp_proofs.arguments.clique import size_of_cliques
-from cabp_proofs.bound import Bound
+from cabp_proofs.bound import Bound, divided_up
 
 
 def line_cliques_bound(graph: Graph, cliques: Sequence[Sequence[int]]) -> Bound:
@@ -17,7 +17,7 @@ def line_cliques_bound(graph: Graph, cliques: Sequence[Sequence[int]]) -> Bound:
     """
     size = size_of_cliques(graph, cliques)
     covered = len({v for clique in cliques for v in clique})
-    value = (graph.n - -(-covered // size)) // (size - 1)
+    value = (graph.n - divided_up(covered, size)) // (size - 1)
     witness = {"cliques": [list(clique) for clique in cliques]}
     return Bound(value, "line-cliques", witness, host=Host.LINE)
 

@@ -9,7 +9,7 @@ import numpy as np
 from cabp_core.graph import Graph
 from cabp_core.traversal import breadth_first
 from cabp_proofs.arguments.clique import size_of_cliques
-from cabp_proofs.bound import Bound, whole
+from cabp_proofs.bound import Bound, divided_up, whole
 
 
 def overlap_bound(graph: Graph, root: int, cliques: Sequence[Sequence[int]]) -> Bound:
@@ -34,6 +34,6 @@ def largest_k(union: Graph, root: int, size: int) -> int:
     balls = np.cumsum(np.bincount(depth[depth >= 0])).tolist()
     g, slack = math.gcd(size, union.n), 0
     for hops, ball in enumerate(balls[1:], 1):
-        reach = g * (-(-ball // g) // 2)
-        slack = max(slack, -(-reach // (hops * (size - 1))))
+        reach = g * (divided_up(ball, g) // 2)
+        slack = max(slack, divided_up(reach, hops * (size - 1)))
     return (union.n - slack) // size

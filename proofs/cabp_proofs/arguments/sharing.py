@@ -6,7 +6,7 @@ from cabp_core.settings import Host
 from cabp_models.model import Model
 from cabp_proofs.arguments.clique import clique_bound, size_of_cliques
 from cabp_proofs.arguments.walks import odd_cycle_bound
-from cabp_proofs.bound import Bound
+from cabp_proofs.bound import Bound, divided_up
 
 
 def shared_clique_bound(model: Model, vertices: Sequence[int]) -> Bound:
@@ -37,11 +37,11 @@ def no_hole_cliques_bound(model: Model, cliques: Sequence[Sequence[int]]) -> Bou
 
 
 def no_hole_middle_bound(model: Model) -> Bound:
-    """The same for all the edges: a label with no other k away is for a vertex without any."""
+    """Each edge is a clique of two, so the same count holds for all vertices with a neighbour."""
     covered = int((model.graph.degrees > 0).sum())
     return Bound(_value(model, 2, covered), "no-hole-middle", {}, host=Host.LINE)
 
 
 def _value(model: Model, size: int, covered: int) -> int:
     to_use = max(1, model.n - (model.graph.n - covered))
-    return (model.n - -(-to_use // size)) // (size - 1)
+    return (model.n - divided_up(to_use, size)) // (size - 1)

@@ -3,13 +3,13 @@
 import numpy as np
 
 from cabp_core.graph import Graph
-from cabp_proofs.bound import Bound, require, whole
+from cabp_proofs.bound import Bound, divided_up, require, whole
 
 
 def walk_bound(graph: Graph, root: int, steps: int) -> Bound:
     """Walks of r edges from one root end within rs + 1 labels. With W ends, s ≥ (W - 1) / r."""
     ends = int(_ends_of_walks(graph, root, steps).sum())
-    slack = max(0, -((1 - ends) // steps))
+    slack = max(0, divided_up(ends - 1, steps))
     return Bound((graph.n - slack) // 2, "walk", {"root": root, "steps": steps})
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from cabp_core.graph import Graph
 from cabp_models.cnf.arcs import Placement, Stretch
 from cabp_models.cnf.formula import Formula
-from cabp_models.cnf.template import Assembly, Template
+from cabp_models.cnf.template import Template
 from cabp_models.cnf.window import twin_pairs
 from cabp_models.model import Model
 from cabp_proofs.formulas.totalizer import exactly
@@ -21,15 +21,14 @@ def colouring_formula(graph: Graph, p: int, q: int, clique: Sequence[int]) -> Fo
     A labeling of value k ≥ nq/p gives one: colour label l + 1 with ⌊lp/n⌋. The colours can be
     turned and mirrored, and for q = 1 permuted, which the vertices of `clique` use up.
     """
-    assembly = Assembly(graph.n * p)
-    placement = Placement(assembly, graph, p, [Stretch(first, q) for first in range(p)])
+    placement = _placement(graph, p, [Stretch(first, q) for first in range(p)])
     if q == 1:
         for colour, vertex in enumerate(clique):
             placement.confine(vertex, [colour % p])
     else:
         placement.confine(clique[0], [0])
         placement.confine(clique[1], range(p // 2 + 1))
-    return assembly.formula()
+    return placement.assembly.formula()
 
 
 def bucket_formula(model: Model, cuts: Sequence[int]) -> Formula:
@@ -40,8 +39,7 @@ def bucket_formula(model: Model, cuts: Sequence[int]) -> Formula:
     """
     n, ends = model.n, [*cuts[1:], model.n]
     sizes = [end - cut for cut, end in zip(cuts, ends, strict=True)]
-    assembly = Assembly(n * len(cuts))
-    placement = Placement(assembly, model.graph, len(cuts), _longest_runs(sizes, model.k))
+    placement = _placement(model.graph, len(cuts), _longest_runs(sizes, model.k))
     for within in model.restrictions:
         first, last = np.searchsorted(ends, [within.lowest, within.highest])
         placement.confine(within.vertex, range(first, last + 1))
@@ -51,7 +49,13 @@ def bucket_formula(model: Model, cuts: Sequence[int]) -> Formula:
         exactly(capacity, capacity.inputs, size)
         placement.for_each_arc(capacity, [b for b, each in enumerate(sizes) if each == size])
     placement.order(twin_pairs(model))
-    return assembly.formula()
+    return placement.assembly.formula()
+
+
+def _placement(graph: Graph, arcs: int, stretches: Sequence[Stretch]) -> Placement:
+    placement = Placement(graph.n, arcs, stretches)
+    placement.separate(graph.edges, stretches)
+    return placement
 
 
 def _longest_runs(sizes: Sequence[int], k: int) -> list[Stretch]:

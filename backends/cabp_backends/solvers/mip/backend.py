@@ -23,11 +23,10 @@ from cabp_backends.solvers.common import OptionLimit, SoundOptions
 from cabp_backends.solvers.mip.findings import Findings
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
-from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.graph import Graph
 from cabp_core.result import StopReason
 from cabp_core.settings import Symmetry
-from cabp_models.compact import compact_size, lower_to_assignment, lower_to_compact
+from cabp_models.compact import compact_size, lower_to_compact
 from cabp_models.cumulative import (
     CUMULATIVE,
     blocks_to_try,
@@ -35,7 +34,14 @@ from cabp_models.cumulative import (
     lower_to_blocks,
     lower_to_cumulative,
 )
-from cabp_models.linear import LinearSize, Programme, linear_size, lower_to_linear
+from cabp_models.linear import (
+    LinearSize,
+    Programme,
+    linear_size,
+    lower_to_assignment,
+    lower_to_linear,
+)
+from cabp_models.lowering import LOWERED
 from cabp_models.model import Model
 
 COMPACT, WINDOW = "compact", "window"
@@ -65,7 +71,7 @@ class MipBackend(SoundOptions, OptimizingBackend):
     paper_variant = WINDOW
     preloads: tuple[str, ...] = (__name__,)
     paradigm = "MIP"
-    problem_features = DISTINCT_LABELS | SHARING
+    problem_features = LOWERED
     title: ClassVar[str]
     free_size: ClassVar[int | None] = None
     """How many variables, and how many constraints, a free licence allows. Used only in advice."""

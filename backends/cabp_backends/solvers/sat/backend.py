@@ -11,12 +11,12 @@ from cabp_backends.search.processes import search_in_processes
 from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load, variables_in_force
 from cabp_backends.supervisor.run import Ending, Run
-from cabp_core.features import DISTINCT_LABELS, SHARING
 from cabp_core.labeling import Labels
 from cabp_core.resources import total_memory
 from cabp_core.settings import OptionValue, Settings
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
 from cabp_models.cnf.formula import decode, label_variables
+from cabp_models.lowering import LOWERED
 from cabp_models.model import Model
 from cabp_proofs.questions import exact_question
 
@@ -64,7 +64,7 @@ class Sat(DecisionBackend):
     paper_options: ClassVar[Mapping[str, OptionValue]] = {"engine": _PAPER}
     refuting_variant = "hall"
     paradigm = "SAT"
-    problem_features = DISTINCT_LABELS | SHARING
+    problem_features = LOWERED
     preloads: tuple[str, ...] = ("pysat.solvers",)
 
     def check_settings(self, settings: Settings) -> None:

@@ -1,51 +1,17 @@
-"""Restrictions on labels: the user's, and those that break what symmetry theirs leave."""
-
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+"""Symmetry breaking: restrictions on labels that lose no value."""
 
 import numpy as np
 
 from cabp_core.features import DISTINCT_OR_SHARED, SHARING, Feature, Scope
 from cabp_core.graph import Graph
-from cabp_core.problem.label_set import LabelSet, Span
+from cabp_core.problem.constraints import Within
+from cabp_core.problem.label_set import LabelSet
 from cabp_core.settings import Host, Symmetry
 
 TURNS_FREELY = Scope(SHARING | {Feature.SPARE_LABELS})
 """Where `break_free_cycle` is right."""
 MAY_REFLECT = DISTINCT_OR_SHARED
 """Where `break_reflection` is right."""
-
-
-@dataclass(frozen=True)
-class Within:
-    """The label of `vertex` lies in lowest..highest, and in none of the `barred` spans."""
-
-    vertex: int
-    lowest: int
-    highest: int
-    barred: tuple[Span, ...] = ()
-    """Ascending, and strictly between the two ends."""
-
-    @classmethod
-    def among(cls, vertex: int, labels: LabelSet) -> Self:
-        return cls(vertex, labels.lowest, labels.highest, labels.gaps)
-
-    @cached_property
-    def labels(self) -> LabelSet:
-        starts = [self.lowest, *(highest + 1 for _, highest in self.barred)]
-        ends = [*(lowest - 1 for lowest, _ in self.barred), self.highest]
-        return LabelSet.joining(zip(starts, ends, strict=True))
-
-
-def label_sets(restrictions: Iterable[Within]) -> dict[int, LabelSet]:
-    """What all of these together leave to each vertex that they name, in the vertices' order."""
-    sets: dict[int, LabelSet] = {}
-    for within in restrictions:
-        earlier = sets.get(within.vertex)
-        sets[within.vertex] = within.labels if earlier is None else earlier & within.labels
-    return dict(sorted(sets.items()))
 
 
 def break_free_cycle(
