@@ -9,7 +9,7 @@ import argparse
 import statistics
 from pathlib import Path
 
-from cabp_compare.store import Store
+from cabp_compare.store.folder import Store
 from cabp_core.result import Status
 
 # Below this, both times are mostly those of starting processes.

@@ -17,11 +17,11 @@ from pathlib import Path
 from cabp.cli.common import ExitCode, notice, run_command
 from cabp_backends.hall.attempt import SOURCE as HALL
 from cabp_compare.analysis.cross_check import cross_check
-from cabp_compare.certificates import evidence_for
-from cabp_compare.certifying import NotRebuilt, rebuilt_bound, recipe_of
+from cabp_compare.certificates.of_records import NotRebuilt, rebuilt_bound, recipe_of
+from cabp_compare.certificates.of_runs import evidence_for
 from cabp_compare.confirming.request import full_name
-from cabp_compare.store import Store
-from cabp_compare.stored_run import StoredRun
+from cabp_compare.store.folder import Store
+from cabp_compare.store.stored_run import StoredRun
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from cabp_backends.job import SolverStopped as SolverStopped
     from cabp_backends.job import Unavailable as Unavailable
     from cabp_backends.supervisor.run import Progress as Progress
-    from cabp_compare.confirming.confirmation import Confirmation as Confirmation
+    from cabp_compare.store.confirmation import Confirmation as Confirmation
     from cabp_core.errors import CabpError as CabpError
     from cabp_core.errors import InputError as InputError
     from cabp_core.errors import VerificationError as VerificationError

@@ -10,9 +10,9 @@ from cabp.claims import results_at
 from cabp.keywords import ConfirmKeywords, asked_in, settings_in, spelled_out
 from cabp.preparing import logging_compilation
 from cabp.reading import GraphLike, PathLike, as_labeling
-from cabp_compare.analysis.known import record_of
 from cabp_compare.confirming.claim import Claim, confirm_claim
-from cabp_compare.confirming.confirmation import Confirmation
+from cabp_compare.known import record_of
+from cabp_compare.store.confirmation import Confirmation
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, Problem

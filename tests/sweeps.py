@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import support
-from cabp_compare.plan import PlannedRun
+from cabp_compare.plan.runs import PlannedRun
 from cabp_core.labeling import by_vertex, value_of
 from cabp_core.result import StopReason, TracePoint
 from cabp_core.settings import Settings

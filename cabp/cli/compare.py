@@ -29,7 +29,7 @@ from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, Settings
 from cabp_instances.formats.names import INPUT_FORMATS
 
 if TYPE_CHECKING:
-    from cabp_compare.plan import PlannedRun
+    from cabp_compare.plan.runs import PlannedRun
     from cabp_compare.running.place import Place
     from cabp_core.graph import Instance
 
@@ -59,11 +59,11 @@ def _dispatch(argv: list[str]) -> int:
 def _compare(args: argparse.Namespace, argv: Sequence[str]) -> int:
     from cabp_backends.prepare import prepare
     from cabp_compare.confirming.optima import requests_for
+    from cabp_compare.plan.selection import default_folder
     from cabp_compare.report.present import present
     from cabp_compare.running.display import Display
     from cabp_compare.running.sweep import run_sweep
-    from cabp_compare.selection import default_folder
-    from cabp_compare.store import Store
+    from cabp_compare.store.folder import Store
     from cabp_proofs.limits import proof_limit_bytes
 
     plan, confirming = _plan(args), _confirmation_settings(args)
@@ -108,7 +108,7 @@ def _compare(args: argparse.Namespace, argv: Sequence[str]) -> int:
 def _tell_licence_limits(
     to_do: "Sequence[PlannedRun]", args: argparse.Namespace, argv: Sequence[str]
 ) -> None:
-    from cabp_compare.licences import licence_refusals, open_alternatives
+    from cabp_compare.plan.licences import licence_refusals, open_alternatives
 
     refusals = licence_refusals(to_do)
     for refusal in refusals.values():
@@ -120,7 +120,7 @@ def _tell_licence_limits(
 
 def _command_with(backend: str, args: argparse.Namespace, argv: Sequence[str]) -> str:
     """The same command with one more back end, which gets none of the others' options."""
-    from cabp_compare.plan import owned_options
+    from cabp_compare.plan.making import owned_options
 
     words = ["--backends", ",".join([*args.backends, backend])]
     words += [f"--option={each}" for each in owned_options(args.options or [], args.backends)]
@@ -145,9 +145,9 @@ def _rewritten(argv: Sequence[str], flags: Sequence[str], words: Sequence[str]) 
 
 
 def _rebuild(folder: Path, draw: Sequence[str], certificates: bool) -> int:
-    from cabp_compare.certificates import check_certificates
+    from cabp_compare.certificates.of_runs import check_certificates
     from cabp_compare.report.present import present
-    from cabp_compare.store import Store
+    from cabp_compare.store.folder import Store
 
     store = Store.existing(folder, notice)
     sound = present(store, None, draw, notice)
@@ -157,9 +157,9 @@ def _rebuild(folder: Path, draw: Sequence[str], certificates: bool) -> int:
 
 
 def _plan(args: argparse.Namespace) -> "list[PlannedRun]":
-    from cabp_compare.paper import paper_settings
-    from cabp_compare.plan import make_plan
-    from cabp_compare.selection import select_instances
+    from cabp_compare.plan.making import make_plan
+    from cabp_compare.plan.paper import paper_settings
+    from cabp_compare.plan.selection import select_instances
 
     def settings_for(instance: "Instance") -> Settings:
         protocol = paper_settings(instance, problem_from(args, instance)) if args.protocol else {}

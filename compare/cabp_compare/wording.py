@@ -31,5 +31,5 @@ def duration(seconds: float) -> str:
 
 def span(numbers: Iterable[float]) -> str:
     """The lowest and the highest, or just one if they are equal."""
-    lowest, *_, highest = sorted([*numbers] * 2)
-    return f"{lowest:g}" if lowest == highest else f"{lowest:g}–{highest:g}"
+    lowest, *others = sorted(set(numbers))
+    return f"{lowest:g}–{others[-1]:g}" if others else f"{lowest:g}"

@@ -13,7 +13,7 @@ from adapters import installed
 from cabp.cli.common import run_command
 from cabp.cli.signals import interruptible
 from cabp_backends.solvers.mip.gurobi import Gurobi
-from cabp_compare.licences import licence_refusals
+from cabp_compare.plan.licences import licence_refusals
 from sweeps import planned
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from cabp.cli.compare import main
-from cabp_compare.machine import Machine
-from cabp_compare.store import Store, SweepRecord
+from cabp_compare.store.folder import Store, SweepRecord
+from cabp_compare.store.machine import Machine
 from cabp_core.result import StopReason
 from cabp_instances.catalogue import entries, instance_names
 from sweeps import planned

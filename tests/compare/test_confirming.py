@@ -5,7 +5,7 @@ import pytest
 
 from cabp_compare.analysis.cross_check import cross_check
 from cabp_compare.confirming.optima import claimed_optima, requests_for
-from cabp_compare.store import Store
+from cabp_compare.store.folder import Store
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance

@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 from cabp.cli.compare import main
 from cabp_compare.analysis.comparison import Comparison
 from cabp_compare.report.present import present
-from cabp_compare.store import Store, SweepRecord
+from cabp_compare.store.folder import Store, SweepRecord
 from cabp_compare.tables.contents import value_tables
 from cabp_compare.tables.terminal import table_lines
 from cabp_core.result import StopReason

@@ -5,10 +5,11 @@ import pytest
 
 import support
 from cabp_backends.solvers.sat.backend import Sat
-from cabp_compare.machine import Machine
-from cabp_compare.paper import paper_settings
-from cabp_compare.plan import make_plan, worst_case_seconds
-from cabp_compare.selection import select_instances
+from cabp_compare.plan.making import make_plan
+from cabp_compare.plan.paper import paper_settings
+from cabp_compare.plan.selection import select_instances
+from cabp_compare.running.display import worst_case_seconds
+from cabp_compare.store.machine import Machine
 from cabp_core.errors import InputError
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance

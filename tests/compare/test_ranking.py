@@ -8,11 +8,12 @@ import pytest
 from scipy.stats import binomtest, rankdata
 
 from cabp_compare.analysis.comparison import Comparison
+from cabp_compare.analysis.cross_check import CrossCheck
 from cabp_compare.analysis.ranking import rankings
 from cabp_compare.analysis.verdict import holm, signed_rank_test, verdict
 from cabp_compare.report.figures import STYLE, cactus, colours_of
 from cabp_compare.report.ranking_figures import mean_gaps, time_ratios
-from cabp_compare.tables.conclusion import Conclusion
+from cabp_compare.tables.findings import Findings
 from cabp_compare.tables.spreadsheet import ranking_csv
 from cabp_core.problem import Problem
 from cabp_core.result import StopReason, TracePoint
@@ -111,13 +112,13 @@ def test_the_order_is_by_optima_then_gap_then_time():
 def test_a_column_that_could_not_run_is_apart_with_its_reason():
     absent = [run("absent", graph, stop=StopReason.UNAVAILABLE) for graph in ("g1", "g2", "g3")]
     comparison = Comparison.of([*TABLE, *absent, run("once", "g1", (1, 8))])
-    conclusion = Conclusion.of(comparison, contradicted=False)
-    assert conclusion.remarks == [
+    found = Findings(comparison, CrossCheck((), ()))
+    assert found.unranked == [
         "limited is not ranked: its licence is too small for some of the graphs",
         "absent is not ranked: its solver was not available for these graphs",
         "once is not ranked: it has not been run to the end on some of the graphs",
     ]
-    assert (conclusion.rankings[0].graphs, conclusion.rankings[0].apart[1].par2) == (3, None)
+    assert (found.rankings[0].graphs, found.rankings[0].apart[1].par2) == (3, None)
     assert verdict(ranking_of(*absent)) == "No column could be ranked."
 
 

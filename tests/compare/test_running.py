@@ -4,12 +4,12 @@ from threading import Event, Lock
 
 import pytest
 
-from cabp_compare.plan import make_plan
+from cabp_compare.plan.making import make_plan
 from cabp_compare.running import cluster, seats
 from cabp_compare.running.display import Display
 from cabp_compare.running.place import ThisMachine
 from cabp_compare.running.sweep import run_sweep
-from cabp_compare.store import Store
+from cabp_compare.store.folder import Store
 from cabp_core.result import Cause, StopReason
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance

@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from cabp_compare.plan import make_plan
-from cabp_compare.store import Store
-from cabp_compare.stored_run import StoredRun
+from cabp_compare.plan.making import make_plan
+from cabp_compare.store.folder import Store
+from cabp_compare.store.stored_run import StoredRun
 from cabp_core.errors import InputError
 from cabp_core.problem import Problem
 from cabp_core.result import Cause, Result, StopReason
@@ -94,7 +94,7 @@ def test_a_stored_line_is_parsed_once(tmp_path, monkeypatch):
 
 
 def test_many_failures_are_dropped_at_once_and_nothing_else_is(store, monkeypatch):
-    monkeypatch.setattr("cabp_compare.store._MOST_LINES_REPLACED_SINGLY", 1)
+    monkeypatch.setattr("cabp_compare.store.folder._MOST_LINES_REPLACED_SINGLY", 1)
     runs = [planned(seed=seed) for seed in range(4)]
     for run, value in zip(runs[:3], (None, None, 1), strict=True):
         add(store, run, value, stop=StopReason.ERROR)
@@ -139,7 +139,7 @@ def test_a_run_is_claimed_by_one_runner_at_a_time(store):
     claim = store.claim(planned())
     assert other.claim(planned()) is None
     assert other.claim(planned(seed=1))
-    claim.release()
+    claim.close()
     assert other.claim(planned())
 
 

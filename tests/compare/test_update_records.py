@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import update_records
 from cabp.cli.compare import main as compare
-from cabp_compare.certifying import write_record_certificate
+from cabp_compare.certificates.of_records import write_record_certificate
 from cabp_core.errors import VerificationError
 from cabp_instances.locate import load_instance
 from cabp_instances.records import read_records, read_witness, record_for, write_records

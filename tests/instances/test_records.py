@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from cabp.cli.main import main
-from cabp_compare.certifying import write_record_certificate
+from cabp_compare.certificates.of_records import write_record_certificate
 from cabp_core.errors import VerificationError
 from cabp_instances.catalogue import entries, instance_names
 from cabp_instances.locate import load_instance

@@ -15,7 +15,7 @@ from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, DEFAULT_THREADS
 from cabp_core.terminal import printable
 
 if TYPE_CHECKING:
-    from cabp_compare.confirming.confirmation import Confirmation
+    from cabp_compare.store.confirmation import Confirmation
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

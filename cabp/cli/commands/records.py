@@ -127,7 +127,7 @@ def _table(records: list["Record"]) -> str:
 
 
 def _write_certificates(records: list["Record"], folder: Path) -> None:
-    from cabp_compare.certifying import write_record_certificate
+    from cabp_compare.certificates.of_records import write_record_certificate
     from cabp_instances.locate import load_named
     from cabp_instances.records import read_witness
 

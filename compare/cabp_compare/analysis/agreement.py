@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from cabp_compare.analysis.approach import Approach
 from cabp_compare.analysis.comparison import Comparison, Outcome, Row
-from cabp_compare.paper import TWINS
+from cabp_compare.plan.paper import TWINS
 from cabp_core.result import StopReason
 
 

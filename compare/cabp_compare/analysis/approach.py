@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from cabp_compare.paper import search_range
-from cabp_compare.stored_run import StoredRun
-from cabp_compare.wording import span
+from cabp_compare.plan.paper import search_range
+from cabp_compare.store.stored_run import StoredRun
+from cabp_compare.wording import counted, span
 from cabp_core.problem import Problem
 
 _LONGEST_QUALIFIER = 14
@@ -75,7 +75,8 @@ def _describe(results: Sequence[StoredRun]) -> str:
     stated = [
         " or ".join(choice) for choice in choices if not choice.keys() <= _GOES_WITHOUT_SAYING
     ]
-    stated += ["certificates"] * any(result.certificate for result in results)
+    if any(result.certificate for result in results):
+        stated.append("certificates")
     return ", ".join([*stated, f"seed {span(result.settings.seed for result in results)}"])
 
 
@@ -103,7 +104,7 @@ def _phrases(result: StoredRun) -> dict[str, str]:
     options = " ".join(f"{name}={value}" for name, value in sorted(settings.options.items()))
     return {
         "time_limit": f"{settings.time_limit:g} s",
-        "threads": f"{settings.threads} thread{'s' * (settings.threads > 1)}",
+        "threads": counted(settings.threads, "thread"),
         "memory": f"{settings.memory_limit_mb} MB" if settings.memory_limit_mb else "any memory",
         "symmetry": f"{settings.symmetry} symmetry",
         "search": f"{settings.search} search",

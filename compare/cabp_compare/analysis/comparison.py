@@ -8,10 +8,10 @@ from functools import cached_property
 from typing import Self
 
 from cabp_compare.analysis.approach import Approach, group_by_approach, problem_names
-from cabp_compare.analysis.known import Subject, known_claims, published_of, record_of, subject_of
 from cabp_compare.confirming.optima import Optimum
-from cabp_compare.paper import METAHEURISTICS
-from cabp_compare.stored_run import StoredRun
+from cabp_compare.known import Subject, known_claims, published_of, record_of, subject_of
+from cabp_compare.plan.paper import METAHEURISTICS
+from cabp_compare.store.stored_run import StoredRun
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Result, Status, StopReason
 from cabp_instances.catalogue import FAMILIES, family_of
@@ -43,7 +43,7 @@ class Outcome:
     proven: bool
     stop_reason: StopReason
     runs: tuple[StoredRun, ...] = ()
-    """The best first. Empty for a published figure."""
+    """The best run comes first. A published figure has none."""
 
     @classmethod
     def of(cls, runs: Iterable[StoredRun]) -> Self:
@@ -77,7 +77,7 @@ class Row:
     outcomes: Mapping[Approach, Outcome]
     problem: Problem = PLAIN
     optimum: Optimum | None = None
-    """If one is claimed, by a run or by anyone else."""
+    """The optimum that a run, or anyone else, claims."""
 
     @property
     def runs(self) -> list[StoredRun]:
@@ -85,7 +85,7 @@ class Row:
 
     @property
     def upper_bound(self) -> int:
-        """The tightest that was proven here."""
+        """The tightest bound that was proven here."""
         return min(run.upper_bound for run in self.runs)
 
     @property
@@ -112,7 +112,7 @@ class Row:
 
     @cached_property
     def best_known(self) -> int | None:
-        """Of the runs, the published figures and our records."""
+        """The best value among the runs, the published figures and our records."""
         values = [figure.number for figure in known_claims((self.sha256, self.problem))[0]]
         return max(values + ([self.best.height] if self.best else []), default=None)
 
@@ -129,7 +129,7 @@ class Row:
 class Comparison:
     rows: tuple[Row, ...]
     approaches: tuple[Approach, ...]
-    """Those that were run here."""
+    """The approaches that were run here."""
 
     @classmethod
     def of(
@@ -183,12 +183,12 @@ class Comparison:
         """The rows of each graph that has several names and was solved once for them all."""
         alike = defaultdict(list)
         for row in self.rows:
-            alike[row.sha256, row.problem, frozenset(map(cost_of, row.runs))].append(row)
+            alike[row.sha256, row.problem, frozenset(map(_identity_of, row.runs))].append(row)
         return [rows for rows in alike.values() if len(rows) > 1]
 
 
-def cost_of(run: StoredRun) -> tuple[object, ...]:
-    """Equal for the copies of one run that the names of its graph get."""
+def _identity_of(run: StoredRun) -> tuple[object, ...]:
+    """This is equal for the copies of one run that the names of its graph get."""
     return run.graph_sha256, run.backend, run.settings.seed, run.seconds, run.trace
 
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from cabp_compare.analysis.known import Figure, Subject, known_claims, published_of, subject_of
-from cabp_compare.confirming.confirmation import Confirmation
+from cabp_compare.known import Figure, Subject, known_claims, published_of, subject_of
+from cabp_compare.store.confirmation import Confirmation
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
 from cabp_core.result import Result

@@ -9,7 +9,7 @@ from typing import Self
 from cabp_compare.analysis.approach import Approach
 from cabp_compare.analysis.comparison import solving_seconds
 from cabp_compare.analysis.scores import gap
-from cabp_compare.stored_run import StoredRun
+from cabp_compare.store.stored_run import StoredRun
 from cabp_core.result import Status, StopReason
 
 _SHIFT_SECONDS = 1.0
@@ -23,7 +23,7 @@ class Showing:
     runs: tuple[StoredRun, ...]
     best_known: int | None
     proven: bool
-    """By any seed, as in the tables."""
+    """Whether any seed proves it, as in the tables."""
     best: bool
     par2: float
     log_seconds: float
@@ -59,7 +59,7 @@ class Standing:
     approach: Approach | None = None
     rank: int | None = None
     kept_out_by: StopReason | None = None
-    """A licence or a missing solver. Without it or a rank, the column was not run on them all."""
+    """The licence or missing solver that cost it a rank. Otherwise it lacks runs, or has one."""
 
     @property
     def optimal(self) -> int:
@@ -88,7 +88,7 @@ class Standing:
 
     @property
     def cpu_seconds(self) -> float | None:
-        """None unless every run measured it."""
+        """The total, or None unless every run measured it."""
         used = [run.cpu_seconds for each in self.showings for run in each.runs]
         return None if None in used or not used else sum(filter(None, used))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from cabp_compare.analysis.approach import Approach, problem_names
 from cabp_compare.analysis.comparison import NOT_RUN, Comparison
 from cabp_compare.analysis.measures import Showing, Standing
-from cabp_compare.stored_run import StoredRun
+from cabp_compare.store.stored_run import StoredRun
 from cabp_core.result import StopReason
 
 VIRTUAL_BEST = "virtual best"
@@ -17,13 +17,13 @@ DIGITS = 10
 
 @dataclass(frozen=True)
 class Ranking:
-    """For one problem. The showings of the ranked columns are of the same graphs, in one order."""
+    """The ranking for one problem. Its ranked columns show the same graphs, in one order."""
 
     where: str
-    """Such as " on a line", if the comparison has several problems."""
+    """Words such as " on a line", if the comparison has several problems."""
     ranked: tuple[Standing, ...]
     apart: tuple[Standing, ...]
-    """Each is measured on the graphs that it did run on."""
+    """The columns without a rank. Each is measured on the graphs that it did run on."""
 
     @property
     def graphs(self) -> int:
@@ -77,7 +77,7 @@ def _ranking(comparison: Comparison, where: str) -> Ranking:
 def _showings(
     comparison: Comparison,
 ) -> tuple[dict[Approach, dict[str, Showing]], dict[Approach, dict[str, StopReason]]]:
-    """By the graphs' digests, so equal ones count once: what ran, and why the rest could not."""
+    """What ran, and why the rest could not. The keys are digests, so equal graphs count once."""
     by_graph: dict[str, dict[Approach, dict[int, StoredRun]]] = defaultdict(dict)
     known: dict[str, list[int | None]] = defaultdict(list)
     for row in comparison.rows:

@@ -13,7 +13,7 @@ class Score:
     name: str
     meaning: str
     earned: Callable[[Outcome, Row], bool]
-    """Asked only about an outcome that has a labeling."""
+    """It is asked only about an outcome that has a labeling."""
     applies: Callable[[Approach, Row], bool] = lambda *_: True
 
     def count(self, approach: Approach, rows: Sequence[Row]) -> int | None:
@@ -37,7 +37,7 @@ def gap_to_best(outcome: Outcome, row: Row) -> float:
 
 
 def gap_to_bound(outcome: Outcome, _: Row) -> float:
-    """To the bound that the same run proved."""
+    """The gap to the bound that the same run proved."""
     return fmean(gap(run.value, run.upper_bound) for run in outcome.runs)
 
 

@@ -1,19 +1,20 @@
 """Confirm one claim with several back ends, side by side."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from threading import Event
 
 from cabp_backends.prepare import KERNELS, prepare
 from cabp_backends.registry import get_backend
 from cabp_backends.supervisor.request import OnCompiling
-from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.confirming.request import Request
-from cabp_compare.machine import Machine
 from cabp_compare.running.display import Display
+from cabp_compare.running.ledger import Ledger
 from cabp_compare.running.place import ThisMachine
 from cabp_compare.running.scheduler import carry_out
+from cabp_compare.store.confirmation import Confirmation
+from cabp_compare.store.machine import Machine
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
@@ -42,7 +43,7 @@ def confirm_claim(
 ) -> list[Confirmation]:
     """An answer from each back end, in this order. They share out `settings.threads`.
 
-    With `compiling` to tell, what they need is compiled before their clocks start.
+    If `compiling` is given, what they need is compiled before their clocks start, and it is told.
     """
     if not backends:
         raise InputError("name at least one back end to confirm with")
@@ -54,34 +55,19 @@ def confirm_claim(
         Request.of(instance, claim.problem, backend, share, claim.value, claim.labeling)
         for backend in distinct
     ]
-    answers = _Answers()
-    display = Display(notify, "confirmation")
-    display.expect(len(requests))
+    ledger = Ledger()
+    display = Display(notify, "confirmation", len(requests))
     with suppress(KeyboardInterrupt):
         needed = {module for each in requests for module in get_backend(each.solver).preloads}
         if compiling and needed.intersection(KERNELS):
             prepare(compiling, cancel)
-        carry_out(requests, answers, ThisMachine(at_once), display, cancel or Event())
+        carry_out(requests, ledger, ThisMachine(at_once), display, cancel or Event())
     found = {
-        request.backend: answers.given.get(request)
+        request.backend: ledger.answers.get(request)
         or request.failure("interrupted", StopReason.INTERRUPTED)
         for request in requests
     }
     return [_judged(found[backend], claim, list(found.values())) for backend in backends]
-
-
-class _Answers:
-    def __init__(self) -> None:
-        self.given: dict[Request, Confirmation] = {}
-
-    def claim(self, task: Request) -> ExitStack:
-        return ExitStack()
-
-    def is_done(self, task: Request) -> bool:
-        return False
-
-    def add(self, task: Request, answer: Confirmation) -> None:
-        self.given[task] = answer
 
 
 def _judged(answer: Confirmation, claim: Claim, others: Sequence[Confirmation]) -> Confirmation:

@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 
-from cabp_compare.analysis.known import Subject, known_claims, record_of, subject_of
-from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.confirming.request import Request, full_name, paradigm_of
-from cabp_compare.plan import PlannedRun
-from cabp_compare.stored_run import StoredRun
+from cabp_compare.known import Subject, known_claims, record_of, subject_of
+from cabp_compare.plan.runs import PlannedRun
+from cabp_compare.store.confirmation import Confirmation
+from cabp_compare.store.stored_run import StoredRun
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
@@ -44,7 +44,7 @@ class Optimum:
 
     value: int
     confirmers: tuple[Confirmer, ...]
-    """Those that have shown it here, each by itself."""
+    """The solvers that have shown it here, each by itself."""
 
     @property
     def paradigms(self) -> tuple[str, ...]:

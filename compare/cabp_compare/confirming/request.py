@@ -14,8 +14,8 @@ from cabp_backends.plug_ins import REFUSES_PINS
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import own_versions
 from cabp_compare.confirming.asking import Asker, Reply
-from cabp_compare.confirming.confirmation import Confirmation
-from cabp_compare.running.task import OnProgress, Task
+from cabp_compare.store.confirmation import Confirmation
+from cabp_compare.store.task import OnProgress, Task
 from cabp_compare.wording import duration
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
@@ -44,9 +44,11 @@ def full_name(backend: str, variant: str | None) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Request(Task[Confirmation]):
+    answer_type = Confirmation
+
     value: int
     labeling: Mapping[Hashable, int] | None
-    """Of that value. Without one, only the refutation is asked for."""
+    """A labeling of that value. Without one, only the refutation is asked for."""
     refuted_by: str | None = None
     """The variant, by its full name, with which this back end's run has refuted value + 1."""
     claim_seconds: float | None = None

@@ -39,7 +39,7 @@ _LETTERS_AN_INCH, _LETTERS_A_LINE, _INCHES_A_ROW = 13, 9, 0.2
 DASHES = ("-", "--", "-.", ":")
 _GREY = "#6b7280"
 SHORTEST_SECONDS = 0.01  # a logarithmic axis has no zero
-# Of the close-ups. Higher is sharper, and makes the page larger.
+# The close-ups have these. Higher is sharper, and makes the page larger.
 _DPI, _QUALITY = 110, 70
 STYLE = matplotlib.RcParams(
     {
@@ -85,7 +85,7 @@ def as_data_uri(figure: Figure, *, pixels: bool = False) -> str:
 
 
 def proof_times(standing: Standing) -> list[float]:
-    """For each of its graphs. Infinite where it has no proof."""
+    """Its time to proof on each of its graphs, which is infinite where it has none."""
     return [max(showing.seconds_to_proof, SHORTEST_SECONDS) for showing in standing.showings]
 
 

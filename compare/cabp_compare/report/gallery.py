@@ -11,8 +11,8 @@ from itertools import takewhile
 from threading import Event
 
 from cabp_compare.analysis.comparison import Comparison, Row
-from cabp_compare.analysis.ranking import Ranking
-from cabp_compare.store import Store
+from cabp_compare.store.folder import Store
+from cabp_compare.tables.findings import Findings
 from cabp_core.drawing import missing_matplotlib
 from cabp_core.errors import VerificationError
 from cabp_core.output import replacing
@@ -45,13 +45,7 @@ def _quietly() -> Iterator[None]:
 
 
 @_quietly()
-def make_gallery(
-    comparison: Comparison,
-    rankings: Sequence[Ranking],
-    store: Store,
-    patterns: Sequence[str],
-    cancel: Event,
-) -> Gallery:
+def make_gallery(found: Findings, store: Store, patterns: Sequence[str], cancel: Event) -> Gallery:
     """Also saves the overviews as PDF files, for a paper. Setting `cancel` ends the drawing."""
     if cancel.is_set():
         return Gallery(advice=_CUT_SHORT)
@@ -61,6 +55,7 @@ def make_gallery(
 
     from cabp_compare.report import figures, ranking_figures
 
+    comparison, rankings = found.comparison, found.rankings
     chosen, colours = _chosen(comparison, patterns), figures.colours_of(comparison)
     unmatched = patterns and not chosen
     gallery = Gallery(advice="--draw matches no graph that has a labeling" if unmatched else None)

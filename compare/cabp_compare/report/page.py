@@ -6,26 +6,15 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from cabp_compare.analysis.comparison import Comparison, Row
-from cabp_compare.analysis.cross_check import CrossCheck
-from cabp_compare.report.gallery import Gallery
-from cabp_compare.tables.conclusion import Conclusion
-from cabp_compare.tables.notes import Note, confirmation_tally, confirmed_optima
-from cabp_compare.tables.table import Table
+from cabp_compare.tables.findings import Findings
+from cabp_compare.tables.notes import confirmation_tally, confirmed_optima
 from cabp_compare.wording import counted
 from cabp_core.terminal import printable
 
 
-def html_page(
-    comparison: Comparison,
-    check: CrossCheck,
-    conclusion: Conclusion,
-    summary: Table,
-    tables: Sequence[Table],
-    key: Sequence[tuple[str, str]],
-    facts: Sequence[tuple[str, str]],
-    notes: Sequence[Note],
-    gallery: Gallery,
-) -> str:
+def html_page(found: Findings, **parts: object) -> str:
+    """The `parts` are the template's tables, key, facts and gallery."""
+    comparison = found.comparison
     templates = Environment(
         loader=PackageLoader("cabp_compare.report"),
         autoescape=True,
@@ -38,16 +27,10 @@ def html_page(
         scope=_scope(comparison),
         headlines=_headlines(comparison.distinct().rows),
         has_equal_graphs=len(comparison.distinct().rows) < len(comparison.rows),
-        check=check,
-        conclusion=conclusion,
+        found=found,
         confirmation_tally=confirmation_tally(comparison),
         optima=confirmed_optima(comparison),
-        notes=notes,
-        summary=summary,
-        tables=tables,
-        key=key,
-        facts=facts,
-        gallery=gallery,
+        **parts,
     )
 
 

@@ -18,7 +18,7 @@ _MOMENTS = 300
 
 
 def performance_profile(rankings: Sequence[Ranking], colours: Colours) -> Figure | None:
-    """Dolan and Moré's, of the time to proof. None if nothing was proven."""
+    """Dolan and Moré's profile of the time to proof. None if nothing was proven."""
     return _panels([each for each in rankings if each.virtual_best.optimal], _profile, colours)
 
 
@@ -34,7 +34,7 @@ def time_ratios(ranking: Ranking) -> list[Floats]:
 
 
 def mean_gaps(standing: Standing, moments: Floats) -> Floats:
-    """At each of these times. A run that has ended keeps its last gap."""
+    """The mean gap at each of these times. A run that has ended keeps its last gap."""
     total = np.zeros(len(moments))
     for showing in standing.showings:
         for run in showing.runs:
@@ -50,7 +50,7 @@ Curves = list[tuple[Floats, Floats, str]]
 def _panels(
     rankings: Sequence[Ranking], curves: Callable[[Axes, Ranking], Curves], colours: Colours
 ) -> Figure | None:
-    """One for each problem."""
+    """A figure with one panel for each problem."""
     if not rankings:
         return None
     figure = Figure((7, 3.6 * len(rankings)))

@@ -19,9 +19,9 @@ from typing import Any
 from cabp_backends.prepare import prepare, uncompiled
 from cabp_backends.supervisor import dask
 from cabp_backends.supervisor.run import Progress
-from cabp_compare.machine import Machine
 from cabp_compare.running.place import memory_share_mb, solve_here
-from cabp_compare.running.task import A, OnProgress, Task
+from cabp_compare.store.machine import Machine
+from cabp_compare.store.task import A, OnProgress, Task
 from cabp_core.errors import CabpError
 from cabp_core.output import make_folder, replacing
 from cabp_core.result import Cause, StopReason
@@ -54,7 +54,7 @@ class _NoScheduler(CabpError):
 class _Worker:
     machine: Machine
     slots: int
-    """One run for each of the worker's threads."""
+    """A worker takes one run for each of its threads."""
 
 
 class Cluster:

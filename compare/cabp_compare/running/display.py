@@ -1,5 +1,6 @@
 """A sweep's progress on standard error: a line for each run that ends, and what is under way."""
 
+import heapq
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -11,8 +12,7 @@ from rich.live import Live
 from rich.text import Text
 
 from cabp_backends.supervisor.run import Progress
-from cabp_compare.plan import worst_case_seconds
-from cabp_compare.running.task import A, Task
+from cabp_compare.store.task import A, Task
 from cabp_compare.wording import counted, duration
 from cabp_core.terminal import printable
 
@@ -24,10 +24,10 @@ _MOST_RUNS_ALL_LISTED = 2000
 
 
 class Display:
-    def __init__(self, notify: Callable[[str], object], noun: str = "run") -> None:
-        self._notify, self._noun = notify, noun
+    def __init__(self, notify: Callable[[str], object], noun: str = "run", total: int = 0) -> None:
+        self.say, self._noun = notify, noun
         self._next_line_at = 0.0
-        self._total = self._done = 0
+        self._total, self._done = total, 0
         self._many_seeds = False
         self._under_way: dict[Task[Any], Progress | None] = {}
         self._logged_at: dict[Task[Any], float] = {}
@@ -65,12 +65,6 @@ class Display:
         longest = duration(worst_case_seconds(to_do, max(at_once, 1)))
         self.say(f"{text}; at most about {longest}, {pace}" if to_do else text)
 
-    def expect(self, total: int) -> None:
-        self._total = total
-
-    def say(self, text: str) -> None:
-        self._notify(text)
-
     def say_once(self, text: str) -> None:
         if text not in self._said:
             self._said.add(text)
@@ -80,7 +74,7 @@ class Display:
         self._under_way[run], self._logged_at[run] = None, time.monotonic()
 
     def update(self, run: Task[Any], progress: Progress) -> None:
-        """Called from the run's own thread."""
+        """The run's own thread calls this."""
         self._under_way[run] = progress
         due = time.monotonic() - self._logged_at[run] >= _SECONDS_BETWEEN_LOG_LINES
         if due and not self._live.is_started:
@@ -127,3 +121,11 @@ class Display:
         lines = [f"{self._done} of {self._total} done, {len(under_way)} under way"]
         lines += [self._standing(*entry) for entry in under_way[:_MOST_RUNS_SHOWN]]
         return Group(*(Text(printable(line), "dim", no_wrap=True) for line in lines))
+
+
+def worst_case_seconds(runs: Sequence[Task[Any]], at_once: int) -> float:
+    """How long the runs take, in this order, if each one reaches its time limit."""
+    free_at = [0.0] * at_once
+    for run in runs:
+        heapq.heapreplace(free_at, free_at[0] + run.settings.time_limit)
+    return max(free_at)

@@ -1,4 +1,4 @@
-"""Equal graphs are solved once, and the folder gets the answer under each of their names."""
+"""Where the answers of a sweep go: into memory, or into a results folder."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,11 +6,28 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from cabp_compare.running.task import Task
-from cabp_compare.store import Store
+from cabp_compare.store.folder import Store
+from cabp_compare.store.task import Task
 
 
-class FolderLedger:
+class Ledger:
+    def __init__(self) -> None:
+        self.answers: dict[Task[Any], Any] = {}
+
+    def claim(self, task: Task[Any]) -> ExitStack | None:
+        """What to close once the task has ended, or None while another runner has it."""
+        return ExitStack()
+
+    def is_done(self, task: Task[Any]) -> bool:
+        return task in self.answers
+
+    def add(self, task: Task[Any], answer: Any) -> None:
+        self.answers[task] = answer
+
+
+class FolderLedger(Ledger):
+    """Equal graphs are solved once, and the folder gets the answer under each of their names."""
+
     def __init__(self, store: Store, missing: Sequence[Task[Any]]) -> None:
         self._store = store
         self._equal: dict[str, list[Task[Any]]] = defaultdict(list)
@@ -22,11 +39,7 @@ class FolderLedger:
         return self._still_open([tasks[0] for tasks in self._equal.values()])
 
     def claim(self, task: Task[Any]) -> ExitStack | None:
-        if not (lock := self._store.claim(task)):
-            return None
-        claim = ExitStack()
-        claim.callback(lock.release)
-        return claim
+        return self._store.claim(task)
 
     def is_done(self, task: Task[Any]) -> bool:
         return not self._still_open([task])

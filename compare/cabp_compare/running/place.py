@@ -5,8 +5,8 @@ from threading import Event
 from typing import Protocol
 
 from cabp_backends.supervisor.run import default_memory_cap_mb
-from cabp_compare.machine import Machine
-from cabp_compare.running.task import A, OnProgress, Task
+from cabp_compare.store.machine import Machine
+from cabp_compare.store.task import A, OnProgress, Task
 from cabp_core.errors import CabpError
 
 
@@ -24,7 +24,7 @@ class Place(Protocol):
         """The place for single-threaded work, given that each run here had so many threads."""
 
     def solve(self, run: Task[A], cancel: Event, on_progress: OnProgress) -> A | None:
-        """Blocks a thread of its own. None means that the run was lost and may be sent again."""
+        """This blocks its thread. None means that the run was lost and may be sent again."""
 
 
 class ThisMachine:

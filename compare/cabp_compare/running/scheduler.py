@@ -8,12 +8,13 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from threading import Event
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any
 
 from cabp_compare.running.display import Display
+from cabp_compare.running.ledger import Ledger
 from cabp_compare.running.place import Place
 from cabp_compare.running.seats import Seats
-from cabp_compare.running.task import Task
+from cabp_compare.store.task import Task
 from cabp_core.result import Cause
 
 # How soon Ctrl-C, a new worker or another runner's progress is noticed.
@@ -21,24 +22,10 @@ _TICK_SECONDS = 0.2
 # A run that has lost its worker this often probably kills it, and would go on to kill them all.
 _MOST_LOSSES = 3
 
-T = TypeVar("T", bound=Task[Any])
-T_contra = TypeVar("T_contra", bound=Task[Any], contravariant=True)
-
-
-class Ledger(Protocol[T_contra]):
-    """Where the answers go."""
-
-    def claim(self, task: T_contra) -> ExitStack | None:
-        """What to close once the task has ended, or None while another runner has it."""
-
-    def is_done(self, task: T_contra) -> bool: ...
-
-    def add(self, task: T_contra, answer: Any) -> None: ...
-
 
 def carry_out(
-    tasks: Sequence[T],
-    ledger: Ledger[T],
+    tasks: Sequence[Task[Any]],
+    ledger: Ledger,
     place: Place,
     display: Display,
     cancel: Event,
@@ -60,26 +47,31 @@ def carry_out(
 
 
 @dataclass
-class _Active(Generic[T]):
-    task: T
+class _Active:
+    task: Task[Any]
     claim: ExitStack
     company: int = 0
     """The most other tasks of its solver that have run beside it."""
 
 
-class _Scheduler(Generic[T]):
+class _Scheduler:
     def __init__(
-        self, tasks: Sequence[T], ledger: Ledger[T], place: Place, display: Display, seats: Seats
+        self,
+        tasks: Sequence[Task[Any]],
+        ledger: Ledger,
+        place: Place,
+        display: Display,
+        seats: Seats,
     ) -> None:
         self._ledger, self._place, self._display, self._seats = ledger, place, display, seats
         self._position = {task: position for position, task in enumerate(tasks)}
-        self._waiting: dict[str, deque[T]] = {}
+        self._waiting: dict[str, deque[Task[Any]]] = {}
         """A queue for each solver, so that one without a free seat holds no other up."""
         for task in tasks:
             self._waiting.setdefault(_licence_of(task), deque()).append(task)
-        self.active: dict[Future[Any], _Active[T]] = {}
+        self.active: dict[Future[Any], _Active] = {}
         self.stop = Event()
-        self._losses: Counter[T] = Counter()
+        self._losses: Counter[Task[Any]] = Counter()
         self._most_at_once = 0
 
     def has_work(self) -> bool:
@@ -124,7 +116,7 @@ class _Scheduler(Generic[T]):
                     self._ledger.add(ended.task, answer)
                 self._display.ended(ended.task, answer)
 
-    def _take_next(self) -> T | None:
+    def _take_next(self) -> Task[Any] | None:
         now = time.monotonic()
         ready = (
             queue
@@ -134,13 +126,13 @@ class _Scheduler(Generic[T]):
         first = min(ready, key=lambda queue: self._position[queue[0]], default=None)
         return first.popleft() if first else None
 
-    def _put_back(self, task: T) -> None:
+    def _put_back(self, task: Task[Any]) -> None:
         self._waiting[_licence_of(task)].appendleft(task)
 
-    def _using(self, licence: str) -> list[_Active[T]]:
+    def _using(self, licence: str) -> list[_Active]:
         return [each for each in self.active.values() if _licence_of(each.task) == licence]
 
-    def _start(self, task: T, claim: ExitStack, threads: ThreadPoolExecutor) -> None:
+    def _start(self, task: Task[Any], claim: ExitStack, threads: ThreadPoolExecutor) -> None:
         self._display.started(task)
         show = partial(self._display.update, task)
         self.active[threads.submit(self._place.solve, task, self.stop, show)] = _Active(task, claim)
@@ -148,7 +140,7 @@ class _Scheduler(Generic[T]):
         for each in together:
             each.company = max(each.company, len(together) - 1)
 
-    def _waits_for_a_seat(self, ended: _Active[T], answer: Any) -> bool:
+    def _waits_for_a_seat(self, ended: _Active, answer: Any) -> bool:
         licence = _licence_of(ended.task)
         if Cause.SEAT_REFUSED not in answer.causes:
             self._seats.granted(licence)
@@ -156,7 +148,7 @@ class _Scheduler(Generic[T]):
         waits = self._seats.refused(licence, ended.company, time.monotonic())
         return waits and not self.stop.is_set()
 
-    def _after_loss(self, task: T) -> Any:
+    def _after_loss(self, task: Task[Any]) -> Any:
         self._losses[task] += 1
         if self._losses[task] == _MOST_LOSSES:
             return task.failure(f"the run lost its worker {_MOST_LOSSES} times")

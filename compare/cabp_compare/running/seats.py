@@ -2,7 +2,7 @@
 
 import math
 
-# Between two requests for a seat that someone else holds. Shorter loads the licence server.
+# The wait between two requests for a seat that someone else holds. Less loads the licence server.
 _RETRY_SECONDS = 2.0
 # A seat that was refused may have been someone else's, so after this long one more is tried.
 _RECOUNT_SECONDS = 60.0

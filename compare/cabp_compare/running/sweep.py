@@ -10,8 +10,8 @@ from cabp_compare.running.display import Display
 from cabp_compare.running.ledger import FolderLedger
 from cabp_compare.running.place import Place
 from cabp_compare.running.scheduler import carry_out
-from cabp_compare.running.task import Task
-from cabp_compare.store import Store, SweepRecord
+from cabp_compare.store.folder import Store, SweepRecord
+from cabp_compare.store.task import Task
 
 
 def run_sweep(

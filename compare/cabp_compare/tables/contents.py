@@ -1,13 +1,14 @@
 """What the tables say."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from statistics import median
 
 from cabp_compare.analysis.approach import Approach
 from cabp_compare.analysis.comparison import Comparison, Outcome, Row, solving_seconds
 from cabp_compare.analysis.scores import scores_for
-from cabp_compare.running.task import TRIED_AGAIN
+from cabp_compare.confirming.optima import Optimum
+from cabp_compare.store.task import TRIED_AGAIN
 from cabp_compare.tables.table import Cell, Column, Table
 from cabp_compare.wording import span
 from cabp_core.result import Status, StopReason
@@ -52,8 +53,8 @@ def summary_table(comparison: Comparison) -> Table:
     body = []
     for approach in comparison.approaches:
         rows = [row for row in comparison.rows if approach in row.outcomes]
-        tried = _number(sum(row.outcomes[approach].attempted for row in rows))
-        earned = (_number(score.count(approach, rows)) for score in scores)
+        tried = Cell.of(sum(row.outcomes[approach].attempted for row in rows))
+        earned = (Cell.of(score.count(approach, rows)) for score in scores)
         body.append([Cell(approach.name, hint=approach.settings), tried, *earned])
     counts = [_highest_marked([line[2 + i] for line in body]) for i in range(len(scores))]
     body = [[*line[:2], *own] for line, *own in zip(body, *counts, strict=True)]
@@ -70,18 +71,15 @@ def legend(tables: Sequence[Table]) -> list[tuple[str, str]]:
     entries = [entry for entry in entries if entry[0] in signs]
     if any(cell.spread for cell in cells):
         entries.append(("a (b, c–d)", "best (median, range) over the seeds, a failure counting 0"))
-    return entries + [_CHECKED] * any(_CHECKED[0] in cell.text for cell in cells)
+    return [*entries, _CHECKED] if any(_CHECKED[0] in cell.text for cell in cells) else entries
 
 
 def definitions(comparison: Comparison, tables: Sequence[Table]) -> list[tuple[str, str]]:
     """What the headings of these tables, and of the summary, mean."""
     titles = {column.title for table in tables for column in table.columns}
+    headings = _BOUND, _THEOREM, _RECORD, _OPTIMUM, _CONFIRMED
     return [
-        *(
-            entry
-            for entry in (_BOUND, _THEOREM, _RECORD, _OPTIMUM, _CONFIRMED)
-            if entry[0] in titles
-        ),
+        *(entry for entry in headings if entry[0] in titles),
         *((score.name, score.meaning) for score in scores_for(comparison.rows)),
         ("tried", "graphs that neither a licence nor a missing solver ruled out"),
     ]
@@ -90,51 +88,48 @@ def definitions(comparison: Comparison, tables: Sequence[Table]) -> list[tuple[s
 def _value_table(
     title: str, rows: Sequence[Row], approaches: Sequence[Approach], every_published_column: bool
 ) -> Table:
-    ours = [approach for approach in approaches if any(approach in row.outcomes for row in rows)]
-    published = _published_approaches(rows)
-    columns = [Column("graph"), Column("n"), Column("m")]
-    columns += [Column(approach.name, _conditions(approach, rows), HERE) for approach in ours]
-    columns.append(Column(_BOUND[0], group=HERE))
-    if with_bounds := every_published_column and any(row.published_bound for row in rows):
-        columns.append(Column(_BOUND[0], group=PUBLISHED))
+    scores = scores_for(rows)
+    columns = [Column("graph")]
+    body = [[Cell(row.name)] for row in rows]
+    counts: list[list[Cell]] = [[] for _ in scores]
+
+    def add(column: Column, cells: Iterable[Cell], scored: Approach | None = None) -> None:
+        columns.append(column)
+        for line, cell in zip(body, cells, strict=True):
+            line.append(cell)
+        for line, score in zip(counts, scores, strict=True):
+            line.append(Cell.of(score.count(scored, rows)) if scored else _BLANK)
+
+    def add_approach(approach: Approach, subtitle: str, group: str) -> None:
+        cells = (_outcome_cell(row.outcomes.get(approach), row) for row in rows)
+        add(Column(approach.name, subtitle, group), cells, approach)
+
+    add(Column("n"), (Cell.of(row.vertices) for row in rows))
+    add(Column("m"), (Cell.of(row.edges) for row in rows))
+    for approach in approaches:
+        if any(approach in row.outcomes for row in rows):
+            add_approach(approach, _conditions(approach, rows), HERE)
+    add(Column(_BOUND[0], group=HERE), (Cell.of(row.upper_bound) for row in rows))
     if every_published_column:
-        columns += [Column(a.name, _published_limit(a), PUBLISHED) for a in published]
-    elif published:
-        columns.append(Column("published", "best", PUBLISHED))
-    if with_theorems := any(row.theorem for row in rows):
-        columns.append(Column(_THEOREM[0], group=PUBLISHED))
-    if with_records := any(
-        row.record and row.record > (row.best.height if row.best else 0) for row in rows
-    ):
-        columns.append(Column(_RECORD[0]))
-    if with_optima := any(row.optimum for row in rows):
-        columns += [Column(title, group=CONFIRMATION) for title, _ in (_OPTIMUM, _CONFIRMED)]
-    shown = published if every_published_column else []
-
-    body = []
-    for row in rows:
-        line = [Cell(row.name), _number(row.vertices), _number(row.edges)]
-        line += [_outcome_cell(row.outcomes.get(approach), row) for approach in ours]
-        line.append(_number(row.upper_bound))
-        if with_bounds:
-            line.append(_number(row.published_bound))
-        line += [_outcome_cell(row.outcomes.get(approach), row) for approach in shown]
-        if published and not shown:
-            line.append(_outcome_cell(row.best_published, row))
-        if with_theorems:
-            line.append(_number(row.theorem) if row.theorem else _BLANK)
-        if with_records:
-            line.append(_number(row.record))
-        if with_optima:
-            line += _optimum_cells(row)
-        body.append(line)
-
-    totals = []
-    for score in scores_for(rows):
-        counts = _highest_marked([_number(score.count(a, rows)) for a in [*ours, *shown]])
-        line = [Cell(score.name, hint=score.meaning), _BLANK, _BLANK, *counts]
-        line[3 + len(ours) : 3 + len(ours)] = [_BLANK] * (1 + with_bounds)
-        totals.append(line + [_BLANK] * (len(columns) - len(line)))
+        if any(row.published_bound for row in rows):
+            add(Column(_BOUND[0], group=PUBLISHED), (Cell.of(row.published_bound) for row in rows))
+        for approach in _published_approaches(rows):
+            limit = approach.published_limit
+            add_approach(approach, f"{limit} s" if limit else "", PUBLISHED)
+    elif any(row.published for row in rows):
+        cells = (_outcome_cell(row.best_published, row) for row in rows)
+        add(Column("published", "best", PUBLISHED), cells)
+    if any(row.theorem for row in rows):
+        cells = (Cell.of(row.theorem) if row.theorem else _BLANK for row in rows)
+        add(Column(_THEOREM[0], group=PUBLISHED), cells)
+    if any(row.record and row.record > (row.best.height if row.best else 0) for row in rows):
+        add(Column(_RECORD[0]), (Cell.of(row.record) for row in rows))
+    if any(optima := [row.optimum for row in rows]):
+        cells = (Cell.of(optimum.value) if optimum else _BLANK for optimum in optima)
+        add(Column(_OPTIMUM[0], group=CONFIRMATION), cells)
+        add(Column(_CONFIRMED[0], group=CONFIRMATION), map(_confirmers, optima))
+    names = [Cell(score.name, hint=score.meaning) for score in scores]
+    totals = [[name, *_highest_marked(line)] for name, line in zip(names, counts, strict=True)]
     return Table(title, columns, body, totals)
 
 
@@ -144,10 +139,6 @@ def _published_approaches(rows: Sequence[Row]) -> list[Approach]:
         (approach for approach in found if approach.published),
         key=lambda approach: (approach.published_limit or 0, not approach.metaheuristic),
     )
-
-
-def _published_limit(approach: Approach) -> str:
-    return f"{approach.published_limit} s" if approach.published_limit else ""
 
 
 def _conditions(approach: Approach, rows: Sequence[Row]) -> str:
@@ -181,15 +172,10 @@ def _outcome_cell(outcome: Outcome | None, row: Row) -> Cell:
     )
 
 
-def _optimum_cells(row: Row) -> list[Cell]:
-    if row.optimum is None:
-        return [_BLANK, _BLANK]
-    solvers = ", ".join(map(str, row.optimum.confirmers))
-    return [_number(row.optimum.value), Cell(solvers or "–", len(row.optimum.paradigms))]
-
-
-def _number(number: int | None) -> Cell:
-    return Cell("–") if number is None else Cell(str(number), number)
+def _confirmers(optimum: Optimum | None) -> Cell:
+    if optimum is None:
+        return _BLANK
+    return Cell(", ".join(map(str, optimum.confirmers)) or "–", len(optimum.paradigms))
 
 
 def _highest_marked(cells: Sequence[Cell]) -> list[Cell]:

@@ -30,7 +30,7 @@ def _table(table: Table) -> str:
 
 
 def _heading(column: Column) -> str:
-    details = [PUBLISHED] * (column.group == PUBLISHED) + [column.subtitle] * bool(column.subtitle)
+    details = [*filter(None, [PUBLISHED if column.group == PUBLISHED else "", column.subtitle])]
     return _escape(f"{column.title} ({', '.join(details)})" if details else column.title)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from cabp_compare.analysis.comparison import NOT_RUN, Comparison
-from cabp_compare.analysis.known import subject_of
-from cabp_compare.confirming.confirmation import Confirmation
 from cabp_compare.confirming.optima import Confirmer
-from cabp_compare.stored_run import StoredRun
+from cabp_compare.known import subject_of
+from cabp_compare.store.confirmation import Confirmation
+from cabp_compare.store.stored_run import StoredRun
 from cabp_compare.wording import counted, duration, listed, some
 from cabp_core.result import StopReason
 
@@ -27,7 +27,7 @@ class Note:
     graphs: Sequence[str]
     advice: str = ""
     details: Sequence[str] = ()
-    """For the page, where the graphs differ."""
+    """The page shows these lines in place of the graphs, if what happened to them differs."""
 
     def __str__(self) -> str:
         return f"{self.subject}: {some(self.graphs)}" + (f". {self.advice}" if self.advice else "")
@@ -113,7 +113,7 @@ def _unconfirmed(lines: Sequence[Confirmation]) -> Note:
 
 
 def _left_open(lines: Sequence[Confirmation]) -> Note:
-    """About one graph, whose refutation these back ends did not try, or did not finish."""
+    """The note on one graph, whose refutation these back ends did not try, or did not finish."""
     outcomes = defaultdict(list)
     for line in lines:
         if line.claim_seconds is None:
@@ -136,7 +136,7 @@ def _with_commands(left_open: Sequence[Note]) -> Sequence[Note]:
 
 
 def _quoting(subject: str, lines: Sequence[StoredRun | Confirmation]) -> Note:
-    """With what the solver says: on the first graph, if that differs between them."""
+    """A note that quotes the solver: on the first graph, if its words differ between them."""
     by_message = defaultdict(list)
     for line in lines:
         by_message[line.message].append(line)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cabp_compare.analysis.agreement import Agreement, Pair
 from cabp_compare.analysis.comparison import Outcome
-from cabp_compare.paper import CORES, VIRTUAL_CORES
+from cabp_compare.plan.paper import CORES, VIRTUAL_CORES
 from cabp_compare.wording import counted, some, span
 
 

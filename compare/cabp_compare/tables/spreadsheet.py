@@ -9,7 +9,7 @@ from cabp_compare.analysis.agreement import Agreement
 from cabp_compare.analysis.comparison import Comparison, Row
 from cabp_compare.analysis.measures import Standing
 from cabp_compare.analysis.ranking import Ranking
-from cabp_compare.stored_run import StoredRun
+from cabp_compare.store.stored_run import StoredRun
 from cabp_core.terminal import printable
 
 _DECIMALS = 6

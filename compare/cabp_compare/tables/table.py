@@ -1,6 +1,6 @@
 """Tables as plain text in cells, from which every format is written."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -8,7 +8,7 @@ from itertools import groupby
 @dataclass(frozen=True)
 class Cell:
     text: str
-    """Not yet escaped for any format."""
+    """The text is not yet escaped for any format."""
     number: float | None = None
     """What to sort by, if not by the text."""
     mark: str = ""
@@ -19,6 +19,10 @@ class Cell:
     time: str = ""
     """How long the proof took."""
     hint: str = ""
+
+    @classmethod
+    def of(cls, number: float | None, write: Callable[[float], str] = str) -> "Cell":
+        return cls("–") if number is None else cls(write(number), number)
 
     @property
     def tail(self) -> str:

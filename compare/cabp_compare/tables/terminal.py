@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 from rich.console import Console
 from rich.text import Text
 
-from cabp_compare.analysis.comparison import Comparison
-from cabp_compare.tables.conclusion import Conclusion
 from cabp_compare.tables.contents import CONFIRMATION, legend, summary_table, value_tables
+from cabp_compare.tables.findings import Findings
 from cabp_compare.tables.table import Cell, Table
 from cabp_compare.wording import shortened
 from cabp_core.terminal import printable
@@ -16,12 +15,13 @@ from cabp_core.terminal import printable
 _WIDTH_OF_A_FILE = 140
 _WIDTH_OF_PROSE = 100
 _WIDEST_NAME = 34
+_MOST_CELLS_NAMED = 6
 _GAP = Text("  ")
 
 
-def print_tables(comparison: Comparison, notes: Sequence[str], conclusion: Conclusion) -> None:
+def print_tables(found: Findings) -> None:
     """The conclusion comes last, where it stays on the screen."""
-    console = Console()
+    console, comparison = Console(), found.comparison
     width = console.width if sys.stdout.isatty() else _WIDTH_OF_A_FILE
     tables = value_tables(comparison, every_published_column=False)
     lines = []
@@ -32,14 +32,14 @@ def print_tables(comparison: Comparison, notes: Sequence[str], conclusion: Concl
         lines += Text(" ".join(marks), "dim").wrap(console, min(width, _WIDTH_OF_PROSE))
     qualified = [approach for approach in comparison.approaches if " (" in approach.name]
     settings = [f"{approach.name}: {approach.settings}" for approach in qualified]
-    lines += [Text(printable(note)) for note in [*settings, *notes]]
-    if conclusion.reproduction:
+    lines += [Text(printable(note)) for note in [*settings, *found.notes_in_lines]]
+    if reproduction := found.reproduction(_MOST_CELLS_NAMED):
         lines += [Text(), Text("agreement with the paper", "bold")]
-        lines += [Text(printable(line)) for line in conclusion.reproduction]
-    for table in conclusion.tables:
+        lines += [Text(printable(line)) for line in reproduction]
+    for table in found.ranking_tables:
         lines += _titled(table, width)
-    lines += [Text(), *(Text(printable(line)) for line in conclusion.remarks)]
-    lines += [Text(printable(verdict), "bold") for verdict in conclusion.verdicts]
+    lines += [Text(), *(Text(printable(line)) for line in found.unranked)]
+    lines += [Text(printable(verdict), "bold") for verdict in found.verdicts]
     with console.capture() as captured:  # rich would exit by itself on a closed pipe
         for line in lines:
             line.rstrip()

@@ -7,7 +7,7 @@ import support
 from adapters import ask, installed
 from cabp_backends.job import Unavailable
 from cabp_backends.solve import solve
-from cabp_compare.licences import open_alternatives
+from cabp_compare.plan.licences import open_alternatives
 from cabp_core.settings import Settings
 from cabp_models.model import Model
 from licence_double import OneSeatGurobi

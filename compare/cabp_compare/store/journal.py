@@ -5,53 +5,41 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic
 
+from cabp_compare.store.task import A
 from cabp_core.errors import InputError
 from cabp_core.output import replacing
 
 
-class Entry(Protocol):
-    @property
-    def graph_sha256(self) -> str: ...
-
-    @property
-    def labeling(self) -> object: ...
-
-    def to_json(self) -> dict[str, Any]: ...
-
-
-E = TypeVar("E", bound=Entry)
-
-
-class Journal(Generic[E]):
+class Journal(Generic[A]):
     """The caller holds a lock. Only lines that are new are read, so no step grows with the file."""
 
     def __init__(
         self,
         path: Path,
-        parse: Callable[[Any], E],
+        parse: Callable[[Any], A],
         newest_format: int,
-        set_aside: Path,
         notify: Callable[[str], object],
     ) -> None:
-        self._path, self._parse, self._set_aside, self._notify = path, parse, set_aside, notify
+        self._path, self._parse, self._notify = path, parse, notify
+        self._set_aside = path.with_name("set-aside.jsonl")
         self._newest_format = newest_format
-        self._entries: dict[bytes, E] = {}
-        self._by_graph: dict[str, dict[bytes, E]] = defaultdict(dict)
+        self._entries: dict[bytes, A] = {}
+        self._by_graph: dict[str, dict[bytes, A]] = defaultdict(dict)
         self._read_up_to, self._last_line, self._rewritten = 0, b"", False
 
-    def entries(self) -> list[E]:
+    def entries(self) -> list[A]:
         self._catch_up()
         return list(self._entries.values())
 
-    def about(self, digests: Sequence[str]) -> list[list[E]]:
+    def about(self, digests: Sequence[str]) -> list[list[A]]:
         """The entries of each of these graphs, the oldest first."""
         self._catch_up()
         return [list(self._by_graph.get(digest, {}).values()) for digest in digests]
 
-    def add(self, new: Sequence[E], instead_of: Sequence[E] = ()) -> None:
-        """Of the entries that leave, those with a labeling are set aside."""
+    def add(self, new: Sequence[A], instead_of: Sequence[A] = ()) -> None:
+        """An entry that leaves is set aside if it has a labeling."""
         lines = [json.dumps(entry.to_json()).encode() for entry in new]
         if not instead_of:
             append_lines(self._path, lines)
@@ -63,7 +51,7 @@ class Journal(Generic[E]):
         self._rewrite([*kept, *lines], valued)
 
     def _catch_up(self) -> None:
-        known: dict[bytes, E] = {}
+        known: dict[bytes, A] = {}
         text = content(self._path, self._read_up_to - len(self._last_line))
         # Removing a line moves all later ones, so a rewritten file fails this test.
         if text.startswith(self._last_line) and not self._rewritten:
@@ -89,13 +77,13 @@ class Journal(Generic[E]):
             )
             self._catch_up()
 
-    def _forget(self) -> dict[bytes, E]:
+    def _forget(self) -> dict[bytes, A]:
         known, self._entries = self._entries, {}
         self._by_graph.clear()
         self._read_up_to, self._last_line, self._rewritten = 0, b"", False
         return known
 
-    def _entry_in(self, line: bytes) -> E | None:
+    def _entry_in(self, line: bytes) -> A | None:
         """A line of a newer format is not damaged, so it stops the reading and stays."""
         data = None
         try:

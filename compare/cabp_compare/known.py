@@ -1,21 +1,15 @@
 """What is known before any run: the published figures and our records, for exactly this problem."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
+from cabp_compare.store.confirmation import Confirmation
 from cabp_core.problem import Problem
+from cabp_core.result import Result
 from cabp_instances.published import Published, Source, published_for, published_rows
 from cabp_instances.records import Record, record_for
 
 Subject = tuple[str, Problem]
 """A graph's digest and a problem. Only results of one subject may be compared."""
-
-
-class _AboutASubject(Protocol):
-    @property
-    def graph_sha256(self) -> str: ...
-
-    @property
-    def problem(self) -> Problem: ...
 
 
 class Figure(NamedTuple):
@@ -24,7 +18,7 @@ class Figure(NamedTuple):
     """Who says so, with a verb."""
 
 
-def subject_of(line: _AboutASubject) -> Subject:
+def subject_of(line: Result | Confirmation) -> Subject:
     return line.graph_sha256, line.problem
 
 

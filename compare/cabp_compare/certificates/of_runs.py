@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
-from cabp_compare.store import Store
-from cabp_compare.stored_run import StoredRun
+from cabp_compare.store.folder import Store
+from cabp_compare.store.stored_run import StoredRun
 from cabp_compare.wording import counted
 from cabp_core.errors import CabpError, InputError, VerificationError
 from cabp_core.graph import Instance

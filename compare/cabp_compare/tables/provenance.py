@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from cabp_compare.analysis.comparison import Comparison
-from cabp_compare.store import SweepRecord
-from cabp_compare.stored_run import VARIANT
+from cabp_compare.store.folder import SweepRecord
+from cabp_compare.store.stored_run import VARIANT
 
 
 def provenance(comparison: Comparison, sweeps: Sequence[SweepRecord]) -> list[tuple[str, str]]:

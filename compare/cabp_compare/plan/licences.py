@@ -11,7 +11,7 @@ from cabp_backends.job import SolverStopped
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import build_model
 from cabp_backends.supervisor.processes.calling import call_in_child
-from cabp_compare.plan import PlannedRun
+from cabp_compare.plan.runs import PlannedRun
 from cabp_compare.wording import counted, some
 from cabp_models.model import Model
 

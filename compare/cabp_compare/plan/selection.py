@@ -46,15 +46,14 @@ def select_instances(
 
 def default_folder(datasets: Sequence[str], files: Sequence[str], problems: set[Problem]) -> Path:
     """The same command finds its own folder again, and so resumes."""
-    name = "+".join([*sorted(set(datasets)), *["graphs"] * bool(files)]) or "all"
-    name += "-line" * any(problem.host is Host.LINE for problem in problems)
-    name += (
-        "-no-hole"
-        if any(p.no_hole for p in problems)
-        else "-shared" * any(p.shared for p in problems)
-    )
-    name += "-constrained" * any(problem.labels or problem.allowed for problem in problems)
-    return Path("cabp-results", name)
+    words = ["+".join(sorted(set(datasets)) + (["graphs"] if files else [])) or "all"]
+    if any(problem.host is Host.LINE for problem in problems):
+        words.append("line")
+    if any(problem.shared for problem in problems):
+        words.append("no-hole" if any(problem.no_hole for problem in problems) else "shared")
+    if any(problem.labels or problem.allowed for problem in problems):
+        words.append("constrained")
+    return Path("cabp-results", "-".join(words))
 
 
 def _graphs_in(

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Event
-from typing import Generic, Protocol, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from cabp_backends.supervisor.run import Progress
+from cabp_compare.store.confirmation import Confirmation
+from cabp_compare.store.stored_run import StoredRun
 from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, Problem
-from cabp_core.result import Cause, StopReason
+from cabp_core.result import StopReason
 from cabp_core.settings import Settings
 
 OnProgress = Callable[[Progress], object]
@@ -19,31 +21,24 @@ TRIED_AGAIN = frozenset(
 )
 
 
-class Answer(Protocol):
-    @property
-    def stop_reason(self) -> StopReason: ...
-
-    @property
-    def causes(self) -> tuple[Cause, ...]: ...
-
-    @property
-    def seconds(self) -> float: ...
-
-
-A = TypeVar("A", bound=Answer)
+Line = StoredRun | Confirmation
+"""The answer to a task, as the folder stores it."""
+A = TypeVar("A", bound=Line)
 
 
 @dataclass(frozen=True, eq=False)
 class Task(ABC, Generic[A]):
-    """It is pickled to the workers of a cluster."""
+    """A task is pickled to the workers of a cluster, with its graph."""
+
+    answer_type: ClassVar[type[Line]]
 
     instance: Instance
     backend: str
-    """As the user named it."""
+    """The back end, as the user named it."""
     settings: Settings
     problem: Problem = field(default=PLAIN, kw_only=True)
     variant: str | None = field(default=None, kw_only=True)
-    """Chosen for the user, who named none."""
+    """The variant that was chosen for a user who named none."""
     folder: Path | None = field(default=None, kw_only=True)
     """The results folder, if the task leaves files there. A cluster brings them home."""
 

@@ -10,19 +10,18 @@ graphs/              each graph by its digest, so that the report needs nothing 
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import FileLock, Timeout
 
-from cabp_compare.confirming.confirmation import SHARING_FORMAT, Confirmation
-from cabp_compare.journal import Journal, append_lines, content
-from cabp_compare.machine import Machine
-from cabp_compare.plan import PlannedRun
-from cabp_compare.running.task import A, Task
-from cabp_compare.stored_run import StoredRun
+from cabp_compare.store.confirmation import SHARING_FORMAT, Confirmation
+from cabp_compare.store.journal import Journal, append_lines, content
+from cabp_compare.store.machine import Machine
+from cabp_compare.store.stored_run import StoredRun
+from cabp_compare.store.task import A, Task
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph, Instance
 from cabp_core.output import make_folder, write_text
@@ -47,16 +46,9 @@ class Store:
         self.folder = folder
         self.results_file = folder / _RESULTS
         self._sweeps_file = folder / "sweeps.jsonl"
-        set_aside = folder / "set-aside.jsonl"
-        self._results = Journal(
-            self.results_file, StoredRun.from_json, max(FORMATS), set_aside, notify
-        )
+        self._results = Journal(self.results_file, StoredRun.from_json, max(FORMATS), notify)
         self._confirmations = Journal(
-            folder / "confirmations.jsonl",
-            Confirmation.from_json,
-            SHARING_FORMAT,
-            set_aside,
-            notify,
+            folder / "confirmations.jsonl", Confirmation.from_json, SHARING_FORMAT, notify
         )
         make_folder(folder)
         for private in (folder / "graphs", folder / ".locks"):
@@ -65,7 +57,7 @@ class Store:
             write_text(private / ".gitignore", "*\n")
         self._lock = FileLock(folder / ".locks" / "results")
         self.outputs_lock = FileLock(folder / ".locks" / "outputs")
-        """Held from reading the results to writing their report, so the last report is whole."""
+        """It is held from reading the results to writing their report, so the last one is whole."""
 
     @classmethod
     def existing(cls, folder: Path, notify: Callable[[str], object]) -> Self:
@@ -105,17 +97,18 @@ class Store:
                 for task, about in zip(tasks, self._about(tasks), strict=True)
             ]
 
-    def claim(self, task: Task[Any]) -> BaseFileLock | None:
-        """A lock to hold while doing this task, or None if another runner holds it.
+    def claim(self, task: Task[Any]) -> ExitStack | None:
+        """A lock to close once this task is done, or None if another runner holds it.
 
         The operating system releases it when its holder dies, so no claim is ever stale.
         """
+        claim = ExitStack()
         lock = FileLock(self.folder / ".locks" / task.key, blocking=False, thread_local=False)
         try:
-            lock.acquire()
+            claim.enter_context(lock)
         except Timeout:
             return None
-        return lock
+        return claim
 
     def add(self, task: Task[A], answer: A) -> None:
         """Store the answer in place of any earlier attempt at its task."""
@@ -123,7 +116,7 @@ class Store:
             self._journal(task).add([answer], [*filter(task.matches, self._about([task])[0])])
 
     def drop_many_failures(self, tasks: Sequence[Task[Any]]) -> None:
-        """Of tasks that are about to be tried again, forget the attempts that found nothing."""
+        """Forget the attempts that found nothing, at tasks that are about to be tried again."""
         with self._locked():
             failures = [
                 answer
@@ -172,7 +165,7 @@ class Store:
             raise InputError(f"cannot use {self.folder}: {error.strerror or error}") from None
 
     def _journal(self, task: Task[Any]) -> Journal[Any]:
-        return self._results if isinstance(task, PlannedRun) else self._confirmations
+        return self._results if task.answer_type is StoredRun else self._confirmations
 
     def _about(self, tasks: Sequence[Task[A]]) -> list[list[A]]:
         """The lines about the graph of each of these tasks, which are all of one kind."""

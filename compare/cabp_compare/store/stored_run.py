@@ -27,7 +27,7 @@ class StoredRun(Result):
     shuffle: int | None = None
     """The seed from which the vertices were renumbered, if they were."""
     certificate: str | None = None
-    """Its folder, within the results folder."""
+    """The certificate's folder, within the results folder."""
 
     @classmethod
     def of(cls, result: Result, **changes: Any) -> Self:
@@ -35,7 +35,7 @@ class StoredRun(Result):
 
     @property
     def fixed_variant(self) -> str | None:
-        """None if the user named one, or if the back end had today's choice."""
+        """The variant that was chosen for the user, unless it is the back end's choice of today."""
         return self.versions.get(VARIANT)
 
     @property

@@ -1,0 +1,1 @@
+"""Checking the certificates of stored runs, and writing those of our records."""

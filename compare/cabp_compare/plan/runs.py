@@ -1,0 +1,119 @@
+"""One run of a comparison, and what makes two runs the same."""
+
+import hashlib
+import json
+import re
+import shutil
+from dataclasses import dataclass, replace
+from functools import cached_property
+from threading import Event
+
+import numpy as np
+
+from cabp_backends.solve import blank_result, solve
+from cabp_compare.store.stored_run import VARIANT, StoredRun
+from cabp_compare.store.task import TRIED_AGAIN, OnProgress, Task
+from cabp_core.graph import Instance
+from cabp_core.result import Cause, Status, StopReason
+from cabp_core.settings import Settings
+from cabp_proofs.certificate import INDEX
+
+CERTIFICATES = "certificates"
+_LONGEST_FOLDER_NAME = 80
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedRun(Task[StoredRun]):
+    """One back end's run on one graph. With a `folder`, it keeps a certificate there."""
+
+    answer_type = StoredRun
+
+    twins: frozenset[str] = frozenset()
+    """The other names under which the same graph is a row of its own."""
+    shuffled: bool = False
+
+    @property
+    def shuffle(self) -> int | None:
+        return self.settings.seed if self.shuffled else None
+
+    @cached_property
+    def key(self) -> str:
+        identity = [self.instance.sha256, self.solver, self.settings.to_json()]
+        identity += [] if self.problem.is_plain else [self.problem.to_json()]
+        identity += ["shuffled"] if self.shuffled else []
+        return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
+
+    def as_solvers_see_it(self) -> Instance:
+        """The same named vertices and edges, if shuffled in an order that tells nothing."""
+        if not self.shuffled:
+            return self.instance
+        name, graph, vertices = self.instance.name, self.instance.graph, self.instance.vertices
+        old_number = np.random.default_rng([self.settings.seed, 1]).permutation(graph.n)
+        renumbered = graph.renumbered(np.argsort(old_number))
+        return Instance(name, renumbered, tuple(vertices[v] for v in old_number))
+
+    def is_answered_by(self, answer: StoredRun) -> bool:
+        """A failure gives way to the next attempt, whichever variant was the default then."""
+        return (
+            answer.graph_sha256 == self.instance.sha256
+            and answer.backend == self.backend
+            and answer.settings == self.settings
+            and answer.problem == self.problem
+            and answer.shuffle == self.shuffle
+            and (answer.fixed_variant == self.variant or answer.stop_reason in TRIED_AGAIN)
+        )
+
+    def matches(self, answer: StoredRun) -> bool:
+        """The line may be from when the graph's file had another name."""
+        return self.is_answered_by(answer) and answer.instance not in self.twins
+
+    def is_settled_by(self, answer: StoredRun) -> bool:
+        if Cause.COMPILING in answer.causes and answer.status is not Status.OPTIMAL:
+            return False
+        if self.folder and answer.labeling is not None and not self._has(answer.certificate):
+            return False
+        return super().is_settled_by(answer)
+
+    def perform(self, settings: Settings, cancel: Event, on_progress: OnProgress) -> StoredRun:
+        words = re.sub(r"[^\w-]+", "_", f"{self.instance.name}-{self.backend}", flags=re.ASCII)
+        name = f"{CERTIFICATES}/{words[:_LONGEST_FOLDER_NAME]}-{self.key[:12]}"
+        if certificate := self.folder and self.folder / name:
+            # The cubes of an earlier attempt would be a head start.
+            shutil.rmtree(certificate, ignore_errors=True)
+        result = solve(
+            self.as_solvers_see_it(),
+            self.solver,
+            settings,
+            problem=self.problem,
+            certificate=certificate,
+            cancel=cancel,
+            on_progress=on_progress,
+        )
+        labeling = result.labeling
+        return StoredRun.of(
+            result,
+            backend=self.backend,
+            settings=self.settings,  # the share of the memory depends on the moment
+            versions={**result.versions, **self._variant_note()},
+            labeling=labeling and {vertex: labeling[vertex] for vertex in self.instance.vertices},
+            shuffle=self.shuffle,
+            certificate=name if self._has(name) else None,
+        )
+
+    def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> StoredRun:
+        blank = blank_result(self.instance, self.problem, self.backend, self.settings)
+        failed = replace(blank, stop_reason=reason, message=message, versions=self._variant_note())
+        return StoredRun(**vars(replace(failed, cpu_seconds=0.0)), shuffle=self.shuffle)
+
+    def summary(self, answer: StoredRun) -> str:
+        if answer.value is None:
+            return answer.stop_reason.value
+        if answer.value == answer.upper_bound:
+            return f"{answer.value}, optimal"
+        return f"{answer.value}, bound {answer.upper_bound}, {answer.stop_reason}"
+
+    def _has(self, certificate: str | None) -> bool:
+        return bool(self.folder and certificate and (self.folder / certificate / INDEX).exists())
+
+    def _variant_note(self) -> dict[str, str]:
+        return {VARIANT: self.variant} if self.variant else {}

@@ -1,0 +1,1 @@
+"""The results folder: its lines, and the tasks that they answer."""
