@@ -3,6 +3,7 @@
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache, partial
@@ -45,7 +46,7 @@ class Readiness(StrEnum):
 class Availability:
     readiness: Readiness
     advice: str = ""
-    """How it is limited, or what to install."""
+    """It says how the back end is limited, or what to install."""
 
 
 @dataclass(frozen=True)
@@ -64,16 +65,16 @@ class Backend(ABC):
     summary: ClassVar[str] = ""
     packages: ClassVar[tuple[Package, ...]] = ()
     variants: ClassVar[tuple[str, ...]] = ()
-    """What may follow `name:`. The first is the default."""
+    """Each of these may follow `name:`. The first is the default."""
     variant = ""
     refuting_variant: ClassVar[str | None] = None
-    """The variant that refutes a fixed k best: a confirmation uses it unless one is named."""
+    """This variant refutes a fixed k best, so a confirmation uses it unless one is named."""
     paper_variant: ClassVar[str | None] = None
-    """The variant that `--protocol paper` uses unless one is named."""
+    """`--protocol paper` uses this variant unless one is named."""
     paper_options: ClassVar[Mapping[str, OptionValue]] = {}
-    """The solver's options under `--protocol paper`, unless others are given."""
+    """`--protocol paper` gives the solver these options, unless the user gives others."""
     preloads: tuple[str, ...] = ()
-    """Modules that are slow to import and safe to fork after. They stay loaded between runs."""
+    """These modules are slow to import and safe to fork after, so they stay loaded between runs."""
     paradigm: str | None = ""
     """The kind of reasoning, such as SAT or MIP. Two proofs count as independent if it differs.
 
@@ -102,7 +103,7 @@ class Backend(ABC):
         return variant
 
     def missing(self) -> str | None:
-        """What to install, if anything. Asked before every run, so it must be quick."""
+        """Say what to install, if anything. It is asked before every run, so it must be quick."""
         for package in self.packages:
             if not _is_installed(package.module):
                 command = f"pip install {package.distribution}"
@@ -111,7 +112,7 @@ class Backend(ABC):
         return None
 
     def limitation(self) -> str | None:
-        """How the installed solver's licence limits it, if it does."""
+        """Say how the installed solver's licence limits it, if it does."""
         return None
 
     def availability(self) -> Availability:
@@ -124,10 +125,8 @@ class Backend(ABC):
     def versions(self) -> dict[str, str]:
         found = {}
         for package in self.packages:
-            try:
+            with suppress(metadata.PackageNotFoundError):
                 found[package.distribution] = _version_of(package.distribution)
-            except metadata.PackageNotFoundError:
-                continue
         return found
 
     def check_settings(self, settings: Settings) -> None:
@@ -148,19 +147,15 @@ class Backend(ABC):
 
     @abstractmethod
     def drive(self, run: Run) -> Ending:
-        """Start and steer the child processes. Runs in the supervisor, so it must not block."""
+        """Start and steer the child processes. It runs in the supervisor, and must not block."""
 
     def heeds(self, model: Model) -> bool:
         """Whether it lists every feature of this problem."""
         return not self._unknown_features(model)
 
     def _unknown_features(self, model: Model) -> Features:
-        known = (
-            self.problem_features | DISTINCT_LABELS
-            if self.knows_problems
-            else self.problem_features
-        )
-        return model.features - known
+        unlisted = model.features - self.problem_features
+        return unlisted - DISTINCT_LABELS if self.knows_problems else unlisted
 
     def _in_known_terms(self, task: Task, model: Model) -> Task:
         if self.heeds(model):
@@ -193,13 +188,12 @@ class DecisionBackend(Backend):
         """
 
     def megabytes_needed(self, model: Model) -> float:
-        """An estimate for one fixed k, from sizes alone: what cannot fit is never built."""
+        """Estimate it for one fixed k, from sizes alone: what cannot fit is never built."""
         return 0.0
 
     def drive(self, run: Run) -> Ending:
-        return search_in_processes(
-            run, self._in_known_terms(self._answer, run.model), self.megabytes_needed
-        )
+        answer = self._in_known_terms(self._answer, run.model)
+        return search_in_processes(run, answer, self.megabytes_needed)
 
     def _answer(self, job: Job, report: Reporter) -> None:
         labels = self.decide(job)

@@ -23,16 +23,16 @@ class Job:
     settings: Settings
     """`settings.threads` is this job's own share."""
     deadline: float
-    """On the `time.monotonic` clock."""
+    """It is on the `time.monotonic` clock."""
     hint: Labels | None = None
-    """A labeling to start from. It meets the model's restrictions, but perhaps not its k."""
+    """A solver may start from this labeling. It meets the model, but perhaps not its k."""
     attempt: int = 0
-    """How often this k has been tried before. The seed differs each time."""
+    """This k has been tried so often before. The seed differs each time."""
     HANDOVER_SECONDS: ClassVar[float] = 0.25
     """A solver's own limit ends this much early, so that one which cannot stream hands over."""
 
     def seconds_left(self) -> float:
-        """The time limit to give a solver now. Always positive."""
+        """Return the time limit to give a solver now, which is always positive."""
         return max(0.01, self.deadline - time.monotonic() - self.HANDOVER_SECONDS)
 
 
@@ -43,12 +43,12 @@ class Standing:
     value: int
     labels: Labels | None
     upper_bound: int
-    """While `auto` works toward a certificate, the lowest that has evidence."""
+    """While `auto` works toward a certificate, this is the lowest bound that has evidence."""
 
     def undecided(self, model: Model) -> range:
         """The k of this model that are neither reached nor refuted."""
         reached = self.value > 0 or self.labels is not None
-        lowest = max(model.lowest_k, self.value + reached)
+        lowest = max(model.lowest_k, self.value + 1 if reached else 0)
         return range(lowest, min(model.highest_k, self.upper_bound) + 1)
 
 
@@ -68,17 +68,17 @@ class Reporter(Protocol):
         """State an upper bound that holds whatever the job's range of k."""
 
     def setup(self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None) -> None:
-        """For the result: the variant that was chosen, or the parameters found in a file."""
+        """Note in the result which variant was chosen, or which parameters a file has set."""
 
     def cases_refuted(self, share: float) -> None:
-        """How far a refutation in parts has come, from 0 to 1. It proves nothing."""
+        """Say how far a refutation in parts has come, from 0 to 1. It proves nothing."""
 
     def standing(self) -> Standing:
-        """What the whole run has found, other children included."""
+        """Return what the whole run has found, other children included."""
 
 
 class SolverStopped(CabpError):
-    """Raised in a child to end its job with this reason and message."""
+    """A child raises this to end its job with this reason and message."""
 
     reason: ClassVar[StopReason] = StopReason.ERROR
     cause: ClassVar[Cause | None] = None

@@ -4,19 +4,20 @@ A plug-in may read the graph's edges and take distances round a cycle. Given a l
 would prove false bounds. So a line becomes a longer cycle whose further labels are all taken.
 """
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cabp_backends.job import Job, RefusesPins, Reporter, Standing
+from cabp_backends.supervisor.messages import CasesRefuted, Found, Message, Setup
+from cabp_backends.supervisor.messenger import Messenger
+from cabp_backends.supervisor.worker import Task
 from cabp_core.errors import InputError
 from cabp_core.features import Features, in_words
 from cabp_core.graph import Graph
 from cabp_core.labeling import Labels, check_labels
 from cabp_core.problem.constraints import Constraints
-from cabp_core.settings import Host, OptionValue, Symmetry
+from cabp_core.settings import Host, Symmetry
 from cabp_models.model import Model, Within
 from cabp_proofs.bound import Bound
 
@@ -33,29 +34,46 @@ def cannot_know(name: str, features: Features) -> InputError:
     )
 
 
-def run_on_a_cycle(
-    name: str, task: Callable[[Job, Reporter], None], job: Job, report: Reporter
-) -> None:
+def run_on_a_cycle(name: str, task: Task, job: Job, report: Reporter) -> None:
     """Raises `InputError` if the plug-in shows that it does not obey the restrictions."""
     cycle = _as_cycle(job.model)
     if cycle.side_constraints:
         for labels in _TRIAL_LABELINGS:
-            pins = tuple(Within(vertex, label, label) for vertex, label in enumerate(labels))
-            trial = _Trial()
-            task(
-                replace(
-                    job,
-                    model=Model(_RING, 2, 2, Symmetry.NONE, constraints=Constraints(pins)),
-                    hint=None,
-                ),
-                trial,
-            )
-            if trial.refuted:
-                raise RefusesPins(f"{cannot_know(name, job.model.features)} (it {REFUSES_PINS})")
-            if trial.found != labels:
-                raise cannot_know(name, job.model.features)
-    hint = _lengthened(job.hint, cycle)
-    task(replace(job, model=cycle, hint=hint), _Translator(name, job.model, cycle, report))
+            _try_pins(task, job, labels, cannot_know(name, job.model.features))
+
+    def translate(message: Message) -> None:
+        """Within the job's range of k, the two models have one optimum."""
+        match message:
+            case Found(labels, source):
+                own = check_labels(labels, cycle.n, cycle.n)[: job.model.placed]
+                if own.max() > job.model.n or not job.model.allows(own):
+                    raise cannot_know(name, job.model.features)
+                report.labeling(own, source)
+            case Bound(value):
+                report.objective_bound(value)
+            case Setup(variant, parameters):
+                report.setup(variant, parameters)
+            case CasesRefuted(share):
+                report.cases_refuted(share)
+
+    def standing() -> Standing:
+        latest = report.standing()
+        return replace(latest, labels=_lengthened(latest.labels, cycle))
+
+    on_the_cycle = replace(job, model=cycle, hint=_lengthened(job.hint, cycle))
+    task(on_the_cycle, Messenger(on_the_cycle, translate, standing))
+
+
+def _try_pins(task: Task, job: Job, labels: list[int], refusal: InputError) -> None:
+    pins = Constraints(Within(vertex, label, label) for vertex, label in enumerate(labels))
+    trial = replace(job, model=Model(_RING, 2, 2, Symmetry.NONE, constraints=pins), hint=None)
+    heard: list[Message] = []
+    task(trial, Messenger(trial, heard.append, lambda: Standing(0, None, _RING.n // 2)))
+    if any(isinstance(message, Bound) and message.value < 2 for message in heard):
+        raise RefusesPins(f"{refusal} (it {REFUSES_PINS})")
+    found = [message.labels.tolist() for message in heard if isinstance(message, Found)]
+    if found[-1:] != [labels]:
+        raise refusal
 
 
 def _as_cycle(model: Model) -> Model:
@@ -73,69 +91,3 @@ def _lengthened(labels: Labels | None, cycle: Model) -> Labels | None:
     if labels is None:
         return None
     return np.concatenate([labels, np.arange(len(labels) + 1, cycle.n + 1, dtype=np.int32)])
-
-
-class _Trial:
-    """A `Reporter` that keeps the last labeling, and nothing else."""
-
-    found: list[int] | None = None
-    refuted = False
-
-    def labeling(self, labels: ArrayLike, source: str = "") -> None:
-        self.found = np.asarray(labels).tolist()
-
-    def objective_bound(self, bound: float) -> None: ...
-
-    def infeasible(self) -> None:
-        self.refuted = True
-
-    def bound(self, bound: Bound) -> None: ...
-
-    def setup(
-        self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None
-    ) -> None: ...
-
-    def cases_refuted(self, share: float) -> None: ...
-
-    def preparing(self, remark: str) -> None: ...
-
-    def standing(self) -> Standing:
-        return Standing(0, None, _RING.n // 2)
-
-
-@dataclass(frozen=True)
-class _Translator:
-    """A `Reporter` for the cycle. Within the job's range of k, the two models have one optimum."""
-
-    name: str
-    model: Model
-    cycle: Model
-    report: Reporter
-
-    def labeling(self, labels: ArrayLike, source: str = "") -> None:
-        own = check_labels(labels, self.cycle.n, self.cycle.n)[: self.model.placed]
-        if own.max() > self.model.n or not self.model.allows(own):
-            raise cannot_know(self.name, self.model.features)
-        self.report.labeling(own, source)
-
-    def objective_bound(self, bound: float) -> None:
-        self.report.objective_bound(bound)
-
-    def infeasible(self) -> None:
-        self.report.infeasible()
-
-    def bound(self, bound: Bound) -> None:
-        self.report.objective_bound(bound.value)
-
-    def setup(self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None) -> None:
-        self.report.setup(variant, parameters)
-
-    def cases_refuted(self, share: float) -> None:
-        self.report.cases_refuted(share)
-
-    def preparing(self, remark: str) -> None:
-        """A released plug-in may call this. Nothing needs it."""
-
-    def standing(self) -> Standing:
-        standing = self.report.standing()
-        return replace(standing, labels=_lengthened(standing.labels, self.cycle))

@@ -7,8 +7,6 @@ from importlib import import_module
 from threading import Event
 from typing import BinaryIO
 
-import psutil
-
 from cabp_backends.kernels import cache
 from cabp_backends.supervisor.processes.launch import Child
 from cabp_backends.supervisor.request import OnCompiling
@@ -27,13 +25,14 @@ _SECONDS_BETWEEN_LOOKS = 0.05
 
 
 def uncompiled() -> list[str]:
-    """Those that compiling now would spare a run. Without a cache, none."""
+    """List the kernels that a run would have to compile. Without a cache, the list is empty."""
     return [each for each in KERNELS if cache.generation() and not cache.is_compiled(each)]
 
 
 def prepare(on_progress: OnCompiling | None = None, cancel: Event | None = None) -> None:
-    """A process for each core. `on_progress` is never called if there is nothing to do."""
-    total, cores = len(waiting := uncompiled()), usable_cores()
+    """Compile in a process for each core. With nothing to do, `on_progress` is never called."""
+    waiting = uncompiled()
+    total, cores = len(waiting), usable_cores()
     running: list[Child] = []
     with tempfile.TemporaryFile() as errors:
         try:
@@ -52,8 +51,7 @@ def prepare(on_progress: OnCompiling | None = None, cancel: Event | None = None)
                         raise CabpError(": ".join(["compiling failed", *words[-1:]]))
         finally:
             for child in running:
-                child.signal(psutil.Process.kill)
-                child.outbox.close()
+                child.close()
     if on_progress and total and not (waiting or running):
         on_progress(total, total)
 
@@ -73,5 +71,5 @@ def _compile(inbox: BinaryIO, outbox: BinaryIO) -> None:
     try:
         with FileLock(f"{cache.generation()}/{module}.lock"):
             import_module(module)
-    except (OSError, NotImplementedError, Timeout):  # a disk without locks
+    except (OSError, NotImplementedError, Timeout):  # The disk has no locks.
         import_module(module)

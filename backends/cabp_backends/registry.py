@@ -28,7 +28,7 @@ def backend_names() -> list[str]:
 
 
 def get_backend(spec: str) -> Backend:
-    """The back end written as `name` or `name:variant`."""
+    """Find the back end that is written as `name` or `name:variant`."""
     name, colon, variant = spec.partition(":")
     if built_in := _VARIANTS_WITH_A_CLASS.get(spec) or _BUILT_IN.get(name):
         found: type[Backend] = pkgutil.resolve_name(built_in)

@@ -130,14 +130,14 @@ class _Search:
         """This folder certifies the highest number that was refuted."""
 
     def steps(self) -> Iterator[tuple[int, float]]:
-        """Each number of labels to try, and for how long."""
+        """Yield each number of labels to try, and for how long."""
         numbers, limit = self._numbers, self.settings.time_limit
         while self._seconds_left() and (labels := numbers.next_to_glance_at()):
             yield labels, _GLANCE_SECONDS
         seconds = min(max(_SHARE_OF_TIME * limit, _SHORTEST_SECONDS), _LONGEST_SECONDS)
         while self._seconds_left() and numbers.least <= numbers.most:
             numbers.stalled.clear()
-            labels = numbers.least  # cheap bounds are often tight
+            labels = numbers.least  # Cheap bounds are often tight.
             while self._seconds_left() and labels:
                 yield labels, limit if numbers.least == numbers.most else seconds
                 labels = numbers.next_to_work_on()
@@ -211,7 +211,7 @@ class _Search:
         elif run.upper_bound < self.distance and run.stop_reason is not StopReason.ERROR:
             numbers.least, self.refutation = labels + 1, folder
             self._proof_is_pending = bool(folder) and run.stop_reason is StopReason.TIME_LIMIT
-            if numbers.guess is not None:  # values grow about in step with the labels
+            if numbers.guess is not None:  # Values grow about in step with the labels.
                 in_step = labels * (2 * self.distance) // max(1, 2 * run.upper_bound)
                 numbers.guess = max(in_step, labels + (labels - self._fewest) // 2)
         else:
@@ -221,7 +221,7 @@ class _Search:
             self._ending = StopReason.ERROR, "a labeling beats a bound, so every bound is withdrawn"
 
     def _tightened(self, run: Result) -> Result:
-        """The same labeling on fewer labels, for as long as it keeps the distance."""
+        """Press the labeling onto fewer labels, for as long as it keeps the distance."""
         self._best, labels = run, run.problem.size(run.vertices)
         for step in (2**power for power in reversed(range(labels.bit_length()))):
             fewer = labels - step
@@ -246,7 +246,7 @@ class _Search:
         return replace(self.kind, labels=labels).on(self.instance)
 
     def _pressed(self, labels: int) -> Labels | None:
-        """The best labeling scaled down to so many shared labels."""
+        """Scale the best labeling down to so many shared labels."""
         if (best := self._best) is None or best.labeling is None or not self.kind.shared:
             return None
         position = np.fromiter(best.labeling.values(), np.int64) - 1

@@ -1,7 +1,7 @@
 """Many graphs, one on each thread, with their results in order and a bounded read-ahead.
 
-A lane is a child process that supervises one run after another, so that graphs which are settled
-in the supervisor still use every core.
+A server is a child process that supervises one run after another, so that graphs which are
+settled in the supervisor still use every core.
 """
 
 import os
@@ -15,8 +15,6 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import BinaryIO
 
-import psutil
-
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import solve
 from cabp_backends.supervisor.processes.launch import Child, close_nurseries
@@ -28,8 +26,8 @@ from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Result
 from cabp_core.settings import Settings
 
-# More keeps the other lanes busy behind a slow graph; fewer reads less of the input too early.
-_AHEAD_A_LANE = 16
+# More keeps the other servers busy behind a slow graph; fewer reads less of the input too early.
+_AHEAD_A_SERVER = 16
 _SECONDS_BETWEEN_LOOKS = 0.1
 _SECONDS_TO_TIDY = 2.0
 
@@ -61,28 +59,28 @@ def solve_in_order(
     memory = (settings.memory_limit_mb or default_memory_cap_mb()) // settings.threads
     own = replace(settings, threads=1, memory_limit_mb=max(1, memory))
     stream = _Stream(orders, settings.threads)
-    lanes = [_Lane(backend, own) for _ in range(settings.threads)]
+    servers = [_Server(backend, own) for _ in range(settings.threads)]
     try:
-        for lane in lanes:
-            threading.Thread(target=stream.feed, args=(lane,), daemon=True).start()
+        for server in servers:
+            threading.Thread(target=stream.feed, args=(server,), daemon=True).start()
         stated = replace(own, memory_limit_mb=settings.memory_limit_mb and own.memory_limit_mb)
-        for answer in stream.answers(lanes, cancel or threading.Event()):
+        for answer in stream.answers(servers, cancel or threading.Event()):
             yield replace(answer, settings=stated) if isinstance(answer, Result) else answer
     finally:
         stream.stop()
-        for lane in lanes:
-            lane.finish()
-        for lane in lanes:
-            lane.wait()
+        for server in servers:
+            server.finish()
+        for server in servers:
+            server.wait()
 
 
 class _Stream:
-    def __init__(self, orders: Iterable[Order | Failure], lanes: int) -> None:
-        self._orders, self._lanes, self._stopped = iter(orders), lanes, False
-        self._reading, self._room = threading.Lock(), threading.Semaphore(_AHEAD_A_LANE * lanes)
+    def __init__(self, orders: Iterable[Order | Failure], servers: int) -> None:
+        self._orders, self._servers, self._stopped = iter(orders), servers, False
+        self._reading, self._room = threading.Lock(), threading.Semaphore(_AHEAD_A_SERVER * servers)
         self._pending: SimpleQueue[Future[Result | Failure] | None] = SimpleQueue()
 
-    def feed(self, lane: "_Lane") -> None:
+    def feed(self, server: "_Server") -> None:
         while self._room.acquire():
             answer: Future[Result | Failure] = Future()
             try:
@@ -97,28 +95,29 @@ class _Stream:
                         self._pending.put(None)
                         return
                     self._pending.put(answer)
-                answer.set_result(order if isinstance(order, Failure) else lane.solve(order))
+                answer.set_result(order if isinstance(order, Failure) else server.solve(order))
             except BaseException as error:
                 answer.set_exception(error)
                 return
 
     def answers(
-        self, lanes: list["_Lane"], cancel: threading.Event
+        self, servers: list["_Server"], cancel: threading.Event
     ) -> Generator[Result | Failure, None, None]:
         answer = None
         while True:
             if cancel.is_set() and not self._stopped:
                 self.stop()
-                for lane in lanes:
-                    lane.finish()
+                for server in servers:
+                    server.finish()
             try:
-                if not (answer := answer or self._pending.get(timeout=_SECONDS_BETWEEN_LOOKS)):
+                answer = answer or self._pending.get(timeout=_SECONDS_BETWEEN_LOOKS)
+                if answer is None:
                     return
                 error = answer.exception(_SECONDS_BETWEEN_LOOKS)
             except (Empty, TimeoutError):
                 continue
             if error and cancel.is_set():
-                return  # its lane had closed
+                return  # Its server had closed.
             self._room.release()
             yield answer.result()
             answer = None
@@ -126,10 +125,10 @@ class _Stream:
     def stop(self) -> None:
         self._stopped = True
         self._pending.put(None)
-        self._room.release(self._lanes)
+        self._room.release(self._servers)
 
 
-class _Lane:
+class _Server:
     def __init__(self, backend: str, settings: Settings) -> None:
         self._request, self._writing = (backend, settings), threading.Lock()
         with open(os.devnull, "wb") as errors:  # noqa: PTH123
@@ -162,9 +161,8 @@ class _Lane:
             self._child.inbox.close()
 
     def wait(self) -> None:
-        if self._child.wait(_SECONDS_TO_TIDY) is None:
-            self._child.signal(psutil.Process.kill)
-        self._child.outbox.close()
+        self._child.wait(_SECONDS_TO_TIDY)
+        self._child.close()
 
 
 def _serve(inbox: BinaryIO, outbox: BinaryIO) -> None:

@@ -131,7 +131,7 @@ def test_a_released_plug_in_that_assumes_a_cycle_is_right_or_refused(plug_in):
 
 def test_a_run_gives_a_released_plug_in_a_cycle(monkeypatch):
     plug_ins = {each.name: each for each in (ReadsIntervals, ReadsEdges, OwnDriver)}
-    monkeypatch.setattr("cabp_backends.registry._backend_class", plug_ins.get)
+    monkeypatch.setattr("cabp_backends.registry._plug_in", plug_ins.get)
     path = nx.path_graph(4)  # 1 round a cycle
     result = cabp.solve(path, ReadsIntervals.name, host="line", time_limit=60, threads=1)
     assert (result.status, result.value) == ("optimal", 2)

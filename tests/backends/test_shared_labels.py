@@ -88,7 +88,7 @@ def test_models_shrink_with_the_labels():
 def test_what_counts_on_distinct_labels_is_refused(monkeypatch):
     with pytest.raises(cabp.InputError, match=r"sat:hall .* shared labels"):
         cabp.solve(nx.path_graph(5), "sat:hall", labels=3, shared=True)
-    monkeypatch.setattr("cabp_backends.registry._backend_class", lambda _: UsesLowering)
+    monkeypatch.setattr("cabp_backends.registry._plug_in", lambda _: UsesLowering)
     monkeypatch.setattr(UsesLowering, "knows_problems", True)
     with pytest.raises(cabp.InputError, match="shared labels"):
         cabp.solve(nx.path_graph(5), "theirs", labels=3, shared=True)

@@ -1,1 +1,1 @@
-"""The one search over k: a policy chooses each k, and lanes have a solver answer for it."""
+"""The one search over k: a policy chooses each k, and a prober has a solver answer for it."""

@@ -1,9 +1,10 @@
-"""Lanes within one process, for a solver that can be given a time limit or works in steps."""
+"""Probes as calls within one process, for a solver that takes a time limit or works in steps."""
 
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from threading import Event
 
 from cabp_backends.job import Job, OutOfMemory, OutOfTime, Standing
@@ -28,46 +29,45 @@ def search_by_calls(
 ) -> None:
     """Several lanes are threads, so they need a solver that releases the GIL."""
     with ThreadPoolExecutor(lanes) as pool:
-        calls = _Calls(job, standing, decide, pool if lanes > 1 else None, lanes, fits)
+        calls = _Calls(job, standing, decide, pool, lanes, fits)
         search_over_k(State.of(job.model), policy or POLICIES[job.settings.search], calls)
     if standing().undecided(job.model):
         raise OutOfMemory(f"the model for k = {calls.too_large} does not fit in the memory limit")
 
 
+@dataclass
 class _Calls:
-    def __init__(
-        self,
-        job: Job,
-        standing: Callable[[], Standing],
-        decide: Decide,
-        pool: ThreadPoolExecutor | None,
-        lanes: int,
-        fits: Callable[[int], bool],
-    ) -> None:
-        self._job, self._standing, self._decide = job, standing, decide
-        self._pool, self._lanes, self._fits = pool, lanes, fits
-        self._calls: dict[Probe, tuple[Future[None], Event]] = {}
-        self.too_large = job.model.highest_k + 1
+    job: Job
+    standing: Callable[[], Standing]
+    decide: Decide
+    pool: ThreadPoolExecutor
+    lanes: int
+    fits: Callable[[int], bool]
+    too_large: int = sys.maxsize
+    """This is the lowest k whose model does not fit."""
+    _calls: dict[Probe, tuple[Future[None], Event]] = field(default_factory=dict)
 
     def observe(self, state: State) -> None:
         ended = [future for future, _ in self._calls.values() if future.done()]
-        standing = self._standing()
-        still_open = standing.undecided(self._job.model)
+        standing = self.standing()
+        still_open = standing.undecided(self.job.model)
         state.undecided = range(still_open.start, min(still_open.stop, self.too_large))
-        state.lanes, state.has_labeling = self._lanes, standing.labels is not None
+        state.lanes, state.has_labeling = self.lanes, standing.labels is not None
         for probe, (future, _) in self._calls.items():
             probe.ended = future in ended
             if probe.ended and state.undecided:
                 future.result()
 
     def start(self, probe: Probe) -> bool:
-        if not self._fits(probe.k):
+        if not self.fits(probe.k):
             self.too_large = probe.k
             return False
         needless = Event()
-        future = self._pool.submit(self._call, probe, needless) if self._pool else Future()
-        if not self._pool:
+        if self.lanes > 1:
+            future = self.pool.submit(self._call, probe, needless)
+        else:
             self._call(probe, needless)
+            future = Future()
             future.set_result(None)
         self._calls[probe] = future, needless
         return True
@@ -81,16 +81,15 @@ class _Calls:
         wait([future for future, _ in self._calls.values()], return_when=FIRST_COMPLETED)
 
     def _call(self, probe: Probe, needless: Event) -> None:
-        job, started, best = self._job, time.monotonic(), self._standing().labels
+        job, started, best = self.job, time.monotonic(), self.standing().labels
         deadline = min(job.deadline, started + probe.limit + Job.HANDOVER_SECONDS)
         hint = job.hint if best is None else job.model.orient(best)
         try:
-            self._decide(probe.posed(replace(job, deadline=deadline, hint=hint)), needless)
+            self.decide(probe.posed(replace(job, deadline=deadline, hint=hint)), needless)
         except OutOfTime:
             # Long before the probe's own limit, it is one that an option has set.
             if deadline == job.deadline or time.monotonic() < started + probe.limit / 2:
                 raise
         probe.seconds = time.monotonic() - started
-        probe.answered = not needless.is_set() and probe.k not in self._standing().undecided(
-            job.model
-        )
+        is_decided = probe.k not in self.standing().undecided(job.model)
+        probe.answered = is_decided and not needless.is_set()

@@ -1,7 +1,8 @@
 """How a search over k drives a solver that decides one k. No process and no clock is in here.
 
-A *probe* is one try at one k. Whenever a lane is free, the policy names the next probe. A probe
-ends when it has its answer, when another's answer has decided its k, or when its time is up.
+A *probe* is one try at one k. A *lane* is room for one probe, and whenever one is free, the policy
+names the next. A probe ends when it has its answer, when another's answer has decided its k, or
+when its time is up.
 """
 
 import math
@@ -27,18 +28,18 @@ def lanes_for(threads: int) -> int:
 class Probe:
     k: int
     limit: float = math.inf
-    """The seconds that it may take."""
+    """It may take so many seconds."""
     descends: bool = False
     """Whether a refutation is what the policy hopes for."""
     earlier: int = 0
-    """How many probes its k has had before. With the same seed it would only repeat them."""
+    """Its k has had so many probes before. With the same seed it would only repeat them."""
     seconds: float = 0.0
-    """Kept up to date by the lanes, as are the next two."""
+    """The prober keeps this up to date, and `ended` and `answered` too."""
     ended: bool = False
     answered: bool = False
 
     def posed(self, job: Job) -> Job:
-        """The job for this probe. Every other one at a k, and any that descends, has no hint."""
+        """Make its job. Every other probe at a k, and any that descends, has no hint."""
         seed = (job.settings.seed + self.earlier) % (LARGEST_SEED + 1)
         hint = None if self.descends or self.earlier % 2 else job.hint
         settings = replace(job.settings, seed=seed)
@@ -52,22 +53,22 @@ class State:
     """All that a policy knows."""
 
     whole: range
-    """Every k of the model."""
+    """This has every k of the model."""
     undecided: range
-    """Those above the best value and up to the bound."""
+    """These k are above the best value, and no higher than the bound."""
     guess: float = 0.0
-    """Where labelings are likely to get hard to find. It only orders the probes."""
+    """Labelings are likely to get hard to find near this k. It only orders the probes."""
     lanes: int = 1
     has_labeling: bool = True
     seconds_to_build: float = 0.0
-    """About how long a probe takes before it begins to search."""
+    """A probe takes about this long before it begins to search."""
     running: list[Probe] = field(default_factory=list)
     starts: Counter[int] = field(default_factory=Counter)
     stalls: dict[int, list[float]] = field(default_factory=lambda: defaultdict(list))
-    """The seconds of each probe that has ended without deciding its k."""
+    """For each k, these are the seconds of the probes that ended without deciding it."""
     slowest_answer: float = 0.0
     seconds: float = 0.0
-    """Of all the probes that have ended."""
+    """The probes that have ended took so long together."""
     seconds_descending: float = 0.0
 
     @classmethod
@@ -81,17 +82,17 @@ class State:
 
 
 Policy = Callable[[State], Probe | None]
-"""The next probe, of an undecided k. None leaves a lane idle, and needs another to be running."""
+"""It names a probe of an undecided k. While another is running, None may leave a lane idle."""
 
 
-class Lanes(Protocol):
-    """Where probes run."""
+class Prober(Protocol):
+    """It runs probes, as calls or as processes."""
 
     def observe(self, state: State) -> None:
         """Bring what is undecided, and the running probes, up to date."""
 
     def start(self, probe: Probe) -> bool:
-        """False if it cannot start now. Then another must end first, or less is undecided."""
+        """Return False if it cannot start now: another must end first, or less is undecided."""
 
     def stop(self, probe: Probe) -> None: ...
 
@@ -99,34 +100,35 @@ class Lanes(Protocol):
         """Return once there may be news."""
 
 
-def search_over_k(state: State, policy: Policy, lanes: Lanes) -> None:
-    """Returns once no k is undecided. The lanes raise for any other end."""
+def search_over_k(state: State, policy: Policy, prober: Prober) -> None:
+    """Returns once no k is undecided. The prober raises for any other end."""
     try:
         while True:
-            lanes.observe(state)
+            prober.observe(state)
             for probe in list(state.running):
                 if probe.ended or probe.k not in state.undecided or probe.seconds >= probe.limit:
-                    lanes.stop(probe)
+                    prober.stop(probe)
                     _record(state, probe)
             if not state.undecided:
                 return
             while len(state.running) < state.lanes and (next_probe := policy(state)):
                 next_probe.earlier = state.starts[next_probe.k]
-                if not lanes.start(next_probe):
+                if not prober.start(next_probe):
                     break
                 state.starts[next_probe.k] += 1
                 state.running.append(next_probe)
             if state.running:
-                lanes.wait()
+                prober.wait()
     finally:
         for probe in state.running:
-            lanes.stop(probe)
+            prober.stop(probe)
 
 
 def _record(state: State, probe: Probe) -> None:
     state.running.remove(probe)
     state.seconds += probe.seconds
-    state.seconds_descending += probe.seconds * probe.descends
+    if probe.descends:
+        state.seconds_descending += probe.seconds
     if probe.answered:
         state.slowest_answer = max(state.slowest_answer, probe.seconds)
     elif probe.k in state.undecided:

@@ -1,4 +1,4 @@
-"""Lanes for a solver that cannot be interrupted: a single-threaded child process for each probe."""
+"""Probes as single-threaded child processes, for a solver that cannot be interrupted."""
 
 from collections.abc import Callable
 
@@ -18,9 +18,9 @@ def search_in_processes(
 ) -> Ending:
     """Probe until `Run.wait` raises `RunOver`, or until the search cannot go on."""
     run.check()
-    lanes = _Processes(run, answer, megabytes_needed)
-    search_over_k(State.of(run.model), POLICIES[run.settings.search], lanes)
-    return lanes.failure or lanes.out_of_time or lanes.out_of_memory
+    prober = _Processes(run, answer, megabytes_needed)
+    search_over_k(State.of(run.model), POLICIES[run.settings.search], prober)
+    return prober.failure or prober.out_of_time or prober.out_of_memory
 
 
 class _Processes:
@@ -68,7 +68,8 @@ class _Processes:
                 f"the model for k = {probe.k} needs about {needed:,.0f} MB,"
                 f" and the memory limit is {cap:,} MB",
             )
-        taken = sum(max(w.megabytes, self._estimate(p.k)) for p, w in self._workers.items())
+        running = self._workers.items()
+        taken = sum(max(worker.megabytes, self._estimate(other.k)) for other, worker in running)
         if taken + needed > cap:
             return False
         job = probe.posed(self._run.job(probe.k, threads=1))
@@ -92,6 +93,6 @@ class _Processes:
 
     def _estimate(self, k: int) -> float:
         if k not in self._estimates:
-            self._run.check()  # this runs in the supervisor, and many estimates add up
+            self._run.check()  # This runs in the supervisor, and many estimates add up.
             self._estimates[k] = self._megabytes_needed(self._run.model.at(k))
         return self._estimates[k]

@@ -64,7 +64,8 @@ def unnamed_limit(solver: str, job: Job, *, configured: bool = False) -> SolverS
     return OptionLimit(solver) if early and (configured or job.settings.options) else OutOfTime()
 
 
-def bad_option(solver: str, name: str, value: OptionValue, why: object) -> InputError:
+def bad_option(solver: str, name: str, value: OptionValue, why: object = None) -> InputError:
+    why = why or "no such option, or not one of its values"
     return InputError(f"{solver} does not accept {name}={value}: {first_line(why)}")
 
 

@@ -19,7 +19,7 @@ CPLEX_VARIABLES = "ILOG_CPLEX_PARAMETER_FILE", "ILOG_CPLEX_PARAMETER_STRING"
 
 
 def record(report: Reporter | None, parameters: Mapping[str, OptionValue]) -> None:
-    """Put them in the result, which people publish."""
+    """Put the parameters in the result, which people publish."""
     if report is not None and parameters:
         report.setup(parameters={name: _shown(name, value) for name, value in parameters.items()})
 
@@ -27,7 +27,7 @@ def record(report: Reporter | None, parameters: Mapping[str, OptionValue]) -> No
 def _shown(name: str, value: OptionValue) -> OptionValue:
     if _SECRET_NAME.search(name):
         return MASK
-    if isinstance(value, str):  # an address may hold a login, and passed-on flags a password
+    if isinstance(value, str):  # An address may hold a login, and passed-on flags a password.
         return MASK if "@" in value or _SECRET_NAME.search(value) else value
     return value if math.isfinite(value) else str(value)  # JSON has no infinity
 

@@ -58,7 +58,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
         return False
 
     def solve(self, job: Job, report: Reporter) -> None:
-        configured = _configured()  # first, as any import of docplex.cp may run the user's files
+        configured = _configured()  # It comes first, as an import may run the user's files.
 
         from docplex.cp import solution
         from docplex.cp.solver.cpo_callback import EVENT_OBJ_BOUND, EVENT_SOLUTION, CpoCallback
@@ -105,7 +105,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
 
 
 def _find_program() -> str | None:
-    """The one on PATH, which may be a full edition, or else the one that pip installed."""
+    """Take the one on PATH, which may be a full edition, or else the one that pip installed."""
     if on_path := shutil.which(_PROGRAM):
         return on_path
     try:
@@ -116,18 +116,18 @@ def _find_program() -> str | None:
 
 
 def _config() -> Any:
-    """docplex's settings. Their import runs cpo_config.py, so no nursery may preload it."""
+    """Return docplex's settings. Their import runs cpo_config.py, so no nursery may preload it."""
     try:
         from docplex.cp import config
     except ImportError:
         raise
-    except Exception as error:  # a bare one, which names the file or the variable
+    except Exception as error:  # docplex raises a bare one, naming the file or the variable.
         raise InputError(f"docplex cannot start: {first_line(error)}") from None
     return config
 
 
 def _configured() -> dict[str, OptionValue]:
-    """The harmless parameters among docplex's settings. An undocumented one is never that."""
+    """Find the harmless parameters among docplex's settings. No undocumented one counts."""
     found = _config().get_default().params
 
     from docplex.cp.parameters import PUBLIC_PARAMETER_NAMES
@@ -146,7 +146,7 @@ def _no_default_parameters() -> Iterator[None]:
     theirs = config.get_default()
     ours = theirs.clone()
     ours.params.clear()
-    ours.solver.solve_with_search_next = False  # it ends in other states than a plain solve
+    ours.solver.solve_with_search_next = False  # It ends in other states than a plain solve.
     config.set_default(ours)
     try:
         with without_variables(CPLEX_VARIABLES):
@@ -177,7 +177,7 @@ def _run(model: Any, parameters: dict[str, Any], vertices: int) -> Any:
 
 def _try_size(vertices: int, labels: int) -> None:
     """Ask the licence about this many vertices and labels, with no constraint on them."""
-    _config()  # a broken file is bad input
+    _config()  # A broken file is bad input.
 
     from docplex.cp.model import CpoModel
 
@@ -210,7 +210,7 @@ class _Words:
 
     def variable(self, lowest: int, highest: int, start: int | None) -> Term:
         variable = self.model.integer_var(lowest, highest)
-        self.model.add(variable)  # with shared labels, a vertex may be in no constraint
+        self.model.add(variable)  # With shared labels, a vertex may be in no constraint.
         if start is not None:
             self.start.add_integer_var_solution(variable, start)
         return variable

@@ -82,7 +82,8 @@ class CpSat(SoundOptions, OptimizingBackend):
         with ThreadPoolExecutor(1) as pool:
             solving = pool.submit(solver.solve, words.model)
             while not wait([solving], _SECONDS_BETWEEN_LOOKS).done:
-                if needless.is_set():  # again and again: before the search begins, it has no effect
+                if needless.is_set():
+                    # It is repeated, as it has no effect before the search begins.
                     solver.stop_search()
         match status := solving.result():
             case cp_model.OPTIMAL | cp_model.FEASIBLE:
@@ -95,7 +96,8 @@ class CpSat(SoundOptions, OptimizingBackend):
     def _prepare(self, solver: "CpSolver", job: Job) -> tuple["_Words", list[Term]]:
         disjunctive, threads = self.variant != "alldifferent", job.settings.threads
         own = {"num_workers": min(threads, _MOST_WORKERS), "random_seed": job.settings.seed}
-        search = {} if disjunctive else _ALONE if threads == 1 else _IN_PORTFOLIO
+        restarts = _ALONE if threads == 1 else _IN_PORTFOLIO
+        search = {} if disjunctive else restarts
         for name, value in {**_DEFAULTS, **search, **own, **job.settings.options}.items():
             _set_option(solver, name, value)
         words = _DisjunctiveWords() if disjunctive else _Words()
@@ -126,7 +128,7 @@ class CpSat(SoundOptions, OptimizingBackend):
                     raise OptionLimit(_TITLE, "the gap")
             case cp_model.INFEASIBLE:
                 report.infeasible()
-            case _:  # its bound may be a 0 that was never set
+            case _:  # Its bound may be a 0 that was never set.
                 raise _failure(status, solver, words, job)
 
 

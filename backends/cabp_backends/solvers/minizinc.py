@@ -86,7 +86,7 @@ class MiniZinc(SoundOptions, OptimizingBackend):
             case Status.OPTIMAL_SOLUTION if k is not None:
                 report.objective_bound(k)
             case Status.SATISFIED | Status.ALL_SOLUTIONS if k == job.model.highest_k:
-                pass  # there is no higher k to look for
+                pass  # There is no higher k to look for.
             case Status.UNSATISFIABLE if k is None:
                 report.infeasible()
             case Status.SATISFIED | Status.UNKNOWN:
@@ -96,14 +96,14 @@ class MiniZinc(SoundOptions, OptimizingBackend):
 
 
 def _driver() -> Any:
-    """The package's handle on the program, or None."""
-    with warnings.catch_warnings(action="ignore"):  # it warns of what `missing` reports
+    """Return the package's handle on the program, or None."""
+    with warnings.catch_warnings(action="ignore"):  # It warns of what `missing` reports.
         import minizinc
     return minizinc.default_driver
 
 
 def _usable_solvers() -> dict[str, Any]:
-    """By tag and by id. MiniZinc also lists solvers whose library it has not found."""
+    """Index them by tag and by id. MiniZinc also lists solvers whose library it has not found."""
     return {
         tag: solver
         for tag, solvers in _driver().available_solvers().items()

@@ -23,7 +23,7 @@ def configured(
 ) -> dict[str, OptionValue]:
     """The solver's default flags and, for Gurobi, its own file. `InputError` for an unsound one."""
     flags = _default_flags(program, solver_id)
-    for word in " ".join(flags).split():  # one flag may pass on several
+    for word in " ".join(flags).split():  # One flag may pass on several.
         name = word.partition("=")[0]
         if _CHANGES_THE_QUESTION.match(word) or (_FLAG.match(word) and is_unsound(name)):
             raise _refusal(name, f"solverDefaults in {_preferences(program)}")
@@ -60,7 +60,7 @@ def _preferences(program: Path) -> str:
 
 
 def _paired(flags: list[str]) -> Iterator[tuple[str, OptionValue]]:
-    """Each flag with its value, or with True if it has none."""
+    """Pair each flag with its value, or with True if it has none."""
     words = [word for word in flags if word]
     while words:
         name, equals, value = words.pop(0).partition("=")

@@ -20,7 +20,7 @@ class Contradiction(Exception):
 
 
 def crowding(model: Model, labels: Labels) -> list[int]:
-    """How many edges have each length, from 0 up. In the order of lists, less is better."""
+    """Count the edges of each length, from 0 up. In the order of lists, less is better."""
     lengths = edge_distances(model.graph, labels, model.host, model.n, shared=model.shared)
     return list(np.bincount(lengths, minlength=model.n).tolist())
 
@@ -65,10 +65,9 @@ class Incumbent:
     def offer_bound(self, bound: Bound) -> None:
         """Keep the bound if it is tighter, or as tight with better evidence."""
         argument = SOURCES.get(bound.source)
-        if bound.host is not self._model.host or (
-            argument and not argument.is_sound_for(self._model)
-        ):
-            return  # it is about another problem
+        is_sound = argument is None or argument.is_sound_for(self._model)
+        if bound.host is not self._model.host or not is_sound:
+            return  # It is about another problem.
         if bound.evidence is not Evidence.SOLVER:
             self.checked_bound = min(self.checked_bound, bound.value)
         if bound.value < self.bound.value:

@@ -34,7 +34,7 @@ _SHARE_FOR_POLISHING = 0.2
 
 
 class RunOver(Exception):
-    """Raised by `Run.wait`, through the back end that is driving, when no work is left to do."""
+    """`Run.wait` raises this, through the back end that is driving, when no work is left to do."""
 
     def __init__(self, reason: StopReason, message: str = "") -> None:
         super().__init__(message)
@@ -176,7 +176,7 @@ class Run:
         with suppress(Empty):
             patience = min(timeout, _TICK_SECONDS, self.deadline - time.monotonic())
             self._receive(*self._inbox.get(timeout=max(patience, 0)))
-            enough = time.monotonic() + _TICK_SECONDS  # a flood must not hide the deadline
+            enough = time.monotonic() + _TICK_SECONDS  # A flood must not hide the deadline.
             while time.monotonic() < enough:
                 self._receive(*self._inbox.get_nowait())
         if time.monotonic() >= self._next_tick:
@@ -238,7 +238,7 @@ class Run:
         self._solving_since = self._solving_since or time.monotonic()
 
     def _end(self, worker: Worker, ending: Ending) -> None:
-        if worker.ending is None:  # a short job may not have lived to see a tick
+        if worker.ending is None:  # A short job may not have lived to see a tick.
             worker.measure()
             self._note_peak()
             self._cpu_seconds += worker.cpu_seconds

@@ -21,9 +21,9 @@ from cabp_backends.supervisor.processes.launch import Child
 from cabp_backends.supervisor.processes.posix import survive_closed_pipes
 
 Task = Callable[[Job, Reporter], None]
-"""Runs in the child, so it must be picklable and importable there."""
+"""A task runs in the child, so it must be picklable and importable there."""
 
-_SECONDS_TO_DIE = 2.0  # longer would let a process stuck in the kernel hold up the result
+_SECONDS_TO_DIE = 2.0  # Longer would let a process stuck in the kernel hold up the result.
 
 
 class Worker:
@@ -39,13 +39,13 @@ class Worker:
     ) -> None:
         self.job, self.name = job, name
         self.ending: Ending | None = None
-        """None while the job is running or paused."""
+        """It is None while the job is running or paused."""
         self.megabytes = self.cpu_seconds = 0.0
-        """As last measured."""
+        """They are as `measure` last found them."""
         self.ready = False
         """Whether its process has started, and has begun the task."""
         self.improvements = 0
-        """How often it has moved the value or the bound."""
+        """It has moved the value or the bound so often."""
         self._seconds = 0.0
         self._resumed_at: float | None = time.monotonic()
         request = pickle.dumps((task, job, standing))
@@ -65,7 +65,7 @@ class Worker:
 
     @property
     def seconds(self) -> float:
-        """How long it has worked, without its start-up and its pauses."""
+        """It has worked for so long, without its start-up and its pauses."""
         if self._resumed_at is None or not self.ready:
             return self._seconds
         return self._seconds + time.monotonic() - self._resumed_at
@@ -102,13 +102,13 @@ class Worker:
         for process in self._child.family():
             with suppress(psutil.Error):
                 size += process.memory_info().rss
-                used += sum(process.cpu_times()[:4])  # its own, and its ended children's
+                used += sum(process.cpu_times()[:4])  # This includes its ended children.
         self.cpu_seconds = max(self.cpu_seconds, used)
         self.megabytes = size / 2**20
         return self.megabytes
 
     def cause_of_death(self) -> str:
-        """For a child that hung up without an ending: how it exited, and its last words."""
+        """Say how a child that hung up without an ending exited, and give its last words."""
         how = "cause unknown"
         if (code := self._child.wait(timeout=1)) is not None:
             with suppress(ValueError):
@@ -126,12 +126,12 @@ class Worker:
             pipe.write(request)
             pipe.flush()
             while (standing := self._news.get()) is not None:
-                if self._news.empty():  # only the latest matters
+                if self._news.empty():  # Only the latest matters.
                     pickle.dump(standing, pipe)
                     pipe.flush()
 
     def _read(self, inbox: "SimpleQueue[tuple[Worker, Message]]") -> None:
-        with self._child.outbox as pipe, suppress(Exception):  # a kill can cut a message anywhere
+        with self._child.outbox as pipe, suppress(Exception):  # A kill can cut a message anywhere.
             while True:
                 inbox.put((self, pickle.load(pipe)))
         inbox.put((self, Hangup()))

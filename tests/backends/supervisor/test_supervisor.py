@@ -8,8 +8,8 @@ import pytest
 import faulty_backends
 import support
 from cabp_backends.job import Job
-from cabp_backends.supervisor.child import proven_bound
 from cabp_backends.supervisor.incumbent import Contradiction, Incumbent
+from cabp_backends.supervisor.messenger import proven_bound
 from cabp_backends.supervisor.request import RunRequest
 from cabp_backends.supervisor.run import Run
 from cabp_core.errors import VerificationError

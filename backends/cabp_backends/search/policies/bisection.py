@@ -26,7 +26,7 @@ _NARROW = 0.1
 def bisection(state: State) -> Probe:
     lowest = state.undecided[0]
     if not (state.has_labeling or state.is_running(lowest)):
-        return Probe(lowest)  # the surest way to have something to report
+        return Probe(lowest)  # This is the surest way to have something to report.
     shortest = _SHORTEST_SEARCH_SECONDS + _SHORTEST_SLICE_PER_BUILD * state.seconds_to_build
     time_slice = max(shortest, _SLICE_PER_SLOWEST_ANSWER * state.slowest_answer)
     return (
@@ -38,10 +38,8 @@ def bisection(state: State) -> Probe:
 
 
 def _climb(state: State, time_slice: float) -> Probe | None:
-    lowest, ceiling = (
-        state.undecided[0],
-        min(_hard(state, time_slice), default=state.undecided.stop),
-    )
+    lowest = state.undecided[0]
+    ceiling = min(_hard(state, time_slice), default=state.undecided.stop)
     gap = range(lowest, ceiling)
     # One stall may be bad luck, and a second lane would gain little in a narrow gap.
     narrow = len(gap) <= _NARROW * ceiling and any(map(state.is_running, gap))
@@ -64,7 +62,7 @@ def _stay(state: State) -> Probe | None:
 def _descend(state: State, time_slice: float) -> Probe | None:
     if state.seconds_descending > _SHARE_FOR_THE_BOUND * state.seconds:
         return None
-    patience = max(time_slice, state.seconds_descending / 2)  # so that no k is hard for ever
+    patience = max(time_slice, state.seconds_descending / 2)  # No k is hard for ever.
     floor = max([_near(state)[-1], *_hard(state, patience)])
     k = _middle(range(floor + 1, state.undecided.stop), state)
     return None if k is None else Probe(k, patience, descends=True)
@@ -78,7 +76,8 @@ def _restart(state: State, time_slice: float) -> Probe:
 
 
 def _near(state: State) -> range:
-    return state.undecided[: 1 if state.lanes == 1 else 1 + min(2, len(state.undecided) // 3)]
+    further = 0 if state.lanes == 1 else min(2, len(state.undecided) // 3)
+    return state.undecided[: 1 + further]
 
 
 def _hard(state: State, time_slice: float) -> list[int]:
@@ -89,7 +88,7 @@ def _hard(state: State, time_slice: float) -> list[int]:
 
 
 def _likely_part(gap: range, state: State) -> range:
-    """Round the guess, until the answers or the stalls have shown it wrong."""
+    """Keep near the guess, until the answers or the stalls have shown it wrong."""
     low, high, most = (round(share * state.guess) for share in (0.85, 1.15, 1.25))
     if gap.start > high or gap.stop <= low:
         return gap

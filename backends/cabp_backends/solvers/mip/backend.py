@@ -67,14 +67,14 @@ Seat = Any
 
 class MipBackend(SoundOptions, OptimizingBackend):
     variants: ClassVar[tuple[str, ...]] = (CUMULATIVE, COMPACT, WINDOW)
-    """The best first. Unless one is named, a run takes the first that licence and memory allow."""
+    """Unless one is named, a run takes the first of these that licence and memory allow."""
     paper_variant = WINDOW
     preloads: tuple[str, ...] = (__name__,)
     paradigm = "MIP"
     problem_features = LOWERED
     title: ClassVar[str]
     free_size: ClassVar[int | None] = None
-    """How many variables, and how many constraints, a free licence allows. Used only in advice."""
+    """A free licence allows so many variables, and as many constraints. Only advice uses it."""
     counts_seats: ClassVar[bool] = False
     """Whether a licence may limit how many processes use it."""
 
@@ -169,7 +169,7 @@ class MipBackend(SoundOptions, OptimizingBackend):
         return solver
 
     def _licensed(self, seat: Seat, model: Model) -> Self:
-        """With the first variant that the licence takes."""
+        """Return this back end with the first variant that the licence takes."""
         first, solvers = model.at(model.lowest_k), [*map(self._among, self._candidates)]
         for solver in solvers:
             variables, rows, _ = solver.size(first)
@@ -202,7 +202,7 @@ class MipBackend(SoundOptions, OptimizingBackend):
         model = job.model
         if self.variant == CUMULATIVE and (blocks := blocks_to_try(model)):
             soon = min(job.deadline, time.monotonic() + _SECONDS_FOR_BLOCKS)
-            with suppress(OutOfTime):  # and if it has no solution, that proves nothing
+            with suppress(OutOfTime):  # If it has no solution, that proves nothing.
                 self.optimise(
                     seat, lower_to_blocks(model, blocks), replace(job, deadline=soon), findings
                 )

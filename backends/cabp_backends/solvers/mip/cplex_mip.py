@@ -81,7 +81,7 @@ class CplexMip(MipBackend):
                     findings.bound(mip.solve_details.best_bound)
                     return True
                 case codes.MIP_infeasible | codes.MIP_infeasible_or_unbounded:
-                    return False  # every variable is bounded
+                    return False  # Every variable is bounded.
                 # In the names of the limits, "infeasible" is "no solution yet".
                 case codes.MIP_time_limit_infeasible | codes.MIP_time_limit_feasible:
                     raise OutOfTime
@@ -92,7 +92,7 @@ class CplexMip(MipBackend):
                     | codes.fail_feasible_no_tree
                 ):
                     raise OutOfMemory(f"{_TITLE} reached its own memory limit")
-                case error_codes.CPXERR_NO_MEMORY:  # docplex gives an error's code as the status
+                case error_codes.CPXERR_NO_MEMORY:  # docplex gives an error's code as the status.
                     raise OutOfMemory(f"{_TITLE} ran out of memory")
                 case (
                     codes.node_limit_infeasible
@@ -109,7 +109,7 @@ class CplexMip(MipBackend):
 
 @contextmanager
 def _new_model(refusal: LicenseLimit) -> Iterator[Any]:
-    """A silent, empty model. CPLEX's errors leave as ours."""
+    """Make a silent, empty model. CPLEX's errors leave as ours."""
     from docplex.mp.advmodel import AdvModel
     from docplex.mp.utils import DOcplexException, DOcplexLimitsExceeded
 
@@ -123,7 +123,7 @@ def _new_model(refusal: LicenseLimit) -> Iterator[Any]:
 
 
 def _context() -> Any:
-    """docplex's settings, after it has run the user's files."""
+    """Return docplex's settings, after it has run the user's files."""
     from docplex.mp.context import Context, InvalidSettingsFileError
 
     try:
@@ -132,7 +132,7 @@ def _context() -> Any:
         raise InputError(
             f"docplex cannot run {error.filename}: {first_line(error.source)}"
         ) from None
-    except Exception as error:  # it does not check the variable, so any error may come
+    except Exception as error:  # It does not check the variable, so any error may come.
         if "DOCPLEX_CONTEXT" not in os.environ:
             raise
         raise InputError(f"docplex cannot read DOCPLEX_CONTEXT: {first_line(error)}") from None

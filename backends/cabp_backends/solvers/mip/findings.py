@@ -16,13 +16,13 @@ _NO_BOUND = 1e15
 
 class Findings(findings.Findings):
     def solution(self, programme: Programme, values: ArrayLike) -> None:
-        """One that holds only within the solver's tolerances counts for what it is worth."""
+        """A solution that holds only within the solver's tolerances counts for what it is worth."""
         try:
             labels = self.model.completed(programme.labels_of(values))
         except VerificationError:
             return
         if self.model.allows(labels):
-            oriented = self.model.orient(labels)  # blocks of labels know no symmetry breaking
+            oriented = self.model.orient(labels)  # Blocks of labels know no symmetry breaking.
             self.labeling(labels if oriented is None else oriented)
 
     def bound(self, bound: float) -> None:
@@ -31,6 +31,6 @@ class Findings(findings.Findings):
             self.refuted(max(math.floor(bound + _BOUND_TOLERANCE) + 1, self.model.lowest_k))
 
     def running_bound(self, bound: float) -> None:
-        """A bound read during the search. A 0 may be one that was never set, so it is ignored."""
+        """Take a bound that was read during the search. A 0 may never have been set."""
         if bound > _BOUND_TOLERANCE:
             self.bound(bound)

@@ -49,7 +49,7 @@ class Gurobi(MipBackend):
 
     @contextmanager
     def seat(self) -> Iterator[Seat]:
-        """A silent environment. Gurobi's errors leave as ours."""
+        """Make a silent environment. Gurobi's errors leave as ours."""
         import gurobipy
 
         try:
@@ -83,7 +83,7 @@ class Gurobi(MipBackend):
                     findings.solution(programme, running.cbGetSolution(x))
                 elif where == GRB.Callback.MIP:
                     findings.running_bound(running.cbGet(GRB.Callback.MIP_OBJBND))
-                if not findings.undecided:  # a labeling may be better than the solver's k
+                if not findings.undecided:  # A labeling may be better than the solver's k.
                     running.terminate()
 
             record(findings.report, _configure(mip, job))
@@ -98,7 +98,7 @@ class Gurobi(MipBackend):
                     return True
                 case GRB.INTERRUPTED if not findings.undecided:
                     return True
-                case GRB.INFEASIBLE | GRB.INF_OR_UNBD:  # every variable is bounded
+                case GRB.INFEASIBLE | GRB.INF_OR_UNBD:  # Every variable is bounded.
                     return False
                 case GRB.TIME_LIMIT:
                     raise OutOfTime
@@ -142,7 +142,8 @@ def _load(mip: Any, programme: Programme) -> Any:
         mip.setObjective(x[-1], GRB.MAXIMIZE)
     if programme.start is not None:
         x.Start = programme.start
-        if not programme.maximises:  # a start counts only if it reaches k, but a hint guides anyway
+        if not programme.maximises:
+            # A start counts only if it reaches k, but a hint guides anyway.
             x.VarHintVal = programme.start
     return x
 
@@ -157,7 +158,7 @@ def _configure(mip: Any, job: Job) -> dict[str, OptionValue]:
     for name, _, value, _, _, default in filter(None, map(mip.getParamInfo, known.values())):
         if Gurobi.is_unsound(name):
             mip.setParam(name, default)
-        elif value != default and name != "OutputFlag":  # which the seat has set
+        elif value != default and name != "OutputFlag":  # The seat has set that one.
             configured[name] = value
     own = {
         "Threads": job.settings.threads,

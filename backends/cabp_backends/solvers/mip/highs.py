@@ -48,7 +48,7 @@ class Highs(MipBackend):
             case codes.kOptimal:
                 findings.bound(info.mip_dual_bound if programme.maximises else np.inf)
                 return True
-            case codes.kInfeasible | codes.kUnboundedOrInfeasible:  # every variable is bounded
+            case codes.kInfeasible | codes.kUnboundedOrInfeasible:  # Every variable is bounded.
                 return False
             case codes.kTimeLimit:
                 raise OutOfTime
@@ -70,16 +70,14 @@ class Highs(MipBackend):
             "mip_rel_gap": 0,
             "mip_abs_gap": ABSOLUTE_GAP,
         }
-        only_finds = programme.ends is not None  # presolve pays in refutations
+        only_finds = programme.ends is not None  # Presolve pays in refutations.
         if only_finds or len(programme.upper) > _MOST_VARIABLES_TO_PRESOLVE:
             own |= {"presolve": "off", "mip_detect_symmetry": False}
         for name, value in {**own, **job.settings.options}.items():
             # HiGHS reads a value of any type from text.
             text = str(value).lower() if isinstance(value, bool) else str(value)
             if highs.setOptionValue(name, text) != highspy.HighsStatus.kOk:
-                raise bad_option(
-                    self.title, name, value, "no such option, or not one of its values"
-                )
+                raise bad_option(self.title, name, value)
         # Or else the first solve of the process would fix the number of threads.
         highspy.Highs.resetGlobalScheduler(True)
 

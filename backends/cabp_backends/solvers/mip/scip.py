@@ -45,7 +45,7 @@ class Scip(MipBackend):
         def stream(data: "mathopt.CallbackData") -> "mathopt.CallbackResult":
             if data.solution:
                 findings.solution(programme, [data.solution[column] for column in x])
-            if data.mip_stats.explored_nodes > 0:  # before that, SCIP has no bound to give
+            if data.mip_stats.explored_nodes > 0:  # Before that, SCIP has no bound to give.
                 findings.running_bound(data.mip_stats.dual_bound)
             return mathopt.CallbackResult()
 
@@ -111,18 +111,18 @@ def _accepted_spelling(name: str, value: OptionValue) -> "mathopt.SolveParameter
         with suppress(SolverError):
             _run(trial, params=spelling)
             return spelling
-    raise bad_option(_TITLE, name, value, "no such option, or not one of its values")
+    raise bad_option(_TITLE, name, value)
 
 
 def _spellings(name: str, value: OptionValue) -> Iterator["mathopt.SolveParameters"]:
-    """Parameters that set just this option, once for each type that it may have."""
+    """Yield parameters that set just this option, once for each type that it may have."""
     from ortools.math_opt.python import mathopt
 
     for kind in _TYPES.get(type(value), []):
         parameters = mathopt.SolveParameters()
         try:
             getattr(parameters.gscip, f"{kind}_params")[name] = value
-        except ValueError:  # too large for this type
+        except ValueError:  # The value is too large for this type.
             continue
         yield parameters
 
@@ -138,7 +138,7 @@ def _run(mip: "mathopt.Model", **arguments: Any) -> "mathopt.SolveResult":
 
 
 def _load(programme: Programme) -> "mathopt.Model":
-    """By whole arrays: adding the rows one by one takes many times as long."""
+    """Load whole arrays: adding the rows one by one takes many times as long."""
     from ortools.math_opt.model_pb2 import ModelProto
     from ortools.math_opt.python import mathopt
 

@@ -31,7 +31,7 @@ class Attempt:
     ) -> None:
         self.question = question
         self.seconds = 0.0
-        """Of processor time, without loading."""
+        """They are processor time, without loading."""
         self._solver: Any = load(question.formula, engine, options, seed, with_proof=certify)
         self._traced = self._proof_is_whole = certify
         self._conflicts = _FIRST_CONFLICTS
@@ -53,7 +53,7 @@ class Attempt:
         return list(self._solver.get_model())
 
     def refutation(self) -> Bound:
-        """The bound, once `step` has returned False: with its proof, or as the solver's word."""
+        """Call it once `step` has returned False. A bound without a proof is the solver's word."""
         question = self.question
         if not self._proof_is_whole:
             return Bound(question.bound, question.source, host=question.host)

@@ -80,7 +80,7 @@ class Sat(DecisionBackend):
         if settings.warm_start and job.hint is not None:
             signs = np.where(job.hint[: job.model.placed, None] == np.arange(1, n + 1), 1, -1)
             phases = (signs * label_variables(n, len(signs))).ravel().tolist()
-        elif settings.seed:  # until its first conflict, CaDiCaL is the same under every seed
+        elif settings.seed:  # Until its first conflict, CaDiCaL is the same under every seed.
             rng = np.random.default_rng(settings.seed)
             phases = (rng.integers(job.model.placed * n, size=_SEEDED_LABELS) + 1).tolist()
         formula = lower_to_cnf(job.model, self.variant)
@@ -119,7 +119,7 @@ class Sat(DecisionBackend):
         # Each label variable is in a clause of VERTICES and in one of LABELS, at the least.
         least = megabytes_for(model.placed * model.n, 2 * model.placed * model.n)
         if least * 2**20 > total_memory():
-            return least  # hopeless, and even its templates could take seconds
+            return least  # It is hopeless, and even its templates could take seconds.
         formula = lower_to_cnf(model, self.variant)
         return megabytes_for(formula.variables, formula.clauses)
 

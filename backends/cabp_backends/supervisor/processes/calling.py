@@ -7,9 +7,8 @@ and a licence server that does not answer holds up every handler.
 import os
 import pickle
 from collections.abc import Callable
+from contextlib import closing
 from typing import BinaryIO, TypeVar
-
-import psutil
 
 from cabp_backends.supervisor.processes.launch import Child
 from cabp_core.errors import CabpError
@@ -22,15 +21,13 @@ def call_in_child(function: Callable[[], T], task: str) -> T:
     with open(os.devnull, "wb") as errors:  # noqa: PTH123
         child = Child((__name__,), errors, {})
     try:
-        with child.inbox:
+        with closing(child), child.inbox:
             child.greet(_answer)
             pickle.dump(function, child.inbox)
-        answer: T | Exception = pickle.load(child.outbox)
+            child.inbox.flush()
+            answer: T | Exception = pickle.load(child.outbox)
     except (OSError, EOFError):
         raise CabpError(f"the process that was {task} died") from None
-    finally:
-        child.signal(psutil.Process.kill)
-        child.outbox.close()
     if isinstance(answer, Exception):
         raise answer
     return answer

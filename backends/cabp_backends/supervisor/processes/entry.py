@@ -15,7 +15,7 @@ Program = Callable[[BinaryIO, BinaryIO], None]
 
 def preload(modules: Iterable[str]) -> None:
     for module in modules:
-        with suppress(Exception):  # whoever needs it meets the same error, and can report it
+        with suppress(Exception):  # Whoever needs it meets the same error, and can report it.
             import_module(module)
 
 
@@ -38,7 +38,7 @@ def enter(modules: Iterable[str] = ()) -> NoReturn:
         program(inbox, outbox)
         code = 0
     except EOFError:
-        pass  # the parent changed its mind
+        pass  # The parent changed its mind.
     except SystemExit as leaving:
         code = leaving.code if isinstance(leaving.code, int) else 1
     except BaseException as error:

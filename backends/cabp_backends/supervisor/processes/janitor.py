@@ -15,7 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 
 MARK = "CABP_SCRATCH"
-_SECONDS_TO_DIE = 0.5  # longer would let a process stuck in the kernel hold up the result
+_SECONDS_TO_DIE = 0.5  # Longer would let a process stuck in the kernel hold up the result.
 
 
 class Janitor:
@@ -41,12 +41,12 @@ class Janitor:
             sweep(str(self.scratch))
             self._process.kill()
         finally:
-            self._process.communicate()  # if a second Ctrl-C cut that short, it sweeps
+            self._process.communicate()  # If a second Ctrl-C cut that short, it sweeps.
 
 
 def sweep(scratch: str) -> None:
     """Kill every process of the run that owns this scratch folder, then remove the folder."""
-    import psutil  # here, so that the janitor costs next to nothing while it waits
+    import psutil  # Without it, the janitor costs next to nothing while it waits.
 
     give_up_at = time.monotonic() + _SECONDS_TO_DIE
     # A process may start another, or write a file, just before it dies: look until none is left.
@@ -62,7 +62,7 @@ def sweep(scratch: str) -> None:
 def _is_marked(pid: int, scratch: str) -> bool:
     import psutil
 
-    with suppress(OSError):  # only Linux has forks of ours, and this way to see them
+    with suppress(OSError):  # Only Linux has forks of ours, and this way to see them.
         if Path(f"/proc/{pid}/fd/2").readlink().parent == Path(scratch):
             return True
     try:

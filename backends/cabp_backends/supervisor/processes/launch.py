@@ -58,14 +58,15 @@ class Child:
         pickle.dump(program, self.inbox)
 
     def family(self) -> list[psutil.Process]:
-        """It and all that it started. Nobody, while its nursery is still loading."""
-        family = [self._process] if self._process else []
+        """List it and all that it started. The list is empty while its nursery is loading."""
+        if self._process is None:
+            return []
         with suppress(psutil.Error):
-            family += family[0].children(recursive=True) if family else []
-        return family
+            return [self._process, *self._process.children(recursive=True)]
+        return [self._process]
 
     def seconds_of_loading(self) -> float:
-        """The processor time of the nursery, if one was started for this child."""
+        """Return the processor time of the nursery, if one was started for this child."""
         with suppress(psutil.Error):
             if self._new_nursery:
                 return float(sum(psutil.Process(self._new_nursery).cpu_times()[:2]))
@@ -79,8 +80,12 @@ class Child:
                 with suppress(psutil.Error):
                     act(process)
 
+    def close(self) -> None:
+        self.signal(psutil.Process.kill)
+        self.outbox.close()
+
     def wait(self, timeout: float) -> int | None:
-        """Its exit code, or minus the signal that ended it, if that is known in time."""
+        """Return its exit code, or minus the signal that ended it, if that is known in time."""
         if self._process:
             self._ended.wait(timeout)
         return self._exit_code
@@ -132,7 +137,7 @@ class Child:
 
 
 class _Nurseries:
-    """This process's own, each started when it is first needed."""
+    """These are this process's own nurseries. Each starts when it is first needed."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -146,7 +151,7 @@ class _Nurseries:
                 try:
                     nursery.order(*files)
                     return None
-                except OSError:  # it was idle for long, or killed
+                except OSError:  # It was idle for long, or killed.
                     self._open.pop(key).close()
             command = _command("posix", "serve", preloads)
             self._open[key] = posix.Nursery(command, os.environ | _ONE_THREAD)
@@ -178,5 +183,5 @@ def _command(module: str, function: str, preloads: tuple[str, ...]) -> list[str]
 def _folder() -> str:
     try:
         return os.getcwd()  # noqa: PTH109
-    except OSError:  # it was removed
+    except OSError:  # It was removed.
         return os.curdir

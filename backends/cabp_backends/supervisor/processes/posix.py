@@ -22,26 +22,26 @@ from cabp_backends.supervisor.processes.entry import enter, preload
 # On macOS, system libraries do not survive a fork.
 CAN_FORK = sys.platform == "linux"
 NUMBER = struct.Struct("i")
-"""A nursery writes two to a child's status pipe: its process id, and later its exit code."""
+"""A nursery writes two numbers to a child's status pipe: its id, and later its exit code."""
 # Longer keeps calls quick across a pause; shorter gives the memory back sooner.
 _IDLE_SECONDS = 300.0
 
 
 def detached() -> dict[str, Any]:
-    """Popen arguments that keep the terminal's Ctrl-C for the supervisor alone."""
+    """These arguments of Popen keep the terminal's Ctrl-C for the supervisor alone."""
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
     return {"start_new_session": True}
 
 
 def inherited_traits() -> tuple[object, ...]:
-    """What a fork has from its nursery, and cannot be told afterwards."""
+    """A fork has these from its nursery, and cannot be told afterwards."""
     loading = sorted(item for item in os.environ.items() if item[0].startswith(("NUMBA_", "LD_")))
     return frozenset(os.sched_getaffinity(0)), os.getuid(), *loading
 
 
 def survive_closed_pipes() -> None:
-    """For a thread of our own, as the caller's program may have restored SIGPIPE's default."""
+    """Call it in a thread of our own: the caller's program may have restored SIGPIPE's default."""
     if sys.platform != "win32":
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGPIPE])
 
@@ -68,12 +68,12 @@ class Nursery:
         self.pid = self._process.pid
 
     def order(self, status: int, stdin: int, stdout: int, stderr: int) -> None:
-        """Ask for a child with these files. Does not wait; `OSError` if the nursery has gone."""
+        """Ask for a child with these files. It raises `OSError` if the nursery has gone."""
         files = socket.SOL_SOCKET, socket.SCM_RIGHTS, array("i", [status, stdin, stdout, stderr])
         self._socket.sendmsg([b"."], [files], socket.MSG_NOSIGNAL)  # `send_fds` drops the flag
 
     def abandon(self) -> None:
-        """For a fork of the parent, which must not keep the nursery alive."""
+        """A fork of the parent calls this, as it must not keep the nursery alive."""
         self._socket.close()
         self._process.returncode = 0
 
@@ -83,7 +83,7 @@ class Nursery:
         self._socket.close()
         try:
             self._process.wait(timeout=0.2)
-        except subprocess.TimeoutExpired:  # deep in an import, so it has no children yet
+        except subprocess.TimeoutExpired:  # It is deep in an import, so it has no children yet.
             self._process.kill()
             self._process.wait()
 
@@ -99,7 +99,7 @@ def serve(modules: Sequence[str]) -> NoReturn:
     while True:
         ready, _, _ = select.select([orders.fileno(), woken], [], [], _IDLE_SECONDS)
         if not (ready or status_pipes):
-            orders.shutdown(socket.SHUT_RD)  # orders fail from now on; one on its way is served
+            orders.shutdown(socket.SHUT_RD)  # Orders fail from now on; one on its way is served.
         if woken in ready:
             os.read(woken, 4096)
             _reap(status_pipes, os.WNOHANG)
@@ -136,7 +136,7 @@ def _preload_while_wanted(modules: Sequence[str], orders: socket.socket) -> None
     watcher.start()
     preload(modules)
     os.close(say_done)
-    watcher.join()  # a fork is safe only without threads
+    watcher.join()  # A fork is safe only without threads.
     os.close(done)
 
 
