@@ -46,7 +46,7 @@ class _Search:
     def __init__(self, model: Model) -> None:
         self._n, self._host, self._budget = model.n, model.host, _BUDGET
         self._neighbours = [0] * model.placed
-        for u, v in model.graph.edges.tolist():
+        for u, v in model.own_graph.edges.tolist():
             self._neighbours[u] |= 1 << v
             self._neighbours[v] |= 1 << u
         domains = dict.fromkeys(range(model.placed), (1 << model.n) - 1)

@@ -40,7 +40,7 @@ def glance(run: Run) -> None:
         budget = min(_PLACING_BUDGET, _BUDGET_A_VERTEX * model.placed)
         for k in run.best.standing.undecided(model)[-1:]:
             labels = place_greedily(model.at(k), clique, Random(run.settings.seed), budget)
-            if labels is not None and model.no_hole:
+            if labels is not None and model.constraints.uses.at_least:
                 labels = holes_filled(arena := Arena(model), labels - 1, k) + 1
                 labels = labels if arena.value(labels - 1) >= k else None
             if labels is not None:

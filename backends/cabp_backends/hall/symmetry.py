@@ -29,10 +29,10 @@ def symmetry_parameters(model: Model) -> dict[str, Any]:
     anchors, automorphisms = model.anchors, []
     if model.symmetry is Symmetry.DIHEDRAL:
         anchors = anchors or _anchors(model.graph)
-        depth = [-1] * model.n
+        depth = [-1] * model.placed
         for root in anchors[0], *range(model.placed):
             if depth[root] < 0:
-                order += spread(model.graph.neighbour_lists, [root], depth)
+                order += spread(model.own_graph.neighbour_lists, [root], depth)
         automorphisms = _orbit_representatives(_generators(replace(model, anchors=anchors)), order)
     return {
         "symmetry": str(model.symmetry),
@@ -68,13 +68,13 @@ def _generators(model: Model) -> list[Moves]:
     kinds: dict[object, int] = {None: 0}
     restricted = model.label_sets()
     colours = [kinds.setdefault(restricted.get(v), len(kinds)) for v in range(model.placed)]
-    classes = alike_classes(Graph(model.placed, model.graph.edges), colours)
+    classes = alike_classes(model.own_graph, colours)
     if classes.max() + 1 + len(twins) >= model.placed:
         return exchanges  # igraph takes longer to import than many refutations take
 
     import igraph
 
-    network = igraph.Graph(n=model.placed, edges=model.graph.edges.tolist())
+    network = igraph.Graph(n=model.placed, edges=model.own_graph.edges.tolist())
     permutations = network.automorphism_group(color=colours)
     return exchanges + [{v: w for v, w in enumerate(each) if v != w} for each in permutations]
 

@@ -3,11 +3,9 @@
 A position is a label less one. Spare labels need nothing: the model's padding holds them.
 """
 
-from functools import cached_property
-
 import numpy as np
 
-from cabp_core.graph import Graph, Ints
+from cabp_core.graph import Ints
 from cabp_core.settings import Host
 from cabp_models.model import Model
 
@@ -19,7 +17,9 @@ _TURNS_TRIED = 16
 class Arena:
     def __init__(self, model: Model) -> None:
         self.graph, self.widest, self._model = model.graph, model.widest, model
-        self.size, self.shared, self.no_hole = model.n, model.shared, model.no_hole
+        self.own_graph, self.size, self.shared = model.own_graph, model.n, model.shared
+        self.fewest_holders = model.constraints.uses.at_least
+        """Each position must have so many vertices, which is 1 where holes are forbidden."""
         self.is_line = model.host is Host.LINE
         sets = model.label_sets(symmetry=False)
         rows = {labels: row for row, labels in enumerate(dict.fromkeys(sets.values()), 1)}
@@ -27,11 +27,6 @@ class Arena:
         """Vertex v may take position p if `masks[rule[v], p]`. Row 0 allows all."""
         self.rule = np.zeros(model.graph.n, np.int32)
         self.rule[list(sets)] = [rows[labels] for labels in sets.values()]
-
-    @cached_property
-    def own_graph(self) -> Graph:
-        """The graph without the padding."""
-        return Graph(self._model.placed, self.graph.edges) if self._model.spare else self.graph
 
     def distance(self, gaps: np.ndarray) -> np.ndarray:
         """The distance on the host of two positions that differ by so much, either way."""
@@ -43,7 +38,7 @@ class Arena:
 
     def value(self, position: Ints) -> int:
         """The length of the shortest edge, or -1 if the positions leave a forbidden hole."""
-        if self.no_hole and not np.bincount(position, minlength=self.size).all():
+        if self.fewest_holders and not np.bincount(position, minlength=self.size).all():
             return -1
         return int(self.lengths(position).min())
 

@@ -54,7 +54,7 @@ class _Placing:
         self._n, self._k, self._rng, self.budget = model.n, model.k, rng, budget
         self._wraps, self._longest = model.host is Host.CYCLE, model.circumference - model.k
         self._shared = model.shared
-        self.neighbours = model.graph.neighbour_lists[: model.placed]
+        self.neighbours = model.own_graph.neighbour_lists
         self.free = self._everything = (1 << model.n) - 1
         self.allowed = [self._everything] * model.placed
         for vertex, labels in model.label_sets(symmetry=False).items():

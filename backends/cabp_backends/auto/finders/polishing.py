@@ -63,7 +63,7 @@ def spread_shared(job: Job, report: Reporter) -> None:
         fruitless += 1
         penalty = _penalties(arena, position)
         for v in offers.rng.permutation(len(position)).tolist():
-            if holders[position[v]] > 1 or not arena.no_hole:
+            if holders[position[v]] > arena.fewest_holders:
                 holders[position[v]] -= 1
                 gaps = np.abs(position[arena.graph.neighbours(v), None] - everywhere)
                 cost = penalty[gaps].sum(axis=0) + holders / len(position)

@@ -19,10 +19,10 @@ _BUDGET = 1_000_000
 
 
 def count(job: Job, report: Reporter) -> None:
-    clique = large_clique(job.model.graph)
+    clique = large_clique(job.model.own_graph)
     for bound in counting_bounds(job.model, clique):
         report.bound(bound)
-    if len(clique) == 2 and (cycle := _short_odd_cycle(job.model.graph)):
+    if len(clique) == 2 and (cycle := _short_odd_cycle(job.model.own_graph)):
         report.bound(sharing.shared_odd_cycle_bound(job.model, *cycle))
 
 
@@ -30,7 +30,7 @@ def counting_bounds(model: Model, clique: list[int]) -> Iterator[Bound]:
     yield sharing.shared_clique_bound(model, clique)
     if model.no_hole and model.host is Host.LINE:
         yield sharing.no_hole_middle_bound(model)
-        for cliques in covering_cliques(model.graph, clique):
+        for cliques in covering_cliques(model.own_graph, clique):
             yield sharing.no_hole_cliques_bound(model, cliques)
 
 

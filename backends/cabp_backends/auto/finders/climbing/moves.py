@@ -103,7 +103,7 @@ class Moves(ABC):
         dearest_vertex = int(arena.graph.degrees.max()) * int(state.penalty.max())
         counts[K], counts[TOP_PRIORITY] = k, max(1, LARGEST_COST // dearest_vertex)
         counts[RAISES_BEFORE_FADING] = max(1, int(tuning.memory * len(state.priority)))
-        counts[HOLE_PENALTY] = tuning.flat + min(1, tuning.steepest) if arena.no_hole else 0
+        counts[HOLE_PENALTY] = arena.fewest_holders * (tuning.flat + min(1, tuning.steepest))
         _fill(state)
 
     @abstractmethod

@@ -29,16 +29,16 @@ def offer_colouring(offers: Offers, colour: Ints, p: int) -> None:
 
 def colour_greedily(job: Job, report: Reporter) -> None:
     offers = Offers(job, report, "greedy")
-    colour = colours.greedy_colouring(job.model.graph, offers.rng)
+    colour = colours.greedy_colouring(job.model.own_graph, offers.rng)
     offer_colouring(offers, colour, int(colour.max()) + 1)
-    if job.model.no_hole:
-        offers.exact(colours.scaled(offers.arena, first_start(job.model.graph, offers.rng)))
+    if offers.arena.fewest_holders:
+        offers.exact(colours.scaled(offers.arena, first_start(job.model.own_graph, offers.rng)))
 
 
 def place(job: Job, report: Reporter) -> None:
     """Bisect with greedy labelings, which heed fixed and allowed labels as they go."""
     model, offers, rng = job.model, Offers(job, report, "greedy"), Random(job.settings.seed)
-    budget, reached, failed = _PLACING_EFFORT * (model.placed + model.graph.m), 0, model.n
+    budget, reached, failed = _PLACING_EFFORT * (model.placed + model.own_graph.m), 0, model.n
     while model.n <= _MOST_LABELS_TO_PLACE and (
         untried := [k for k in report.standing().undecided(model) if reached < k < failed]
     ):
@@ -56,7 +56,7 @@ def colour_by_kempe_chains(job: Job, report: Reporter) -> None:
     """Save one colour at a time. That takes a large planar graph to four."""
     from cabp_backends.auto.finders.structure.kempe import kempe_colouring
 
-    offers, graph = Offers(job, report, "kempe"), job.model.graph
+    offers, graph = Offers(job, report, "kempe"), job.model.own_graph
     order = peeling_order(graph, offers.rng, growing=False)
     p = int(colours.greedy_colouring(graph, offers.rng).max())
     while p >= 2 and (colour := kempe_colouring(graph, p, order, order, offers.rng)) is not None:

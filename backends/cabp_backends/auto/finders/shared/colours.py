@@ -85,7 +85,7 @@ def holes_filled(arena: Arena, position: Ints, k: int) -> Ints:
     """Fill holes by single moves that keep the edges k long. Low degrees move first."""
     graph, position = arena.graph, position.copy()
     counts = np.bincount(position, minlength=arena.size)
-    holes = np.flatnonzero(counts == 0).tolist() if arena.no_hole else []
+    holes = np.flatnonzero(counts < arena.fewest_holders).tolist()
     tails, heads = np.concatenate([graph.edges, graph.edges[:, ::-1]]).T
     for hole in holes if len(holes) * graph.m <= _MOST_TO_FILL else ():
         able = (counts[position] > 1) & arena.masks[arena.rule, hole]

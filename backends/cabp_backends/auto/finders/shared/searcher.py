@@ -33,7 +33,7 @@ class SharingSearcher(Climber):
         self, arena: Arena, rng: np.random.Generator, on_improvement: Callable[[Ints], None]
     ) -> None:
         recipes: list[Recipe] = [(self._from_colouring, _FLAT), (self._from_best, _MIXED)]
-        if arena.no_hole:
+        if arena.fewest_holders:
             recipes += [
                 (self._from_levels, _GRADED),
                 (self._from_swept_colouring, _MIXED),
