@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any, Unpack
 from cabp.keywords import (
     ProblemKeywords,
     SolveKeywords,
-    asked_in,
+    of_the_problem,
     problem_in,
     settings_in,
     spelled_out,
 )
 from cabp.preparing import logging_compilation
-from cabp.reading import GraphLike, PathLike, as_labeling
+from cabp.reading import GraphLike, PathLike, as_labeling, as_path
 from cabp_backends import solve as supervised
 from cabp_backends.supervisor.run import Progress
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
-from cabp_core.output import check_writable, make_folder
+from cabp_core.output import check_writable
 from cabp_core.problem import Problem
 from cabp_core.result import Result
 from cabp_core.settings import Symmetry, whole_number
@@ -60,16 +60,13 @@ def solve(
     started = time.monotonic()
     settings = settings_in(keywords)
     instance, problem = problem_in(graph, keywords)
-    folder = None if certificate is None else Path(certificate)
-    if folder:
-        make_folder(folder)
     return supervised.solve(
         instance,
         backend,
         settings,
         problem=problem,
         started=started,
-        certificate=folder,
+        certificate=as_path(certificate),
         scheduler=scheduler,
         cancel=cancel,
         on_progress=progress,
@@ -132,11 +129,11 @@ def _problem_of(
     graph: GraphLike, source: Result | SpanResult | Mapping[Any, int], keywords: ProblemKeywords
 ) -> tuple[Instance, Problem]:
     """The problem that the keywords state, or else the result's own."""
-    instance, asked = asked_in(graph, keywords)
+    instance, problem = problem_in(graph, keywords)
     result = source.result if isinstance(source, SpanResult) else source
-    if asked is None and isinstance(result, Result):
-        return instance, problem_of(instance, result)
-    return instance, asked or Problem.stated(instance)
+    if isinstance(result, Result) and not of_the_problem(keywords):
+        problem = problem_of(instance, result)
+    return instance, problem
 
 
 def _labeling_in(source: Result | SpanResult | Mapping[Any, int]) -> Mapping[Hashable, int]:

@@ -1,21 +1,25 @@
 """Recognise what a file or folder claims about a graph, and check it."""
 
 import json
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from cabp.reading import as_labeling
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import InconsistentResult, Result
+from cabp_core.span import SpanResult
 from cabp_core.verification import Verification, verify_labeling, verify_results
 from cabp_instances.formats.label_table import read_label_table
 from cabp_instances.formats.source import open_source
 from cabp_models.cnf.dimacs import read_assignment
 from cabp_models.cnf.formula import decode
 from cabp_proofs.certificate import INDEX
+from cabp_proofs.check import check_certificate
 from cabp_proofs.span import check_span, span_in
 
 _JSON_OBJECT = re.compile(r'\s*\{\s*["}]')
@@ -29,33 +33,35 @@ def check_export(claim: object, export: Path | None) -> None:
         raise InputError("there is no refutation to export: the claim is not a certificate folder")
 
 
-def verify_path(
-    instance: Instance, path: Path, problem: Problem | None = None, export: Path | None = None
+def verify_claim(
+    instance: Instance, claim: object, problem: Problem | None = None, export: Path | None = None
 ) -> Verification:
-    """Check a certificate folder, results as JSON, a SAT solver's output or a label table.
-
-    The first two state their problem, which must be `problem` if one is given.
-    """
-    if (index := path / INDEX).is_file() and (stored := span_in(index.read_bytes())):
-        return check_span(instance, stored, problem, path, export)
-    if path.is_dir():
-        from cabp_proofs.check import check_certificate
-
-        return check_certificate(instance, path, problem, export)
-    found = results_at(instance, path, problem)
+    """A result, a span or a certificate states its problem, which must be `problem` if given."""
+    if isinstance(claim, Path) and claim.is_dir():
+        if (index := claim / INDEX).is_file() and (stored := span_in(index.read_bytes())):
+            return check_span(instance, stored, problem, claim, export)
+        return check_certificate(instance, claim, problem, export)
+    found = results_in(instance, claim, problem)
     return found if isinstance(found, Verification) else verify_results(instance, found, problem)
 
 
-def results_at(
-    instance: Instance, path: Path, problem: Problem | None
+def results_in(
+    instance: Instance, claim: object, problem: Problem | None
 ) -> list[Result] | Verification:
-    """The results in a file or a certificate, unchecked; or else the file's labeling, checked."""
+    """Returns the claim's results unchecked, or else checks its span or its labeling."""
+    if isinstance(claim, SpanResult):
+        return check_span(instance, claim, problem)
+    if isinstance(claim, Result):
+        return [claim]
+    if not isinstance(claim, str | os.PathLike):
+        return verify_labeling(instance, as_labeling(claim), problem or PLAIN)
+    path = Path(claim)
     source = open_source(path / INDEX if path.is_dir() else path)
     text = "".join(source.chunks())
     if _JSON_OBJECT.match(text):
         if found := span_in(text):
             return check_span(instance, found, problem)
-        return list(_results_in(text, source.name))
+        return list(_stored_results(text, source.name))
     if _SAT_OUTPUT.search(text):
         return _verify_sat_output(instance, text, problem or PLAIN)
     if not path.is_file():  # a pipe cannot be read again
@@ -79,7 +85,7 @@ def _verify_sat_output(instance: Instance, text: str, problem: Problem) -> Verif
     return verify_labeling(instance, by_vertex(instance, labels), problem)
 
 
-def _results_in(text: str, name: str) -> Iterator[Result]:
+def _stored_results(text: str, name: str) -> Iterator[Result]:
     """One result however it is laid out, or one after another as in results.jsonl."""
     decoder, end = json.JSONDecoder(), 0
     while start := _NOT_BLANK.search(text, end):

@@ -1,15 +1,13 @@
 """`cabp.confirm`: have independent solvers check a labeling, and whether it can be beaten."""
 
-import os
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from threading import Event
 from typing import Any, Unpack
 
-from cabp.claims import results_at
+from cabp.claims import results_in
 from cabp.keywords import ConfirmKeywords, asked_in, settings_in, spelled_out
 from cabp.preparing import logging_compilation
-from cabp.reading import GraphLike, PathLike, as_labeling
+from cabp.reading import GraphLike, PathLike
 from cabp_compare.confirming.claim import Claim, confirm_claim
 from cabp_compare.known import record_of
 from cabp_compare.store.confirmation import Confirmation
@@ -18,7 +16,6 @@ from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Result
 from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS
-from cabp_core.span import SpanResult
 from cabp_core.verification import Verification, problem_of, verify_labeling, verify_results
 
 DEFAULT_BACKENDS = ("sat", "cpsat")
@@ -69,19 +66,12 @@ def read_claim(
     """A certificate's proof is left unread: the back ends are to do without it."""
     if claim is None:
         return _our_record(instance, problem or PLAIN)
-    if isinstance(claim, SpanResult):
+    found = results_in(instance, claim, problem)
+    if not isinstance(found, Verification):
+        return _of_results(instance, found, problem)
+    if found.span is not None:
         raise InputError(_NOT_A_SPAN)
-    if isinstance(claim, Result):
-        return _of_results(instance, [claim], problem)
-    if not isinstance(claim, str | os.PathLike):
-        return _claim(verify_labeling(instance, as_labeling(claim), problem or PLAIN), None)
-    path = Path(claim)
-    found = results_at(instance, path, problem)
-    if isinstance(found, Verification):
-        if found.span is not None:
-            raise InputError(_NOT_A_SPAN)
-        return _claim(found, None)
-    return _of_results(instance, found, problem)
+    return _claim(found, None)
 
 
 def _our_record(instance: Instance, problem: Problem) -> Claim:

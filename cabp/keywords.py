@@ -99,15 +99,15 @@ def settings_in(keywords: Mapping[str, Any], **defaults: Any) -> Settings:
 def problem_in(graph: GraphLike, keywords: Mapping[str, Any]) -> tuple[Instance, Problem]:
     """The graph, and the problem that the keywords state on it."""
     instance = read_graph(graph)
-    return instance, Problem.stated(instance, **_of_the_problem(keywords))
+    return instance, Problem.stated(instance, **of_the_problem(keywords))
 
 
 def asked_in(graph: GraphLike, keywords: Mapping[str, Any]) -> tuple[Instance, Problem | None]:
     """The same, but with no problem unless a keyword states one: a claim may bring its own."""
     instance, problem = problem_in(graph, keywords)
-    return instance, problem if _of_the_problem(keywords) else None
+    return instance, problem if of_the_problem(keywords) else None
 
 
-def _of_the_problem(keywords: Mapping[str, Any]) -> dict[str, Any]:
+def of_the_problem(keywords: Mapping[str, Any]) -> dict[str, Any]:
     given = {name: keywords.get(name) for name in ProblemKeywords.__annotations__}
     return {name: own for name, own in given.items() if own is not None and own is not False}

@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Hashable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypeAlias, cast
 
 from cabp_core.errors import InputError, VerificationError
@@ -51,6 +52,10 @@ def read_graph(
     from cabp_instances.formats.objects import instance_from
 
     return instance_from(source, notify, columns)
+
+
+def as_path(path: PathLike | None) -> Path | None:
+    return None if path is None else Path(path)
 
 
 def as_labeling(source: Any) -> Mapping[Any, int]:

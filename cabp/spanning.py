@@ -1,15 +1,13 @@
 """`cabp.span`: the fewest labels that keep neighbours a distance apart."""
 
 import time
-from pathlib import Path
 from threading import Event
 from typing import Unpack
 
 from cabp.keywords import SpanKeywords, problem_in, settings_in, spelled_out
 from cabp.preparing import logging_compilation
-from cabp.reading import GraphLike, PathLike
+from cabp.reading import GraphLike, PathLike, as_path
 from cabp_backends.span import least_span
-from cabp_core.output import make_folder
 from cabp_core.span import SpanResult
 
 
@@ -31,9 +29,6 @@ def span(
     started = time.monotonic()
     settings = settings_in(keywords)
     instance, kind = problem_in(graph, keywords)
-    folder = None if certificate is None else Path(certificate)
-    if folder:
-        make_folder(folder)
     return least_span(
         instance,
         distance,
@@ -41,7 +36,7 @@ def span(
         backend,
         settings,
         started=started,
-        certificate=folder,
+        certificate=as_path(certificate),
         cancel=cancel,
         on_compiling=logging_compilation() if keywords.get("time_limit") is None else None,
     )

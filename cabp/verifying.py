@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
-from cabp.claims import check_export, verify_path
+from cabp.claims import check_export, verify_claim
 from cabp.keywords import ProblemKeywords, asked_in, spelled_out
-from cabp.reading import GraphLike, PathLike, as_labeling, notify
-from cabp_core.problem import PLAIN
+from cabp.reading import GraphLike, PathLike, as_path, notify
+from cabp_core.problem import Problem
 from cabp_core.result import Result
 from cabp_core.span import SpanResult
-from cabp_core.verification import Verification, verify_labeling, verify_results
-from cabp_proofs.span import check_span
+from cabp_core.verification import Verification
 
 
 @spelled_out
@@ -36,24 +35,12 @@ def verify(
     is a folder for a certificate's refutations, as DIMACS CNF and DRAT.
     """
     path = Path(claim) if isinstance(claim, str | os.PathLike) else None
-    export = None if export is None else Path(export)
-    check_export(path, export)
+    check_export(path, as_path(export))
     instance, problem = asked_in(graph, keywords)
     if problem is None and require_optimal:
-        problem = PLAIN
-    if isinstance(claim, SpanResult):
-        verification = check_span(instance, claim, problem)
-    elif isinstance(claim, Result):
-        verification = verify_results(instance, [claim], problem)
-    elif isinstance(claim, str | os.PathLike):
-        verification = verify_path(instance, Path(claim), problem, export)
-    else:
-        verification = verify_labeling(instance, as_labeling(claim), problem or PLAIN)
-    verification.require_distance(distance)
-    if require_optimal:
-        verification.require_optimal(distance)
-    if require_checked:
-        verification.require_checked()
-        if warning := verification.warning(problem, distance, "require_optimal"):
-            notify(warning)
+        problem = Problem.stated(instance)
+    verification = verify_claim(instance, path or claim, problem, as_path(export))
+    verification.require(distance, checked=require_checked, optimal=require_optimal)
+    if require_checked and (warning := verification.warning(problem, distance, "require_optimal")):
+        notify(warning)
     return verification

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance, Ints
-from cabp_core.labeling import edge_distances
+from cabp_core.labeling import distances
 from cabp_core.output import check_writable, replacing
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.settings import Host
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 FILE_TYPES = ("png", "svg", "pdf", "eps", "jpg", "jpeg")
 FIGURE_INCHES = (7.0, 7.4)
 _INK, _EDGE, _TIGHT, _FIXED = "#1f2933", "#5b7c99", "#d1401f", "#1b7f4d"
+# A user's names are drawn as they are, whatever dollar signs they hold.
+_AS_TEXT: dict[str, Any] = {"color": _INK, "parse_math": False, "usetex": False}
 # Above this many vertices their names would overlap, so only a scale of labels is written.
 _MOST_NAMED_VERTICES = 72
 _MOST_NAMED_ON_A_LINE = 40
@@ -73,10 +75,8 @@ def draw_labeling(
     """On a cycle, labels run clockwise from 1 at the top. The edges that set the value are red."""
     _require_matplotlib()
     graph, host, n = instance.graph, problem.host, problem.size(instance.graph.n)
-    distances = edge_distances(graph, labels, host, n, shared=problem.shared)
-    labels = np.asarray(labels, dtype=np.int32)
-    value = int(distances.min())
-    tight = distances == value
+    value, labels = problem.value_of(instance, labels), np.asarray(labels, dtype=np.int32)
+    tight = distances(labels, graph.edges, host, n) == value
     if ax is None:
         from matplotlib import pyplot
 
@@ -98,9 +98,7 @@ def draw_labeling(
         f"{_legible(instance.name, 40)}: value {value}{where}\n{graph.n:,} vertices;"
         f" red marks the {int(tight.sum()):,} of {graph.m:,} edges at distance {value}",
         fontsize=10,
-        color=_INK,
-        parse_math=False,
-        usetex=False,
+        **_AS_TEXT,
     )
     return ax
 
@@ -146,19 +144,10 @@ def _draw_named_vertices(ax: "Axes", instance: Instance, labels: Ints, problem: 
             ha="center" if upright else "right" if x < 0 else "left",
             va="center",
             size=font + 0.5,
-            color=_INK,
-            parse_math=False,
-            usetex=False,
+            **_AS_TEXT,
         )
-    ax.annotate(
-        "discs: labels; outside: vertices" + _key(problem),
-        (0.5, 0),
-        xycoords="axes fraction",
-        ha="center",
-        va="top",
-        size=8,
-        color=_EDGE,
-    )
+    key = "discs: labels; outside: vertices" + _key(problem)
+    ax.text(0.5, 0, key, transform=ax.transAxes, ha="center", va="top", size=8, color=_EDGE)
     return 1.08 + disc + 0.032 * longest
 
 
@@ -183,22 +172,11 @@ def _draw_line(
     _draw_discs(ax, _on_line(np.arange(1, n + 1), n), disc, font, instance, labels, problem)
     names = _names_by_label(instance, labels)
     rotation = 0 if max(map(len, names.values())) <= 2 else 90
+    below, size = -disc - 0.02, font + 0.5
     for name, (x, _) in zip(names.values(), _on_line(list(names), n), strict=True):
-        ax.text(
-            x,
-            -disc - 0.02,
-            name,
-            rotation=rotation,
-            ha="center",
-            va="top",
-            size=font + 0.5,
-            color=_INK,
-            parse_math=False,
-            usetex=False,
-        )
-    ax.text(
-        0, -0.5, "discs: labels; below: vertices" + _key(problem), ha="center", size=8, color=_EDGE
-    )
+        ax.text(x, below, name, rotation=rotation, ha="center", va="top", size=size, **_AS_TEXT)
+    key = "discs: labels; below: vertices" + _key(problem)
+    ax.text(0, -0.5, key, ha="center", size=8, color=_EDGE)
 
 
 def _draw_discs(

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cabp_core.errors import InputError, VerificationError
-from cabp_core.graph import Graph, Instance, Ints
+from cabp_core.graph import Instance, Ints
 from cabp_core.settings import Host
 
 Labels = Ints
@@ -31,31 +31,10 @@ def check_labels(labels: ArrayLike, vertices: int, size: int, *, shared: bool = 
     raise VerificationError(f"the labeling does not give each vertex its own label in 1..{size}")
 
 
-def edge_distances(
-    graph: Graph,
-    labels: ArrayLike,
-    host: Host = Host.CYCLE,
-    size: int | None = None,
-    *,
-    shared: bool = False,
-) -> Ints:
-    """The distance of each edge on a host of `size` labels: by default, one for each vertex."""
-    size = size or graph.n
-    ends = check_labels(labels, graph.n, size, shared=shared)[graph.edges]
-    gaps: Ints = np.abs(ends[:, 0] - ends[:, 1])
+def distances(labels: Labels, pairs: Ints, host: Host, size: int) -> Ints:
+    """How far apart each pair of vertices is, on a host of `size` labels."""
+    gaps: Ints = np.abs(labels[pairs[:, 0]] - labels[pairs[:, 1]])
     return gaps if host == Host.LINE else np.minimum(gaps, size - gaps)
-
-
-def value_of(
-    graph: Graph,
-    labels: ArrayLike,
-    host: Host = Host.CYCLE,
-    size: int | None = None,
-    *,
-    shared: bool = False,
-) -> int:
-    """The smallest distance over the edges."""
-    return int(edge_distances(graph, labels, host, size, shared=shared).min())
 
 
 def by_vertex(instance: Instance, labels: Labels) -> dict[Hashable, int]:

@@ -76,14 +76,11 @@ class Settings:
 
     def __post_init__(self) -> None:
         limit: object = self.time_limit
-        if (
-            isinstance(limit, bool)
-            or not isinstance(limit, Real)
-            or not 0 < float(limit) < math.inf
-        ):
+        is_number = isinstance(limit, Real) and not isinstance(limit, bool)
+        if not (is_number and 0 < self.time_limit < math.inf):
             raise InputError(f"the time limit must be a positive number of seconds, not {limit!r}")
         checked: dict[str, object] = {
-            "time_limit": float(limit),
+            "time_limit": float(self.time_limit),
             "threads": whole_number("the number of threads", self.threads, 1, 1024),
             "seed": whole_number("the seed", self.seed, 0, LARGEST_SEED),
             "symmetry": Symmetry.named(self.symmetry),
@@ -134,14 +131,10 @@ def parse_option(text: str) -> tuple[str, OptionValue]:
 
 
 def whole_number(what: str, value: object, least: int, most: float = math.inf) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) <= most
-    ):
-        span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
-        raise InputError(f"{what} must be a whole number {span}, not {value!r}")
-    return int(value)
+    if isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most:
+        return int(value)
+    span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+    raise InputError(f"{what} must be a whole number {span}, not {value!r}")
 
 
 def _k_range(ends: object) -> tuple[int, int]:

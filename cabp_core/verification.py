@@ -38,6 +38,14 @@ class Verification:
     span: SpanResult | None = field(default=None, repr=False, kw_only=True)
     """The span, if one was checked. `evidence` is then about its lower bound."""
 
+    def require(self, distance: int | None, *, checked: bool, optimal: bool) -> None:
+        """Raises `VerificationError` unless each of these that is asked for holds."""
+        self.require_distance(distance)
+        if optimal:
+            self.require_optimal(distance)
+        if checked:
+            self.require_checked()
+
     def require_checked(self) -> None:
         """Raises `VerificationError` unless the upper bound was rechecked from evidence."""
         lacks = {

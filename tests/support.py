@@ -6,6 +6,8 @@ import random
 import networkx as nx
 
 from cabp_core.graph import Graph, Instance
+from cabp_core.labeling import check_labels, distances
+from cabp_core.problem import Problem
 
 
 def from_networkx(graph):
@@ -72,3 +74,11 @@ def brute_force_optimum(graph, pins=None):
     while labeling_of_value(graph, k + 1, pins):
         k += 1
     return k
+
+
+def edge_distances(graph, labels, host="cycle"):
+    return distances(check_labels(labels, graph.n, graph.n), graph.edges, host, graph.n)
+
+
+def value_of(graph, labels, host="cycle"):
+    return Problem(host).value_of(Instance.numbered("test", graph), labels)

@@ -10,9 +10,10 @@ import pytest
 
 import support
 from cabp_compare.plan.runs import PlannedRun
-from cabp_core.labeling import by_vertex, value_of
+from cabp_core.labeling import by_vertex
 from cabp_core.result import StopReason, TracePoint
 from cabp_core.settings import Settings
+from support import value_of
 
 PATH = support.instance_of(nx.path_graph(7), "path")
 LABELS_OF_VALUE = {1: [1, 2, 3, 4, 5, 6, 7], 2: [1, 3, 5, 7, 2, 4, 6], 3: [1, 4, 7, 3, 6, 2, 5]}

@@ -17,6 +17,7 @@ from cabp_backends.supervisor.run import Ending
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
+from cabp_core.output import make_folder
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Cause, Result, StopReason
 from cabp_core.settings import Settings
@@ -55,6 +56,8 @@ def solve(
             raise InputError("a scheduler runs the cubes of auto: use auto, without iterations")
         dask.connect(scheduler).close()  # It should fail now, and not when the cubes begin.
     blank = blank_result(instance, problem.on(instance), backend, settings)
+    if certificate:
+        make_folder(certificate)
     request = RunRequest(
         model or build_model(instance, settings, blank.problem),
         settings,

@@ -18,6 +18,7 @@ from cabp_backends.supervisor.request import OnCompiling, RunRequest
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.labeling import Labels, by_vertex
+from cabp_core.output import make_folder
 from cabp_core.problem import Problem
 from cabp_core.problem.statement import MOST_SPARE_LABELS
 from cabp_core.result import Cause, Result, StopReason
@@ -86,6 +87,8 @@ def least_span(
     distance = whole_number("the distance", distance, 1)
     started = started or time.monotonic()
     search = _Search(instance, distance, kind, backend, settings, started, cancel, on_compiling)
+    if certificate:
+        make_folder(certificate)
     with tempfile.TemporaryDirectory(prefix="cabp-") as scratch:
         for labels, seconds in search.steps():
             search.ask(

@@ -105,6 +105,11 @@ def add_settings_arguments(parser: argparse.ArgumentParser, *, maximises: bool =
     )
 
 
+def add_backend_argument(parser: argparse.ArgumentParser) -> None:
+    text = "see cabp backends (default auto)"
+    parser.add_argument("-b", "--backend", default="auto", metavar="B", help=text)
+
+
 def add_symmetry_argument(add: Callable[..., object]) -> None:
     add("--symmetry", metavar="S", help=f"symmetry breaking: {_listed(Symmetry)}")
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
-from cabp_core.labeling import Labels, by_index, check_labels, value_of
+from cabp_core.labeling import Labels, by_index, check_labels, distances
 from cabp_core.problem.constraints import (
     Candidate,
     Constraints,
@@ -166,7 +166,7 @@ class Problem:
         candidate = Candidate(own, self.host, size, lambda v: instance.vertex_names[v])
         if violation := self.numbered(instance).violation(candidate):
             raise VerificationError(violation)
-        return value_of(graph, own, self.host, size, shared=self.shared)
+        return int(distances(own, graph.edges, self.host, size).min())
 
     def __str__(self) -> str:
         fixed = sum(len(labels) == 1 for _, labels in self.allowed)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from cabp_core.errors import VerificationError
 from cabp_core.features import Feature, Features
 from cabp_core.graph import Graph, Instance, Ints
-from cabp_core.labeling import Labels, check_labels, value_of
+from cabp_core.labeling import Labels, check_labels, distances
 from cabp_core.problem import PLAIN, LabelSet, Problem
 from cabp_core.problem.constraints import (
     ONCE_AT_LEAST,
@@ -240,7 +240,7 @@ class Model:
 
     def value_of(self, labels: ArrayLike) -> int:
         """The smallest distance on the host over the edges. See `allows` for the restrictions."""
-        return value_of(self.graph, self.completed(labels), self.host, self.n, shared=self.shared)
+        return int(distances(self.completed(labels), self.own_graph.edges, self.host, self.n).min())
 
     def any_labeling(self) -> Labels:
         """A labeling with allowed labels, of any value. Raises `ValueError` if there is none."""

@@ -67,12 +67,4 @@ def check_span(
         f"the labeling of {instance.name} is valid and has value {labeling.value}"
         f" on {result.problem}; {claim}{verdict}"
     )
-    return Verification(
-        labeling.value,
-        message,
-        labeling.labeling,
-        None,
-        evidence,
-        problem=result.problem,
-        span=found,
-    )
+    return replace(labeling, message=message, evidence=evidence, span=found)

@@ -14,9 +14,9 @@ from cabp_backends.backend import DecisionBackend, OptimizingBackend, Readiness
 from cabp_backends.registry import backend_names, get_backend
 from cabp_backends.solve import solve
 from cabp_core.errors import InputError
-from cabp_core.labeling import value_of
 from cabp_core.settings import Settings, Symmetry
 from cabp_models.model import Model
+from support import value_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:included file")  # Debian's Gecode library is old
 

@@ -5,7 +5,8 @@ import pytest
 import support
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph, Instance
-from cabp_core.labeling import by_index, by_vertex, value_of
+from cabp_core.labeling import by_index, by_vertex
+from support import value_of
 
 PATH = Instance("path", Graph.from_edges(3, [(0, 1), (1, 2)]), (10, (2, 0), "c"))
 

@@ -11,12 +11,12 @@ from pysat.solvers import Cadical195
 import support
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph
-from cabp_core.labeling import value_of
 from cabp_core.settings import Symmetry
 from cabp_models.cnf import template
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
 from cabp_models.cnf.formula import decode, label_variables
 from cabp_models.model import Model, Within
+from support import value_of
 
 each_encoding = pytest.mark.parametrize("encoding", ENCODINGS)
 GRAPHS = [*support.AWKWARD_GRAPHS.values(), *(support.random_graph(s, 2, 8) for s in range(20))]

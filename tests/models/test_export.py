@@ -12,9 +12,9 @@ import support
 from adapters import installed, program
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
-from cabp_core.labeling import value_of
 from cabp_models.export import EXPORT_FORMATS, export
 from cabp_models.model import Model
+from support import value_of
 
 GRAPH = support.from_networkx(nx.grid_2d_graph(3, 4))
 INSTANCE = support.instance_of(GRAPH)

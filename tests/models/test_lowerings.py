@@ -8,7 +8,6 @@ import pytest
 
 import support
 from cabp_core.graph import Graph
-from cabp_core.labeling import value_of
 from cabp_core.settings import Symmetry
 from cabp_models.compact import compact_size, lower_to_compact
 from cabp_models.cumulative import cumulative_size, lower_to_blocks, lower_to_cumulative
@@ -16,6 +15,7 @@ from cabp_models.integer import lower_to_integer
 from cabp_models.linear import linear_size, lower_to_linear
 from cabp_models.model import Model
 from problem_cases import CASES
+from support import value_of
 
 
 def small_models():

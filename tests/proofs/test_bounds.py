@@ -17,7 +17,6 @@ from cabp_backends.auto.provers.witnesses.weights import refute_by_weights
 from cabp_backends.graphs.cliques import large_clique
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
-from cabp_core.labeling import value_of
 from cabp_core.verification import Evidence
 from cabp_proofs.arguments.clique import clique_bound
 from cabp_proofs.arguments.crossing import crossing_bound
@@ -26,6 +25,7 @@ from cabp_proofs.arguments.overlap import overlap_bound
 from cabp_proofs.arguments.walks import odd_cycle_bound, walk_bound
 from cabp_proofs.arguments.weights import weight_bound
 from cabp_proofs.bound import trivial_bound
+from support import value_of
 
 
 def as_networkx(graph):

@@ -15,7 +15,6 @@ from cabp_backends.auto.provers.witnesses.walks import walk_bounds
 from cabp_backends.graphs.cliques import large_clique
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
-from cabp_core.labeling import value_of
 from cabp_core.settings import Symmetry
 from cabp_models.cnf.arcs import Placement, Stretch
 from cabp_models.cnf.encodings import ENCODINGS
@@ -27,6 +26,7 @@ from cabp_proofs.arguments.clique import clique_bound
 from cabp_proofs.formulas.relaxations import bucket_formula
 from cabp_proofs.formulas.totalizer import exactly
 from cabp_proofs.questions import bucket_question, colouring_question, exact_question
+from support import value_of
 
 
 def solver_for(formula):

@@ -7,7 +7,7 @@ import numpy as np
 
 from cabp_backends.job import Standing
 from cabp_core.errors import VerificationError
-from cabp_core.labeling import Labels, edge_distances
+from cabp_core.labeling import Labels, distances
 from cabp_core.result import TracePoint
 from cabp_core.verification import Evidence
 from cabp_models.model import Model
@@ -21,7 +21,7 @@ class Contradiction(Exception):
 
 def crowding(model: Model, labels: Labels) -> list[int]:
     """Count the edges of each length, from 0 up. In the order of lists, less is better."""
-    lengths = edge_distances(model.graph, labels, model.host, model.n, shared=model.shared)
+    lengths = distances(labels, model.own_graph.edges, model.host, model.n)
     return list(np.bincount(lengths, minlength=model.n).tolist())
 
 

@@ -8,6 +8,7 @@ from cabp.cli.commands.delivery import add_output_arguments, check_destinations,
 from cabp.cli.commands.graph_argument import add_graph_argument, load_graphs
 from cabp.cli.commands.progress import showing_progress
 from cabp.cli.common import (
+    add_backend_argument,
     add_settings_arguments,
     notice,
     settings_from,
@@ -16,7 +17,6 @@ from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_problem_arguments, problem_files, problem_from
 from cabp.cli.signals import interruptible
 from cabp_core.errors import InputError
-from cabp_core.output import make_folder
 
 if TYPE_CHECKING:
     from cabp_core.graph import Instance
@@ -24,9 +24,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_graph_argument(parser)
-    parser.add_argument(
-        "-b", "--backend", default="auto", metavar="B", help="see cabp backends (default auto)"
-    )
+    add_backend_argument(parser)
     add_problem_arguments(parser)
     add_settings_arguments(parser)
     parser.add_argument(
@@ -57,8 +55,6 @@ def run(args: argparse.Namespace) -> int:
     problem = problem_from(args, instance)
     if problem.shared and problem.labels is None:
         notice(f"without --labels, there are as many labels as vertices: {instance.graph.n}")
-    if args.certificate:
-        make_folder(args.certificate)
     with interruptible() as cancel:
         with (
             showing_progress(args.quiet, args.verbose) as on_progress,

@@ -6,19 +6,15 @@ import time
 from cabp.cli.commands.delivery import add_output_arguments, check_destinations, deliver, exit_code
 from cabp.cli.commands.graph_argument import add_graph_argument, load_graph
 from cabp.cli.commands.progress import showing_steps
-from cabp.cli.common import add_settings_arguments, settings_from
+from cabp.cli.common import add_backend_argument, add_settings_arguments, settings_from
 from cabp.cli.compiling import showing_compilation
-from cabp.cli.problem_flags import add_host_and_sharing
+from cabp.cli.problem_flags import add_host_and_sharing, problem_from
 from cabp.cli.signals import interruptible
-from cabp_core.output import make_folder
-from cabp_core.settings import Host
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_graph_argument(parser)
-    parser.add_argument(
-        "-b", "--backend", default="auto", metavar="B", help="see cabp backends (default auto)"
-    )
+    add_backend_argument(parser)
     add = add_host_and_sharing(parser)
     add("-k", "--distance", type=int, required=True, metavar="K", help="between any two neighbours")
     add_settings_arguments(parser, maximises=False)
@@ -31,18 +27,14 @@ def run(args: argparse.Namespace) -> int:
     check_destinations(args, [args.graph])
 
     from cabp_backends.span import least_span
-    from cabp_core.problem import Problem
 
-    kind = Problem(args.host or Host.CYCLE, shared=args.shared, no_hole=args.no_hole)
     instance = load_graph(args)
-    if args.certificate:
-        make_folder(args.certificate)
     with interruptible() as cancel:
         with showing_steps(args.quiet, args.verbose) as on_step, showing_compilation() as show:
             found = least_span(
                 instance,
                 args.distance,
-                kind,
+                problem_from(args, instance),
                 args.backend,
                 settings,
                 started=started,

@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from cabp.claims import check_export, verify_path
+    from cabp.claims import check_export, verify_claim
     from cabp_instances.formats.label_table import write_label_table
 
     check_outputs([args.output], inputs=[args.graph, args.claim, *problem_files(args)])
@@ -65,16 +65,13 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{error} (reading the first argument, GRAPH)") from None
     demands_a_problem = states_a_problem(args) or args.require_optimal
     problem = problem_from(args, instance) if demands_a_problem else None
-    verification = verify_path(instance, args.claim, problem, args.export)
+    verification = verify_claim(instance, args.claim, problem, args.export)
     if args.k is not None and verification.value < args.k:
         raise VerificationError(f"the labeling has value {verification.value}, below k = {args.k}")
-    verification.require_distance(args.distance)
-    if args.require_optimal:
-        verification.require_optimal(args.distance)
-    if args.require_checked:
-        verification.require_checked()
-        if warning := verification.warning(problem, args.distance, "--require-optimal"):
-            notice(f"warning: {warning}")
+    verification.require(args.distance, checked=args.require_checked, optimal=args.require_optimal)
+    warning = verification.warning(problem, args.distance, "--require-optimal")
+    if args.require_checked and warning:
+        notice(f"warning: {warning}")
     if args.output:
         if not verification.labeling:
             raise InputError(f"{args.output} is not written: there is no labeling")

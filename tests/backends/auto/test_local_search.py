@@ -14,10 +14,10 @@ from cabp_backends.auto.finders.distinct.colouring_starts import Colourings
 from cabp_backends.auto.finders.distinct.searcher import Searcher
 from cabp_backends.auto.finders.distinct.swaps import Swaps
 from cabp_backends.auto.finders.starts import centred, first_start, spectral_start
-from cabp_core.labeling import edge_distances, value_of
 from cabp_core.settings import Host
 from cabp_models.model import Model
 from problem_cases import CASES
+from support import edge_distances, value_of
 
 GRAPHS = [*support.AWKWARD_GRAPHS.values(), *(support.random_graph(seed, 5) for seed in range(12))]
 

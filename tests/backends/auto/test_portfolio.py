@@ -15,11 +15,11 @@ from cabp_backends.auto.provers import colouring_ratios, counting_bounds, exact_
 from cabp_backends.job import Job, Standing
 from cabp_backends.solve import solve
 from cabp_backends.supervisor.run import Run
-from cabp_core.labeling import value_of
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance
 from cabp_models.model import Model
 from problem_cases import CASES
+from support import value_of
 
 
 class Board:

@@ -13,11 +13,11 @@ from cabp_backends.auto.finders.structure.automorphisms import free_turns
 from cabp_backends.graphs.peeling import peeling_order
 from cabp_backends.job import Job, Standing
 from cabp_core.graph import Graph
-from cabp_core.labeling import edge_distances, value_of
 from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance
 from cabp_models.model import Model
 from problem_cases import CASES
+from support import edge_distances, value_of
 
 
 @pytest.fixture

@@ -13,11 +13,11 @@ from cabp_backends.solvers.sat.backend import Sat
 from cabp_backends.solvers.sat.engine import ENGINES, load
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph
-from cabp_core.labeling import value_of
 from cabp_core.settings import Settings, Symmetry
 from cabp_models.cnf.encodings import lower_to_cnf
 from cabp_models.cnf.formula import Formula
 from cabp_models.model import Model
+from support import value_of
 
 each_engine = pytest.mark.parametrize("engine", ENGINES)
 each_cadical = pytest.mark.parametrize("engine", [e for e in ENGINES if e.startswith("cadical")])
