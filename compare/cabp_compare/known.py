@@ -1,12 +1,16 @@
 """What is known before any run: the published figures and our records, for exactly this problem."""
 
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple, TypeVar
 
 from cabp_compare.store.confirmation import Confirmation
 from cabp_core.problem import Problem
 from cabp_core.result import Result
 from cabp_instances.published import Published, Source, published_for, published_rows
 from cabp_instances.records import Record, record_for
+
+_Line = TypeVar("_Line", bound=Result | Confirmation)
 
 Subject = tuple[str, Problem]
 """A graph's digest and a problem. Only results of one subject may be compared."""
@@ -20,6 +24,13 @@ class Figure(NamedTuple):
 
 def subject_of(line: Result | Confirmation) -> Subject:
     return line.graph_sha256, line.problem
+
+
+def by_subject(lines: Iterable[_Line]) -> defaultdict[Subject, list[_Line]]:
+    found = defaultdict(list)
+    for line in lines:
+        found[subject_of(line)].append(line)
+    return found
 
 
 def published_of(subject: Subject, name: str | None = None) -> Published | None:

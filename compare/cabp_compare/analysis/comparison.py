@@ -61,6 +61,9 @@ class Outcome:
         """As in the paper, a proof breaks a tie between equal values."""
         return self.height, self.proven
 
+    def ties(self, other: "Outcome | None") -> bool:
+        return other is not None and self.rank == other.rank
+
     @property
     def attempted(self) -> bool:
         return self.value is not None or self.stop_reason not in NOT_RUN

@@ -1,10 +1,9 @@
 """Hold every result and confirmation against its graph, the others, and what is known."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from cabp_compare.known import Figure, Subject, known_claims, published_of, subject_of
+from cabp_compare.known import Figure, Subject, by_subject, known_claims, published_of
 from cabp_compare.store.confirmation import Confirmation
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
@@ -25,12 +24,9 @@ def cross_check(
     confirmations: Sequence[Confirmation] = (),
 ) -> CrossCheck:
     """`graph_of` gives the graph with a name and a digest."""
-    by_subject: dict[Subject, list[Result | Confirmation]] = defaultdict(list)
     lines: list[Result | Confirmation] = [*results, *confirmations]
-    for line in lines:
-        by_subject[subject_of(line)].append(line)
     contradictions, unchecked = [], []
-    for subject, own in by_subject.items():
+    for subject, own in by_subject(lines).items():
         sha256, problem = subject
         faults: list[str] = []
         if instance := graph_of(own[0].instance, sha256):

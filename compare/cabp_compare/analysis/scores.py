@@ -41,10 +41,6 @@ def gap_to_bound(outcome: Outcome, _: Row) -> float:
     return fmean(gap(run.value, run.upper_bound) for run in outcome.runs)
 
 
-def _ties(outcome: Outcome, best: Outcome | None) -> bool:
-    return best is not None and outcome.rank == best.rank
-
-
 def _beats(outcome: Outcome, rival: Outcome | None) -> bool:
     return rival is not None and outcome.height > rival.height
 
@@ -54,11 +50,7 @@ def _best_metaheuristic(row: Row) -> Outcome | None:
 
 
 SOLVED = Score("#Solved", "graphs with a labeling", lambda *_: True)
-BEST = Score(
-    "#Best",
-    "best in its row, a proof breaking ties",
-    lambda outcome, row: _ties(outcome, row.best),
-)
+BEST = Score("#Best", "best in its row, a proof breaking ties", lambda own, row: own.ties(row.best))
 OPTIMAL = Score("#Optimal", "proven optimal", lambda outcome, _: outcome.proven)
 NEW = Score(
     "#New",
@@ -69,7 +61,7 @@ NEW = Score(
 BEST_HERE = Score(
     "#Best here",
     "#Best without the published values",
-    lambda outcome, row: _ties(outcome, row.best_here),
+    lambda outcome, row: outcome.ties(row.best_here),
     lambda approach, _: not approach.published,
 )
 RECORD = Score(

@@ -7,11 +7,11 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from importlib import metadata
 from pathlib import Path
 
 from cabp_backends.hall.attempt import SOURCE as HALL
 from cabp_backends.hall.attempt import HallAttempt
+from cabp_backends.solve import blank_result
 from cabp_backends.solvers.sat.attempt import Attempt
 from cabp_core.errors import CabpError, VerificationError
 from cabp_core.graph import Instance
@@ -23,6 +23,7 @@ from cabp_models.model import Model
 from cabp_proofs import cubes
 from cabp_proofs.bound import Bound
 from cabp_proofs.certificate import write_certificate
+from cabp_proofs.check import in_certificate_order
 from cabp_proofs.limits import PROOF_LIMIT_VARIABLE
 from cabp_proofs.questions import Question
 from cabp_proofs.sources import SOURCES
@@ -43,7 +44,7 @@ def write_record_certificate(
 ) -> None:
     record.verify(instance)
     make_folder(folder)  # before a rebuild, not after it
-    ordered = _in_order(instance, witness) if witness else instance
+    ordered = in_certificate_order(instance, vars(witness)) if witness else instance
     if witness and record.evidence is Backing.REBUILT:
         with rebuilt_bound(instance, record, witness, notify) as bound:
             write_certificate(folder, ordered, _as_result(instance, record), bound)
@@ -82,7 +83,8 @@ def rebuilt_bound(
     subject = f"{record.name}: rebuilding the proof of the bound {record.upper_bound}"
     notify(f"{subject} ({record.bound_source})")
     started = reported = time.monotonic()
-    attempt = _attempt(Model.of(_in_order(instance, recipe), record.problem), record, recipe)
+    ordered = in_certificate_order(instance, vars(recipe))
+    attempt = _attempt(Model.of(ordered, record.problem), record, recipe)
     while (satisfiable := attempt.step()) is None:
         if (now := time.monotonic()) - started > time_limit:
             raise NotRebuilt(f"{subject} takes more than {time_limit:g} s")
@@ -111,32 +113,16 @@ def _attempt(model: Model, record: Record, recipe: Witness) -> Attempt | HallAtt
     return Attempt(question, certify=True, seed=recipe.seed)
 
 
-def _in_order(instance: Instance, witness: Witness) -> Instance:
-    """A witness numbers the vertices as its run did."""
-    number = {name: place for place, name in enumerate(witness.vertex_order)}
-    graph = instance.graph.renumbered([number[name] for name in instance.vertex_names])
-    return Instance(instance.name, graph, tuple(witness.vertex_order))
-
-
 def _as_result(instance: Instance, record: Record) -> Result:
     optimal = record.value == record.upper_bound
-    return Result(
+    return replace(
+        blank_result(instance, record.problem, "records", Settings()),
         instance=record.name,
-        vertices=instance.graph.n,
-        edges=instance.graph.m,
-        graph_sha256=record.graph_sha256,
-        problem=record.problem,
-        backend="records",
-        settings=Settings(),
-        versions={"cabp": metadata.version("cabp")},
         stop_reason=StopReason.PROVED if optimal else StopReason.TIME_LIMIT,
         value=record.value,
         labeling=record.labeling,
         upper_bound=record.upper_bound,
         bound_source=record.bound_source,
-        seconds=0.0,
-        peak_memory_mb=0.0,
-        trace=(),
         message=f"the labeling is from `{record.value_command}`,"
         f" and the bound from `{record.bound_command}`",
     )

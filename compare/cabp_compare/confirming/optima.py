@@ -1,12 +1,11 @@
 """Which optima are claimed, which paradigms confirm them, and who is still to be asked."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 
 from cabp_compare.confirming.request import Request, full_name, paradigm_of
-from cabp_compare.known import Subject, known_claims, record_of, subject_of
+from cabp_compare.known import Subject, by_subject, known_claims, record_of
 from cabp_compare.plan.runs import PlannedRun
 from cabp_compare.store.confirmation import Confirmation
 from cabp_compare.store.stored_run import StoredRun
@@ -58,11 +57,9 @@ class Optimum:
 def claimed_optima(
     results: Sequence[StoredRun], confirmations: Sequence[Confirmation]
 ) -> dict[Subject, Optimum]:
-    answers = defaultdict(list)
-    for line in confirmations:
-        answers[subject_of(line)].append(line)
+    answers = by_subject(confirmations)
     optima = {}
-    for subject, runs in _by_subject(results).items():
+    for subject, runs in by_subject(results).items():
         if (value := _claimed(subject, runs)) is None:
             continue
         lines = [line for line in answers[subject] if line.value == value]
@@ -94,14 +91,14 @@ def requests_for(
 
     Those that are likely to take longest come first, so that no core is idle at the end.
     """
-    by_subject = _by_subject(results)
+    stored = by_subject(results)
     first_seed: dict[tuple[Instance, Problem, str], PlannedRun] = {}
     for run in plan:
         first_seed.setdefault((run.instance, run.problem, run.backend), run)
     efforts: dict[Request, tuple[float, int]] = {}
     for (instance, problem, backend), planned in first_seed.items():
         subject = instance.sha256, problem
-        runs = by_subject.get(subject, [])
+        runs = stored[subject]
         if paradigm_of(backend) is None or (value := _claimed(subject, runs)) is None:
             continue
         own = [run for run in runs if run.backend == backend]
@@ -126,13 +123,6 @@ def _seconds_behind(bound: int, subject: Subject, runs: Sequence[StoredRun]) -> 
     """The least time in which a run here, or that of our record, proved the bound. 0 if unknown."""
     proofs = [each for each in (*runs, record_of(subject)) if each and each.upper_bound == bound]
     return min((proof.bound_seconds or 0 for proof in proofs), default=0)
-
-
-def _by_subject(results: Iterable[StoredRun]) -> dict[Subject, list[StoredRun]]:
-    found = defaultdict(list)
-    for result in results:
-        found[subject_of(result)].append(result)
-    return found
 
 
 def _claimed(subject: Subject, runs: Sequence[Result]) -> int | None:

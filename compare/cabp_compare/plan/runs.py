@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import shutil
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from threading import Event
 
@@ -102,8 +102,8 @@ class PlannedRun(Task[StoredRun]):
 
     def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> StoredRun:
         blank = blank_result(self.instance, self.problem, self.backend, self.settings)
-        failed = replace(blank, stop_reason=reason, message=message, versions=self._variant_note())
-        return StoredRun(**vars(replace(failed, cpu_seconds=0.0)), shuffle=self.shuffle)
+        own = {"versions": self._variant_note(), "cpu_seconds": 0.0, "shuffle": self.shuffle}
+        return StoredRun.of(blank, stop_reason=reason, message=message, **own)
 
     def summary(self, answer: StoredRun) -> str:
         if answer.value is None:

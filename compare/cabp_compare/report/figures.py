@@ -198,14 +198,20 @@ def _gap_panel(
     ax.set_title(title)
 
 
+def logarithmic(ax: Axes, spread: float) -> None:
+    """`spread` is the ratio of the axis's two ends."""
+    ax.set_xscale("log")
+    subs = (1, 1.5, 2, 3, 5, 7) if spread < 10 else (1, 2, 5) if spread < 500 else (1,)
+    ax.xaxis.set_major_locator(LogLocator(subs=subs))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
 def _time_axis(ax: Axes) -> None:
     """Logarithmic, unless the times span less than a factor of ten."""
     earliest, latest = ax.dataLim.intervalx
     if latest > 10 * earliest:
-        ax.set_xscale("log")
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if latest < 500 * earliest else (1,)))
-        ax.xaxis.set_major_formatter("{x:g}")
-        ax.xaxis.set_minor_formatter(NullFormatter())
+        logarithmic(ax, latest / earliest)
     else:
         ax.set_xlim(left=0)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))

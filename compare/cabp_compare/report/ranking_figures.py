@@ -5,12 +5,19 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
 from cabp_compare.analysis.measures import Standing, gap_steps
 from cabp_compare.analysis.ranking import Ranking
-from cabp_compare.report.figures import DASHES, SHORTEST_SECONDS, Colours, add_legend, proof_times
+from cabp_compare.report.figures import (
+    DASHES,
+    SHORTEST_SECONDS,
+    Colours,
+    add_legend,
+    logarithmic,
+    proof_times,
+)
 
 Floats = NDArray[np.float64]
 
@@ -80,7 +87,7 @@ def _panels(
 def _profile(ax: Axes, ranking: Ranking) -> Curves:
     ratios = time_ratios(ranking)
     end = max(2.0, 1.25 * np.concatenate(ratios).max())
-    _logarithmic(ax, end)
+    logarithmic(ax, end)
     ax.set_xlabel("time to proof, as a multiple of the fastest column's")
     ax.set_ylabel(f"share of the {ranking.graphs:,} graphs")
     curves = []
@@ -97,14 +104,6 @@ def _gaps(ax: Axes, ranking: Ranking) -> Curves:
     first = min((run.trace[0].seconds for run in runs if run.trace), default=end)
     start = min(max(first, SHORTEST_SECONDS), end) / 1.5
     moments = np.geomspace(start, end, _MOMENTS)
-    _logarithmic(ax, end / start)
+    logarithmic(ax, end / start)
     ax.set(xlabel="seconds", ylabel="mean gap to the best value known")
     return [(moments, mean_gaps(each, moments), f"{each.mean_gap:.1%}") for each in ranking.ranked]
-
-
-def _logarithmic(ax: Axes, spread: float) -> None:
-    ax.set_xscale("log")
-    subs = (1, 1.5, 2, 3, 5, 7) if spread < 10 else (1, 2, 5) if spread < 2000 else (1,)
-    ax.xaxis.set_major_locator(LogLocator(subs=subs))
-    ax.xaxis.set_major_formatter("{x:g}")
-    ax.xaxis.set_minor_formatter(NullFormatter())

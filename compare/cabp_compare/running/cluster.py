@@ -162,7 +162,7 @@ class Cluster:
         if address in self._refusals:
             return None
         if not (fault := dask.version_fault(self._client, address)):
-            match dask.ask(self._client, address, _describe_machine):
+            match dask.ask(self._client, address, Machine.here):
                 case Machine() as machine:
                     self._machines[machine] = None
                     return _Worker(machine, threads)
@@ -202,10 +202,6 @@ class _Lease:
 
 
 _leases: dict[str, _Lease] = {}
-
-
-def _describe_machine() -> Machine:
-    return Machine.here()
 
 
 def _work(key: str, run: Task[A], neighbours: int) -> tuple[A, _Files]:

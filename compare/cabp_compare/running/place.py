@@ -39,8 +39,7 @@ class ThisMachine:
         return (self._machine,)
 
     def warnings(self, runs: int, threads: int) -> list[str]:
-        warning = self._machine.oversubscription(runs, threads)
-        return [warning] if warning else []
+        return list(filter(None, [self._machine.oversubscription(runs, threads)]))
 
     def for_one_thread_each(self, threads: int) -> "ThisMachine":
         return ThisMachine(max(self._jobs, min(self._jobs * threads, self._machine.cores)))

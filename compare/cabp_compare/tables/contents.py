@@ -165,7 +165,7 @@ def _outcome_cell(outcome: Outcome | None, row: Row) -> Cell:
         str(outcome.value),
         outcome.value,
         mark=next((sign for (sign, _), applies in marks.items() if applies), ""),
-        best=row.best is not None and outcome.rank == row.best.rank,
+        best=outcome.ties(row.best),
         spread=f"{median(values):g}, {span(values)}" if len(values) > 1 else "",
         time=f"{median(proofs):.{2 if median(proofs) < 1 else 1}f} s" if proofs else "",
         hint=hint,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from cabp_compare.analysis.comparison import NOT_RUN, Comparison
 from cabp_compare.confirming.optima import Confirmer
-from cabp_compare.known import subject_of
+from cabp_compare.known import by_subject
 from cabp_compare.store.confirmation import Confirmation
 from cabp_compare.store.stored_run import StoredRun
 from cabp_compare.wording import counted, duration, listed, some
@@ -38,15 +38,14 @@ def notes(comparison: Comparison, confirmations: Sequence[Confirmation]) -> list
     for run in comparison.runs:
         if run.stop_reason in _TROUBLES:
             troubles[run.backend, run.stop_reason].append(run)
-    undecided, left_open = defaultdict(list), defaultdict(list)
+    undecided = defaultdict(list)
     for line in confirmations:
         cause = line.backend, line.stop_reason
         said = line.stop_reason in NOT_RUN and cause in troubles
-        if line.retry:
-            left_open[subject_of(line)].append(line)
-        elif line.refutes is None and not (line.contradiction or said):
+        if line.refutes is None and not (line.contradiction or line.retry or said):
             undecided[cause].append(line)
     found = [*map(_trouble, troubles.values()), *map(_unconfirmed, undecided.values())]
+    left_open = by_subject(line for line in confirmations if line.retry)
     found += _with_commands([_left_open(lines) for lines in left_open.values()])
     if unchecked := [line for line in confirmations if line.check_cut_short]:
         subject = "proofs that were too large to check within the limits"

@@ -10,9 +10,15 @@ from cabp_compare.analysis.comparison import Comparison, Row
 from cabp_compare.analysis.measures import Standing
 from cabp_compare.analysis.ranking import Ranking
 from cabp_compare.store.stored_run import StoredRun
+from cabp_core.json_form import json_form
 from cabp_core.terminal import printable
 
 _DECIMALS = 6
+_MEASURES = "optimal", "best", "par2", "shifted_mean", "mean_gap", "primal_integral", "cpu_seconds"
+_RUN_HEADINGS = """instance family vertices edges backend column seed status stop_reason value
+    upper_bound bound_source best_published seconds peak_memory_mb time_limit threads symmetry
+    search lowest_k highest_k message graph_sha256 theorem solver_seconds problem confirmed_by
+    confirming_solvers variant cpu_seconds shuffle certificate published_upper_bound best_known"""
 # A spreadsheet would run the first kind as a formula, and turn the second into a number or a date.
 _NOT_READ_AS_TEXT = re.compile(r"\s*[=+\-@].*|[\d\s.,:/%-]+([eE][+-]?\d+)?")
 
@@ -62,60 +68,31 @@ def _counts(agreement: Agreement) -> dict[str, object]:
 
 
 def _measures(standing: Standing) -> dict[str, object]:
-    means = {
-        "par2": standing.par2,
-        "shifted_mean": standing.shifted_mean,
-        "mean_gap": standing.mean_gap,
-        "primal_integral": standing.primal_integral,
-        "cpu_seconds": standing.cpu_seconds,
-    }
-    return {
-        "backend": standing.name,
-        "rank": standing.rank,
-        "graphs": len(standing.showings),
-        "optimal": standing.optimal,
-        "best": standing.best,
-    } | {name: mean and round(mean, _DECIMALS) for name, mean in means.items()}
+    counts = {"backend": standing.name, "rank": standing.rank, "graphs": len(standing.showings)}
+    measures = {name: getattr(standing, name) for name in _MEASURES}
+    return counts | {name: value and round(value, _DECIMALS) for name, value in measures.items()}
 
 
 def _record(row: Row, column: str, run: StoredRun) -> dict[str, object]:
-    settings = run.settings
-    lowest_k, highest_k = settings.k_range or (None, None)
-    return {
-        "instance": run.instance,
+    """What is not stated here is the run's attribute, or its setting, of that name."""
+    lowest_k, highest_k = run.settings.k_range or (None, None)
+    stated = {
+        **run.settings.to_json(),
         "family": row.family,
-        "vertices": run.vertices,
-        "edges": run.edges,
-        "backend": run.backend,
         "column": column,
-        "seed": settings.seed,
-        "status": run.status.value,
-        "stop_reason": run.stop_reason.value,
-        "value": run.value,
-        "upper_bound": run.upper_bound,
-        "bound_source": run.bound_source,
         "best_published": row.published.best_value if row.published else None,
-        "seconds": run.seconds,
-        "peak_memory_mb": run.peak_memory_mb,
-        "time_limit": settings.time_limit,
-        "threads": settings.threads,
-        "symmetry": settings.symmetry.value,
-        "search": settings.search.value,
         "lowest_k": lowest_k,
         "highest_k": highest_k,
-        "message": run.message,
-        "graph_sha256": run.graph_sha256,
         "theorem": row.theorem,
-        "solver_seconds": run.solver_seconds,
         "problem": str(run.problem),
         "confirmed_by": ", ".join(row.optimum.paradigms) if row.optimum else None,
         "confirming_solvers": ", ".join(map(str, row.optimum.confirmers)) if row.optimum else None,
-        "variant": run.variant,
-        "cpu_seconds": run.cpu_seconds,
-        "shuffle": run.shuffle,
-        "certificate": run.certificate,
         "published_upper_bound": row.published_bound,
         "best_known": row.best_known,
+    }
+    return {
+        name: stated[name] if name in stated else json_form(getattr(run, name))
+        for name in _RUN_HEADINGS.split()
     }
 
 
