@@ -13,7 +13,7 @@ from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
-from cabp_backends.job import Job, Reporter
+from cabp_backends.job import Job, Reporter, SeatRefused, Unavailable
 from cabp_backends.plug_ins import cannot_know, run_on_a_cycle
 from cabp_backends.search.processes import search_in_processes
 from cabp_backends.supervisor.run import Ending, Run
@@ -118,9 +118,13 @@ class Backend(ABC):
     def availability(self) -> Availability:
         if advice := self.missing():
             return Availability(Readiness.MISSING, advice)
-        if advice := self.limitation():
-            return Availability(Readiness.LIMITED, advice)
-        return Availability(Readiness.READY)
+        try:
+            advice = self.limitation()
+        except (SeatRefused, InputError) as error:
+            advice = str(error)
+        except Unavailable as error:
+            return Availability(Readiness.MISSING, str(error))
+        return Availability(Readiness.LIMITED if advice else Readiness.READY, advice or "")
 
     def versions(self) -> dict[str, str]:
         found = {}

@@ -1,16 +1,14 @@
 """Compiling every kernel ahead of the runs that need it."""
 
-import pickle
-import tempfile
 import time
+from functools import partial
 from importlib import import_module
 from threading import Event
-from typing import BinaryIO
 
 from cabp_backends.kernels import cache
+from cabp_backends.supervisor.processes.calling import answer_of, start_call
 from cabp_backends.supervisor.processes.launch import Child
 from cabp_backends.supervisor.request import OnCompiling
-from cabp_core.errors import CabpError
 from cabp_core.resources import usable_cores
 
 KERNELS = (
@@ -34,40 +32,27 @@ def prepare(on_progress: OnCompiling | None = None, cancel: Event | None = None)
     waiting = uncompiled()
     total, cores = len(waiting), usable_cores()
     running: list[Child] = []
-    with tempfile.TemporaryFile() as errors:
-        try:
-            while (waiting or running) and not (cancel and cancel.is_set()):
-                if waiting and len(running) < cores:
-                    running.append(_start(waiting.pop(0), Child((__name__,), errors, {})))
-                if on_progress:
-                    on_progress(total - len(waiting) - len(running), total)
-                time.sleep(_SECONDS_BETWEEN_LOOKS)
-                for child in [child for child in running if child.has_ended]:
-                    running.remove(child)
-                    child.outbox.close()
-                    if child.wait(0) != 0:
-                        errors.seek(0)
-                        words = errors.read().decode(errors="replace").strip().splitlines()
-                        raise CabpError(": ".join(["compiling failed", *words[-1:]]))
-        finally:
-            for child in running:
-                child.close()
+    try:
+        while (waiting or running) and not (cancel and cancel.is_set()):
+            if waiting and len(running) < cores:
+                running.append(start_call(partial(_compile, waiting.pop(0))))
+            if on_progress:
+                on_progress(total - len(waiting) - len(running), total)
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+            for child in [child for child in running if child.has_ended]:
+                running.remove(child)
+                answer_of(child, "compiling")
+    finally:
+        for child in running:
+            child.close()
     if on_progress and total and not (waiting or running):
         on_progress(total, total)
 
 
-def _start(module: str, child: Child) -> Child:
-    with child.inbox:
-        child.greet(_compile)
-        pickle.dump(module, child.inbox)
-    return child
-
-
-def _compile(inbox: BinaryIO, outbox: BinaryIO) -> None:
+def _compile(module: str) -> None:
     """Of several runs that start together, one compiles and the others then load."""
     from filelock import FileLock, Timeout
 
-    module = pickle.load(inbox)
     try:
         with FileLock(f"{cache.generation()}/{module}.lock"):
             import_module(module)

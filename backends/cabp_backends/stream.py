@@ -4,7 +4,6 @@ A server is a child process that supervises one run after another, so that graph
 settled in the supervisor still use every core.
 """
 
-import os
 import pickle
 import threading
 from collections.abc import Generator, Iterable
@@ -131,8 +130,7 @@ class _Stream:
 class _Server:
     def __init__(self, backend: str, settings: Settings) -> None:
         self._request, self._writing = (backend, settings), threading.Lock()
-        with open(os.devnull, "wb") as errors:  # noqa: PTH123
-            self._child = Child((__name__, "cabp_backends.auto.portfolio"), errors, {})
+        self._child = Child((__name__, "cabp_backends.auto.portfolio"))
         self._greeted = False
 
     def solve(self, order: Order) -> Result | Failure:

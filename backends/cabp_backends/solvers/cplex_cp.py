@@ -46,7 +46,7 @@ class CplexCp(SoundOptions, OptimizingBackend):
             _try_size(_LARGEST_TRIAL, _LARGEST_TRIAL)
         except LicenseLimit:
             return "size-limited licence; the free one allows about 139 vertices"
-        except (SolverError, InputError) as error:
+        except SolverError as error:
             return str(error)
         return None
 

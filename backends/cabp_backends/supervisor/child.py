@@ -6,7 +6,7 @@ import threading
 from typing import BinaryIO
 
 from cabp_backends.job import RefusesPins, SolverStopped
-from cabp_backends.supervisor.messages import Ending, Message, Ready, Refused
+from cabp_backends.supervisor.messages import Ending, Message, Ready
 from cabp_backends.supervisor.messenger import Messenger
 from cabp_core.errors import InputError
 from cabp_core.result import StopReason
@@ -36,8 +36,8 @@ def work(inbox: BinaryIO, outbox: BinaryIO) -> None:
     last: Message = Ending()
     try:
         task(job, Messenger(job, send, lambda: standing))
-    except InputError as error:
-        last = Refused(str(error), RefusesPins if isinstance(error, RefusesPins) else InputError)
+    except InputError as error:  # A plug-in's own subclass may not survive pickling.
+        last = error if isinstance(error, RefusesPins) else InputError(str(error))
     except SolverStopped as error:
         last = Ending(error.reason, str(error), error.cause)
     except MemoryError:

@@ -44,14 +44,6 @@ class CasesRefuted:
 
 
 @dataclass(frozen=True)
-class Refused:
-    """The user's input was at fault, such as an option that the solver does not have."""
-
-    message: str
-    kind: type[InputError] = InputError
-
-
-@dataclass(frozen=True)
 class Ready:
     """The process has started, and the task begins."""
 
@@ -61,4 +53,4 @@ class Hangup:
     """The child's pipe has closed. The supervisor makes this message itself."""
 
 
-Message = Found | Bound | Ending | Setup | CasesRefuted | Refused | Ready | Hangup
+Message = Found | Bound | Ending | Setup | CasesRefuted | InputError | Ready | Hangup

@@ -4,10 +4,9 @@ import logging
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import replace
 from queue import Empty, SimpleQueue
-from typing import Self
 
 from cabp_backends.job import Job
 from cabp_backends.supervisor import messages
@@ -16,7 +15,7 @@ from cabp_backends.supervisor.messages import Ending, Message
 from cabp_backends.supervisor.processes.janitor import Janitor
 from cabp_backends.supervisor.request import Progress, RunRequest
 from cabp_backends.supervisor.worker import Task, Worker
-from cabp_core.errors import VerificationError
+from cabp_core.errors import InputError, VerificationError
 from cabp_core.resources import free_memory
 from cabp_core.result import StopReason
 from cabp_core.settings import OptionValue
@@ -41,7 +40,7 @@ class RunOver(Exception):
         self.ending = Ending(reason, message)
 
 
-class Run:
+class Run(AbstractContextManager["Run"]):
     """A back end calls `start` and `wait`. Leaving the context ends every process and file."""
 
     def __init__(
@@ -71,12 +70,9 @@ class Run:
         self._janitor: Janitor | None = None
         self._solving_since: float | None = None
 
-    def __enter__(self) -> Self:
-        return self
-
     def __exit__(self, *_: object) -> None:
         if self._janitor is not None:
-            with self._janitor:
+            with closing(self._janitor):
                 self.stop_all()
         for name, seconds in sorted(self._seconds_by_name.items(), key=lambda each: -each[1]):
             _log.debug("%8.2f s in all: %s", seconds, name)
@@ -217,8 +213,8 @@ class Run:
                     self.setup(variant, parameters)
                 case messages.CasesRefuted(share):
                     self._cases_refuted = share
-                case messages.Refused(reason, kind):
-                    raise kind(reason)
+                case InputError():
+                    raise message
                 case messages.Ready():
                     worker.begin()
                     self._end_start_up()

@@ -1,15 +1,14 @@
 """The supervisor's handle on one child process."""
 
-import os
 import pickle
 import signal
-import tempfile
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from queue import SimpleQueue
+from uuid import uuid4
 
 import psutil
 
@@ -49,11 +48,9 @@ class Worker:
         self._seconds = 0.0
         self._resumed_at: float | None = time.monotonic()
         request = pickle.dumps((task, job, standing))
-        descriptor, log = tempfile.mkstemp(".log", dir=scratch)
-        self._log = Path(log)
+        self._output = scratch / f"{uuid4().hex}.log"
         temporary = dict.fromkeys(("TMPDIR", "TEMP", "TMP", MARK), str(scratch))
-        with os.fdopen(descriptor, "wb") as errors:
-            self._child = Child((child.__name__, *preloads), errors, temporary)
+        self._child = Child((child.__name__, *preloads), str(self._output), **temporary)
         # A thread for each pipe: a child that is paused or busy must never block the supervisor.
         self._news: SimpleQueue[Standing | None] = SimpleQueue()
         threading.Thread(target=self._write, args=(request,), daemon=True).start()
@@ -113,7 +110,7 @@ class Worker:
         if (code := self._child.wait(timeout=1)) is not None:
             with suppress(ValueError):
                 how = f"exit code {code}" if code >= 0 else signal.Signals(-code).name
-        last_lines = self._log.read_text(errors="replace").strip().splitlines()[-1:]
+        last_lines = self._output.read_text(errors="replace").strip().splitlines()[-1:]
         return ": ".join([f"the solver crashed ({how})", *last_lines])
 
     def _stop_clock(self) -> None:

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ import pytest
 import cabp
 import cabp_backends
 from adapters import HARD_GRAPH
+from cabp.keywords import settings_in
 from cabp_backends import prepare
 from support import instance_of
 
@@ -123,7 +125,7 @@ def test_a_failure_to_compile_has_its_cause(slow_kernel):
 def test_only_a_run_without_a_limit_compiles_first_and_off_the_clock(
     slow_kernel, monkeypatch, caplog
 ):
-    monkeypatch.setattr("cabp.api.DEFAULT_TIME_LIMIT", 0.5)
+    monkeypatch.setattr("cabp.api.settings_in", partial(settings_in, time_limit=0.5))
     assert cabp.solve("3dmesh_2_2_3").status == "optimal"  # it needs no compiled code
     cabp.solve(instance_of(HARD_GRAPH), time_limit=0.5)
     assert (prepare.uncompiled(), caplog.messages) == (["slow_kernel"], [])

@@ -6,6 +6,7 @@ import select
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import psutil
 import pytest
@@ -20,8 +21,7 @@ forking = pytest.mark.skipif(not posix.CAN_FORK, reason="only where children are
 
 
 def ask(tmp_path):
-    with (tmp_path / "log").open("wb") as log:
-        child = Child((), log, {})
+    child = Child((), str(tmp_path / "log"))
     with child.inbox, child.outbox:
         child.greet(probes.describe_itself)
         child.inbox.flush()
@@ -66,9 +66,8 @@ def test_a_dead_nursery_does_not_end_a_caller_that_restored_sigpipe():
 
 @forking
 def test_the_janitor_finds_forks_and_their_forks():
-    janitor = Janitor()
-    with janitor, (janitor.scratch / "log").open("wb") as log:
-        child = Child((), log, {MARK: str(janitor.scratch)})
+    with closing(Janitor()) as janitor:
+        child = Child((), str(janitor.scratch / "log"), **{MARK: str(janitor.scratch)})
         child.greet(probes.fork_and_sleep)
         child.inbox.flush()
         assert len(pickle.load(child.outbox)) == 2

@@ -32,12 +32,6 @@ class CplexMip(MipBackend):
     bytes_per_row_or_variable = 1200
     bytes_per_nonzero = 250
 
-    def limitation(self) -> str | None:
-        try:
-            return super().limitation()
-        except InputError as error:
-            return str(error)
-
     def licence_allows(self, seat: Seat, variables: int, rows: int) -> bool:
         try:
             with _new_model(LicenseLimit()) as trial:

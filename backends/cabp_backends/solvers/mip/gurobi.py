@@ -7,15 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from cabp_backends.backend import Availability, Package, Readiness
+from cabp_backends.backend import Package
 from cabp_backends.job import (
     Job,
     LicenseLimit,
     OutOfMemory,
     OutOfTime,
-    SeatRefused,
     SolverError,
-    Unavailable,
 )
 from cabp_backends.solvers.common import OptionLimit, first_line, setting_option
 from cabp_backends.solvers.configuration import record
@@ -38,14 +36,6 @@ class Gurobi(MipBackend):
     free_size = 2000
     counts_seats = True
     bytes_per_nonzero = 100
-
-    def availability(self) -> Availability:
-        try:
-            return super().availability()
-        except SeatRefused as error:
-            return Availability(Readiness.LIMITED, str(error))
-        except Unavailable as error:
-            return Availability(Readiness.MISSING, str(error))
 
     @contextmanager
     def seat(self) -> Iterator[Seat]:

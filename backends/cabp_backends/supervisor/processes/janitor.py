@@ -19,7 +19,7 @@ _SECONDS_TO_DIE = 0.5  # Longer would let a process stuck in the kernel hold up 
 
 
 class Janitor:
-    """A scratch folder and the process that watches over it. Leaving the context sweeps."""
+    """A scratch folder and the process that watches over it. Closing it sweeps."""
 
     def __init__(self) -> None:
         from cabp_backends.supervisor.processes.posix import detached
@@ -33,10 +33,7 @@ class Janitor:
             **detached(),
         )
 
-    def __enter__(self) -> None:
-        pass
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         try:
             sweep(str(self.scratch))
             self._process.kill()

@@ -9,9 +9,8 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
-from typing import IO
 
 import psutil
 
@@ -30,9 +29,12 @@ class Child:
     """Starting one never blocks. Call `greet`, which may, before anything else is written."""
 
     def __init__(
-        self, preloads: tuple[str, ...], errors: IO[bytes], variables: Mapping[str, str]
+        self, preloads: tuple[str, ...], errors: str = os.devnull, **variables: str
     ) -> None:
-        """Children with the same `preloads`, which are module names, share a nursery."""
+        """Children with the same `preloads`, which are module names, share a nursery.
+
+        What it prints goes to the file `errors`, and `variables` join its environment.
+        """
         self._circumstances = {**os.environ, **_ONE_THREAD, **variables}, _folder(), list(sys.path)
         self._process: psutil.Process | None = None
         self._early: Callable[[psutil.Process], object] | None = None
@@ -43,7 +45,8 @@ class Child:
         self.inbox, self.outbox = os.fdopen(to_child, "wb"), os.fdopen(from_child, "rb")
         start = self._fork if posix.CAN_FORK else self._spawn
         try:
-            follow = start(preloads, stdin, stdout, errors.fileno())
+            with open(errors, "ab") as stderr:  # noqa: PTH123
+                follow = start(preloads, stdin, stdout, stderr.fileno())
         finally:
             os.close(stdin)
             os.close(stdout)
