@@ -112,7 +112,7 @@ def _entries(source: Source, is_single: bool) -> Iterator[tuple[int, str, list[s
             raise source.error(line, 'more cells than the header has; write labels as "1,2"')
         if not MISSING.issuperset(cells):  # A row of units has no values.
             own = [cell for c, cell in enumerate(cells) if c not in skipped and c != place]
-            yield line, _name("".join(cells[place : place + 1])), own
+            yield line, name_in("".join(cells[place : place + 1])), own
 
 
 def _preamble(top: list[Row], is_single: bool) -> Preamble:
@@ -143,6 +143,7 @@ def _cell(name: str) -> str:
     )
 
 
-def _name(cell: str) -> str:
+def name_in(cell: str) -> str:
+    """Undo the escapes of a name that one of our own tables holds."""
     name = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), cell[1:])
     return name if cell.startswith("'") and _cell(name) == cell else cell
