@@ -22,6 +22,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 _FLAGS_IN_PYTHON = (
     "in Python, pass cabp.read_graph(path, input_format=..., columns=...) as the graph"
 )
+_WEIGHTED_IN_PYTHON = "in Python, the flag is weighted=True or weighted='NAME'"
 
 
 def notify(notice: str) -> None:
@@ -34,24 +35,29 @@ def read_graph(
     input_format: str | None = None,
     *,
     columns: Sequence[Hashable] | None = None,
+    weighted: bool | str = False,
 ) -> Instance:
     """The graph in a file, of a catalogue name or in a Python object. Every function takes it.
 
-    `columns` are the two ends in a table: their names, or their numbers from 1.
+    `columns` are the two ends in a table: their names, or their numbers from 1. `weighted` asks
+    for the edges' weights, and may name their column or attribute. An `Instance` keeps its own.
     """
+    options = ReadingOptions(input_format, columns, weighted)
     if isinstance(source, str | os.PathLike):
         try:
-            return load_instance(os.fspath(source), ReadingOptions(input_format, columns), notify)
+            return load_instance(os.fspath(source), options, notify)
         except ReadingError as error:
             # The readers advise flags, which a caller of `solve` has no keyword for.
-            if error.advice:
+            if any(each.weighted != weighted for each in error.advice):
+                error.args = (f"{error} ({_WEIGHTED_IN_PYTHON})",)
+            elif error.advice:
                 error.args = (f"{error} ({_FLAGS_IN_PYTHON})",)
             raise
     if input_format is not None:
         raise InputError("an input format applies only to a file")
     from cabp_instances.formats.objects import instance_from
 
-    return instance_from(source, notify, columns)
+    return instance_from(source, notify, options)
 
 
 def as_path(path: PathLike | None) -> Path | None:

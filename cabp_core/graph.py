@@ -14,6 +14,9 @@ from cabp_core.errors import InputError
 
 Ints = NDArray[np.int32]
 
+MAX_WEIGHT = 100_000
+"""An edge of weight w needs more than w labels, so a larger one is likely in the wrong unit."""
+
 
 class Adjacency(NamedTuple):
     """The neighbours of v are `targets[starts[v] : starts[v + 1]]`, in increasing order."""
@@ -88,6 +91,19 @@ class Instance:
     vertices: tuple[Hashable, ...]
     aliases: Mapping[str, str] = field(default_factory=dict)
     """Second names that a file gives, each with the vertex name that it stands for."""
+    weights: Ints | None = None
+    """There is one for each row of `graph.edges`, if they were asked for."""
+    weight_name: str | None = None
+    """The column or attribute that the weights came from, if the user named one."""
+
+    def __post_init__(self) -> None:
+        if self.weights is None:
+            return
+        weights = np.asarray(self.weights)
+        is_whole = weights.shape == (self.graph.m,) and weights.dtype.kind in "iu"
+        if not (is_whole and weights.min() >= 1 and weights.max() <= MAX_WEIGHT):
+            raise InputError(f"each edge needs one whole weight from 1 to {MAX_WEIGHT:,}")
+        object.__setattr__(self, "weights", weights.astype(np.int32, copy=False))
 
     @classmethod
     def numbered(cls, name: str, graph: Graph) -> Self:
@@ -95,7 +111,8 @@ class Instance:
         return cls(name, graph, tuple(range(1, graph.n + 1)))
 
     def __repr__(self) -> str:
-        return f"<Instance {self.name!r}: {self.graph.n} vertices, {self.graph.m} edges>"
+        edges = "edges" if self.weights is None else "weighted edges"
+        return f"<Instance {self.name!r}: {self.graph.n} vertices, {self.graph.m} {edges}>"
 
     @cached_property
     def vertex_names(self) -> list[str]:

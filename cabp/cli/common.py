@@ -47,13 +47,40 @@ FAILURES = {
 """The exit code of each `stop_reason` that is a failure."""
 
 
+_LATER_FLAGS = ("--weighted", "--apart")
+"""An abbreviation that meant another flag before these existed still means that one."""
+
+
 class Parser(argparse.ArgumentParser):
-    """Reports bad usage in one line, like every other error."""
+    """It reports bad usage in one line, like every other error."""
+
+    _has_bare_weighted = False
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        words = list(sys.argv[1:] if args is None else args)
+        end = words.index("--") if "--" in words else len(words)
+        words[:end] = map(self._spelt_out, words[:end])
+        self._has_bare_weighted = "--weighted=" in words[:-1]
+        return super().parse_known_args(words, namespace)
+
+    def _spelt_out(self, word: str) -> str:
+        start, equals, value = word.partition("=")
+        flags = [flag for flag in self._option_string_actions if flag.startswith(start)]
+        flags = [flag for flag in flags if flag not in _LATER_FLAGS] or flags
+        if not start.startswith("--") or start == "--" or len(flags) != 1:
+            return word
+        # argparse would take the word after a bare --weighted, which may be the graph, for NAME.
+        return f"{flags[0]}={value}" if equals or flags == ["--weighted"] else flags[0]
+
+    def format_help(self) -> str:
+        return super().format_help().replace("--weighted [NAME]", "--weighted[=NAME]")
 
     def error(self, message: str) -> NoReturn:
         if unknown := re.match(r"unrecognized arguments: (--[\w-]+)", message):
             nearest = get_close_matches(unknown[1], self._option_string_actions, n=1, cutoff=0.7)
             message += f"; did you mean {nearest[0]}?" if nearest else ""
+        elif message.startswith("unrecognized") and self._has_bare_weighted:
+            message += "; a column of weights is named as in --weighted=NAME"
         raise InputError(f"{message} (see {self.prog} --help)")
 
 

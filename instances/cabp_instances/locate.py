@@ -10,7 +10,7 @@ from cabp_core.graph import Instance
 from cabp_instances import originals
 from cabp_instances.catalogue import DATASETS, Entry, entries, family_of, instance_names
 from cabp_instances.formats.options import ReadingOptions
-from cabp_instances.formats.read import no_table, read_instance
+from cabp_instances.formats.read import no_table, no_weights, read_instance
 from cabp_instances.formats.source import Notify
 from cabp_instances.formats.stream import Instances, read_instances
 from cabp_instances.generators import generate
@@ -24,6 +24,8 @@ def load_instance(
         return read_instance(spec, options, notify)
     if options and options.columns is not None:
         raise no_table(spec, options)
+    if options and options.weighted:
+        raise no_weights(f"{spec}: the built-in graphs have no weights", options)
     return load_named(str(spec), notify)
 
 

@@ -29,10 +29,24 @@ def add_graph_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--columns", metavar="A,B", help="a table's two ends, by header name or by number from 1"
     )
+    add_weighted_argument(parser)
+
+
+def add_weighted_argument(parser: argparse.ArgumentParser) -> None:
+    """`Parser` gives a bare `--weighted` the empty name, so that it never takes the next word."""
+    parser.add_argument(
+        "--weighted",
+        nargs="?",
+        type=lambda name: name or True,
+        default=False,
+        metavar="NAME",
+        help="an edge of weight w needs w times the distance; NAME is the weights' column or"
+        " attribute",
+    )
 
 
 def reading_options(args: argparse.Namespace) -> ReadingOptions:
-    return ReadingOptions(args.input_format, args.columns)
+    return ReadingOptions(args.input_format, args.columns, args.weighted)
 
 
 def load_graph(args: argparse.Namespace) -> "Instance":

@@ -1,8 +1,7 @@
 """What a parser found, and how that becomes a simple graph."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
 from typing import Self
 
 import numpy as np
@@ -11,31 +10,7 @@ from numpy.typing import ArrayLike
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph, Instance
 from cabp_instances.formats.source import Notify, Routine
-from cabp_instances.formats.table import MISSING, integer, is_number
-
-_MOST_SPELLINGS = 20
-"""So many weights are kept, as 1, 1.0 and NA are spelt differently, yet do not differ."""
-
-
-class Weights:
-    """The weights that a parser passes over. True once two of them differ."""
-
-    def __init__(self, values: Iterable[object] = ()) -> None:
-        self._given: set[str] = set()
-        self.has_room = True
-        self.add(values)
-
-    def add(self, values: Iterable[object]) -> None:
-        for value in takewhile(lambda _: self.has_room, values):
-            self._given.add(str(value))
-            self.has_room = len(self._given) < _MOST_SPELLINGS
-
-    def are_ones(self) -> bool:
-        return all(integer(each) == 1 for each in self._given)
-
-    def __bool__(self) -> bool:
-        numbers = [each for each in self._given - MISSING if is_number(each)]
-        return len({integer(each) if integer(each) is not None else each for each in numbers}) > 1
+from cabp_instances.formats.weights import Weights
 
 
 class NoEdges(InputError):
@@ -62,6 +37,7 @@ class Listing:
     """The format of the file, if there was one."""
     aliases: Mapping[str, str] = field(default_factory=dict)
     weights: Weights | None = None
+    """It is None in a format that has none."""
 
     def noting(self, *remarks: str, when: object = True) -> Self:
         return replace(self, remarks=(*self.remarks, *remarks)) if when else self
@@ -76,15 +52,21 @@ class Listing:
             lone = NoEdges(f"{where}: {error}")
             lone.vertices = self.vertices
             raise lone from None
-        remarks = [*self.noting("the edges' weights play no part", when=self.weights).remarks]
+        remarks, weights, weight_name = [*self.remarks], None, None
+        if self.weights:
+            if self.weights.are_wanted:
+                weights = self.weights.of_edges(where, self.vertices, self.ends)
+                weight_name = self.weights.name
+            remarks += self.weights.remarks()
         if dropped := self._dropped(graph):
             remarks.append(f"dropped {', '.join(dropped)}")
-        size = f"{graph.n:,} vertices, {counted(graph.m, 'edge')}"
+        edges = counted(graph.m, "edge" if weights is None else "weighted edge")
+        size = f"{graph.n:,} vertices, {edges}"
         told = [f"read as {self.read_as}, {size}", *remarks] if self.read_as else remarks
         if told and notify:
             notice = f"{where}: {'; '.join(told)}"
             notify(notice if remarks else Routine(notice))
-        return Instance(name, graph, tuple(self.vertices), self.aliases)
+        return Instance(name, graph, tuple(self.vertices), self.aliases, weights, weight_name)
 
     def _dropped(self, graph: Graph) -> list[str]:
         tails, heads = np.asarray(self.ends, dtype=np.int64).reshape(-1, 2).T

@@ -31,6 +31,7 @@ FORMATS = {
 """Each format's module, with its function after a colon unless that is `parse`, and endings."""
 
 INPUT_FORMATS = tuple(FORMATS)
+WITHOUT_WEIGHTS = ("adjlist", "sif", "tgf", "graph6", "sparse6")
 FORMAT_OF_SUFFIX = {suffix: name for name, (_, own) in FORMATS.items() for suffix in own.split()}
 
 _COMPRESSED = (".gz", ".bz2", ".xz")

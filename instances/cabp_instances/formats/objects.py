@@ -10,90 +10,107 @@ from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_instances.formats import limits, plain_data
 from cabp_instances.formats.edge_list.columns import columns_needed, named_columns, two_columns
-from cabp_instances.formats.listing import Listing, Weights
+from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.plain_data import Chosen, from_mapping, from_pairs, from_rows
 from cabp_instances.formats.source import Notify
 from cabp_instances.formats.values import is_collection
+from cabp_instances.formats.weights import Weights
 
 
-def instance_from(obj: Any, notify: Notify | None = None, columns: object = None) -> Instance:
+def instance_from(
+    obj: Any, notify: Notify | None = None, options: ReadingOptions | None = None
+) -> Instance:
     """The instance of a graph, a matrix, a table or list of edges, or lists of neighbours."""
-    # Known by their modules, so that none of these libraries is needed or imported.
+    options = options or ReadingOptions()
+    weights = Weights(options, in_python=True)
+    # They are known by their modules, so that none of these libraries is needed or imported.
     kinds = {f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(obj).__mro__}
-    listing = obj if isinstance(obj, Instance) else _from_graph(obj, kinds)
-    if listing is not None and columns is not None:
+    listing = obj if isinstance(obj, Instance) else _from_graph(obj, kinds, weights)
+    if listing is not None and options.columns is not None:
         raise InputError("columns apply only to a table of edges")
     if isinstance(listing, Instance):
+        if options.weighted and listing.weights is None:
+            cure = "read it with cabp.read_graph(..., weighted=True), or"
+            raise weights.refusal(f"{listing.name}: this instance has no weights; {cure}", False)
         return listing
     name = name if isinstance(name := getattr(obj, "name", None), str) and name else "graph"
-    listing = listing or _from_data(obj, kinds, two_columns(columns))
+    listing = listing or _from_data(obj, kinds, weights, two_columns(options.columns))
     return listing.to_instance(name, name, notify)
 
 
-def _from_graph(obj: Any, kinds: set[str]) -> Listing | None:
+def _from_graph(obj: Any, kinds: set[str], weights: Weights) -> Listing | None:
     if "networkx.Graph" in kinds:
-        weights = Weights(weight for *_, weight in obj.edges(data="weight"))
+        weights.add(each for *_, each in obj.edges(data=True if weights.are_wanted else "weight"))
         return from_pairs(obj.edges(), obj, directed=obj.is_directed(), weights=weights)
     if "igraph.Graph" in kinds:
         names = (obj.vs[key] for key in ("name", "_nx_name") if key in obj.vs.attributes())
-        weights = Weights(obj.es["weight"] if obj.is_weighted() else ())
+        if weights.are_wanted:
+            weights.add(edge.attributes() for edge in obj.es)
+        elif obj.is_weighted():
+            weights.add(obj.es["weight"])
         listing = from_pairs(obj.get_edgelist(), range(obj.vcount()), directed=obj.is_directed())
         return _named(replace(listing, weights=weights), next(names, ()))
     if kinds & {"rustworkx.PyGraph", "rustworkx.PyDiGraph"}:
-        how = {"directed": "rustworkx.PyDiGraph" in kinds, "weights": Weights(obj.edges())}
+        weights.add(obj.edges())
+        how = {"directed": "rustworkx.PyDiGraph" in kinds, "weights": weights}
         return _named(from_pairs(obj.edge_list(), obj.node_indices(), **how), obj.nodes())
     if kinds & {"libpysal.W", "libpysal.WSP", "libpysal.Graph"}:
         ids = obj.unique_ids if "libpysal.Graph" in kinds else obj.id_order
-        return _named(replace(_from_sparse(obj.sparse), zeros=0), () if ids is None else [*ids])
-    return _from_sparse(obj) if hasattr(obj, "tocoo") else None
+        listing = replace(_from_sparse(obj.sparse, weights), zeros=0)
+        return _named(listing, () if ids is None else [*ids])
+    return _from_sparse(obj, weights) if hasattr(obj, "tocoo") else None
 
 
-def _from_data(obj: Any, kinds: set[str], chosen: Chosen) -> Listing:
+def _from_data(obj: Any, kinds: set[str], weights: Weights, chosen: Chosen) -> Listing:
     if "polars.LazyFrame" in kinds or "polars.DataFrame" in kinds:
         frame = obj.lazy().collect()
-        return _from_frame(frame.columns, frame.rows(), chosen)
+        return _from_frame(frame.columns, frame.rows(), weights, chosen)
     if "pandas.DataFrame" in kinds:
         levels = [name for name in obj.index.names if name is not None and name not in obj]
         is_matrix = {*obj.index} == {*obj.columns} and [*obj.columns] != [*range(len(obj))]
         if is_matrix and not chosen and obj.columns.is_unique:
-            return _named(_from_matrix(obj.loc[obj.columns].to_numpy()), [*obj.columns])
+            return _named(_from_matrix(obj.loc[obj.columns].to_numpy(), weights), [*obj.columns])
         frame = obj.reset_index(levels)[[*obj.columns, *levels]] if levels else obj
         rows = [*frame.itertuples(index=False, name=None)]
-        return _from_frame([*frame.columns], rows, chosen)
+        return _from_frame([*frame.columns], rows, weights, chosen)
     is_mapping = isinstance(obj, Mapping) and not isinstance(obj, Set)  # networkx's edges are both.
     is_series = "pandas.Series" in kinds
     if is_mapping or (is_series and obj.index.name):
-        return from_mapping(dict(obj), chosen)
+        return from_mapping(dict(obj), weights, chosen)
     if hasattr(obj, "__array__") and not is_series:
-        return _from_array(np.asanyarray(obj), chosen)
+        return _from_array(np.asanyarray(obj), weights, chosen)
     if not is_collection(obj):
         raise InputError(f"expected a networkx graph, a matrix or edges, not {type(obj).__name__}")
     if isinstance(obj, Sequence) and len(obj) == 2 and all(getattr(e, "ndim", 0) == 1 for e in obj):
         is_pair_of_columns = len(obj[0]) == len(obj[1]) > 2  # `nonzero` gives these.
         obj = zip(obj[0].tolist(), obj[1].tolist(), strict=True) if is_pair_of_columns else obj
-    return from_rows(obj, chosen)
+    return from_rows(obj, weights, chosen)
 
 
-def _from_frame(labels: list[Any], rows: list[tuple[Any, ...]], chosen: Chosen) -> Listing:
+def _from_frame(
+    labels: list[Any], rows: list[tuple[Any, ...]], weights: Weights, chosen: Chosen
+) -> Listing:
     """A table of edges, unless it is a matrix, perhaps beside a column of its names."""
     if not (chosen or named_columns([*map(str, labels)], len(labels))):
         if labels[2:] and [str(row[0]) for row in rows] == [*map(str, labels[1:])]:
-            return _named(_from_matrix(np.array([row[1:] for row in rows], object)), labels[1:])
+            entries = np.array([row[1:] for row in rows], object)
+            return _named(_from_matrix(entries, weights), labels[1:])
         if plain_data.is_matrix(rows):
-            return _named(_from_matrix(np.array(rows, object)), labels)
-    return plain_data.from_table(labels, rows, chosen)
+            return _named(_from_matrix(np.array(rows, object), weights), labels)
+    return plain_data.from_table(labels, rows, weights, chosen)
 
 
-def _from_array(array: Any, chosen: Chosen) -> Listing:
+def _from_array(array: Any, weights: Weights, chosen: Chosen) -> Listing:
     """A square array of numbers is a matrix; two columns or two rows are a list of edges."""
     if array.dtype.names:
-        return plain_data.from_table(array.dtype.names, array.tolist(), chosen)
+        return plain_data.from_table(array.dtype.names, array.tolist(), weights, chosen)
     if chosen or array.ndim < 2 or (array.ndim > 2 and array.dtype.kind not in "biufc"):
-        return from_rows(array.tolist() if array.ndim else (), chosen)
+        return from_rows(array.tolist() if array.ndim else (), weights, chosen)
     numeric = array.dtype.kind in "biufc"
     has_pairs = array.ndim == 2 and 2 in array.shape
     if numeric and not (has_pairs and (len(array) != 2 or (abs(array) > 1).any())):
-        return _from_matrix(array)
+        return _from_matrix(array, weights)
     if numeric and array.shape == (2, 2) and not array.diagonal().any():
         raise InputError("a 2 × 2 array is ambiguous; pass a list of edges or a sparse matrix")
     if numeric and np.isinf(array).any():
@@ -101,10 +118,10 @@ def _from_array(array: Any, chosen: Chosen) -> Listing:
     is_weighted = array.shape == (2, 3) and any(isinstance(w, float) and w % 1 for w in array.flat)
     edges = array.T if len(array) == 2 < array.shape[1] and not is_weighted else array
     rows = np.asarray(edges)[~np.ma.getmaskarray(edges).any(axis=1)].tolist()
-    return plain_data.from_table((), rows, None) if numeric else from_rows(rows)
+    return plain_data.from_table((), rows, weights) if numeric else from_rows(rows, weights)
 
 
-def _from_matrix(array: Any) -> Listing:
+def _from_matrix(array: Any, weights: Weights) -> Listing:
     """Masked entries are no edges. Nor are infinite ones, as in a matrix of distances."""
     n = _side(array.shape)
     try:
@@ -114,23 +131,24 @@ def _from_matrix(array: Any) -> Listing:
         raise InputError("the matrix holds more than numbers; write 0 for no edge") from None
     limits.check_size(vertices=n, edges=int(np.count_nonzero(values) - infinite.sum()))
     ends = np.argwhere((values != 0) & ~infinite)
-    listing = _from_entries(n, ends, values[ends[:, 0], ends[:, 1]])
+    listing = _from_entries(n, ends, values[ends[:, 0], ends[:, 1]], weights)
     return listing.noting("took infinite entries for no edges", when=infinite.any())
 
 
-def _from_sparse(matrix: Any) -> Listing:
+def _from_sparse(matrix: Any, weights: Weights) -> Listing:
     limits.check_size(vertices=(n := _side(matrix.shape)), edges=matrix.nnz)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
     kept = (entries.data != 0) & ~np.isinf(entries.data)
-    listing = _from_entries(n, np.c_[entries.row, entries.col][kept], entries.data[kept])
+    listing = _from_entries(n, np.c_[entries.row, entries.col][kept], entries.data[kept], weights)
     return replace(listing, zeros=int(np.count_nonzero(entries.data == 0)))
 
 
-def _from_entries(n: int, ends: Any, values: Any) -> Listing:
+def _from_entries(n: int, ends: Any, values: Any, weights: Weights) -> Listing:
     if np.isnan(values).any():
         raise InputError("the matrix holds NaN; write 0 where there is no edge")
-    weights = Weights(np.unique(values[ends[:, 0] != ends[:, 1]]))
+    is_loop = ends[:, 0] == ends[:, 1]
+    weights.add(values.tolist() if weights.are_wanted else np.unique(values[~is_loop]))
     return Listing(range(n), ends, directed=True, matrix=True, weights=weights)
 
 

@@ -12,6 +12,13 @@ class ReadingOptions:
     input_format: str | None = None
     columns: Any = None
     """The names or numbers of a table's two ends, as "A,B" or as a pair."""
+    weighted: bool | str = False
+    """Whether the edges' weights are read, or else the column or attribute that holds them."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.weighted, bool | str) or self.weighted == "":
+            expected = "True, False, or the name of a column or attribute"
+            raise InputError(f"weighted must be {expected}, not {self.weighted!r:.60}")
 
 
 class ReadingError(InputError):

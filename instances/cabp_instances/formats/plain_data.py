@@ -1,6 +1,7 @@
 """Graphs in lists, dictionaries and tables of values, as Python and JSON hold them."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 from numbers import Integral, Number
 from operator import itemgetter
@@ -11,8 +12,10 @@ from cabp_instances.formats import limits
 from cabp_instances.formats.edge_list import columns
 from cabp_instances.formats.edge_list.candidates import SAMPLE, Columns, give_one_graph
 from cabp_instances.formats.edge_list.columns import WIDEST, columns_needed, matching_pairs
-from cabp_instances.formats.listing import Listing, Weights, counted
+from cabp_instances.formats.edge_list.weight_column import named_column, weight_column
+from cabp_instances.formats.listing import Listing, counted
 from cabp_instances.formats.values import int_if_whole, is_collection, is_missing
+from cabp_instances.formats.weights import Weights
 
 Chosen = tuple[Any, ...] | None
 """The two columns that the user names."""
@@ -34,7 +37,7 @@ def from_pairs(pairs: Iterable[Sequence[Any]], vertices: Iterable[Any] = (), **h
     return Listing(list(position), ends, **how)
 
 
-def from_mapping(lists: Mapping[Any, Any], chosen: Chosen = None) -> Listing:
+def from_mapping(lists: Mapping[Any, Any], weights: Weights, chosen: Chosen = None) -> Listing:
     """Each vertex's neighbours, or else the columns of a table."""
     for vertex, others in lists.items():
         if not is_collection(others):
@@ -44,7 +47,7 @@ def from_mapping(lists: Mapping[Any, Any], chosen: Chosen = None) -> Listing:
     if chosen or (is_table(lists) and matching_pairs([*map(str, lists)])):
         if len({*map(len, cells)}) > 1:
             raise InputError("the columns differ in length")
-        return from_table([*lists], [*zip(*cells, strict=True)], chosen)
+        return from_table([*lists], [*zip(*cells, strict=True)], weights, chosen)
     refuse_matrix(cells)
     if is_table(lists):
         problem = "are the keys vertices? Then list their neighbours as keys too. For columns, say"
@@ -54,9 +57,9 @@ def from_mapping(lists: Mapping[Any, Any], chosen: Chosen = None) -> Listing:
     for vertex, other in pairs:
         if isinstance(other, tuple) != isinstance(vertex, tuple) and str(other) not in known:
             raise InputError(f"is {other!r:.60} a vertex? Make it a key; weights go in a dict")
-    nested = (each.values() for each in lists.values() if isinstance(each, Mapping))
-    weights = (w.get("weight") if isinstance(w, Mapping) else w for row in nested for w in row)
-    return from_pairs(pairs, lists, matrix=True, weights=Weights(weights))
+    for others in lists.values():
+        weights.add(others.values() if isinstance(others, Mapping) else [None] * len(others))
+    return from_pairs(pairs, lists, matrix=True, weights=weights)
 
 
 def is_table(lists: Mapping[Any, Any]) -> bool:
@@ -68,27 +71,29 @@ def is_table(lists: Mapping[Any, Any]) -> bool:
     return {*map(str, lists)}.isdisjoint(str(cell) for cells in lists.values() for cell in cells)
 
 
-def from_rows(given: Iterable[Any], chosen: Chosen = None) -> Listing:
+def from_rows(given: Iterable[Any], weights: Weights, chosen: Chosen = None) -> Listing:
     """Edges as tuples, named tuples or records; or else the neighbours of 0, 1, 2, …"""
     items = list(islice(given, limits.MAX_EDGES + 1))
     if items and all(isinstance(item, Mapping) for item in items):
         keys = [*dict.fromkeys(key for item in items[:SAMPLE] for key in item)]
-        return from_table(keys, [[*map(item.get, keys)] for item in items], chosen)
+        return from_table(keys, [[*map(item.get, keys)] for item in items], weights, chosen)
     rows = [tuple(e) if type(e) in (tuple, list) or is_collection(e) else (e,) for e in items]
     fields = getattr(items[0], "_fields", ()) if items else ()
     if fields or chosen:
-        return from_table(fields, rows, chosen)
+        return from_table(fields, rows, weights, chosen)
     refuse_matrix(rows)
     if neighbours := _as_neighbour_lists(rows, 0) or _as_neighbour_lists(rows, 1):
-        return neighbours
+        return replace(neighbours, weights=weights)
     for number, row in enumerate(rows, 1):
         if len(row) != 2 and not (len(row) == 3 and _may_be_weight(row[2])):
             problem = f"edge {number} is {items[number - 1]!r:.60}, not (u, v) or (u, v, weight)"
             raise InputError(f"{problem}; for a table, say columns=(A, B); {_AS_LISTS}")
-    return from_table((), rows, None)
+    return from_table((), rows, weights)
 
 
-def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Chosen) -> Listing:
+def from_table(
+    labels: Sequence[Any], rows: Sequence[Sequence[Any]], weights: Weights, chosen: Chosen = None
+) -> Listing:
     """With `chosen`, a row that lacks an end is a lone vertex."""
     limits.check_size(edges=len(rows))
     header = [] if list(labels) == list(range(len(labels))) else [*map(str, labels)]
@@ -96,11 +101,16 @@ def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Cho
         return Listing([], [])
     if (width := min(map(len, rows))) < 2:
         raise InputError("an edge needs two vertices, and a row has fewer")
-    table = Columns(header, [_texts(row[: min(width, WIDEST)]) for row in rows[:SAMPLE]])
     numbers = [*range(1, width + 1)]
     if any(isinstance(label, Integral) for label in labels):  # pandas goes by these numbers.
         numbers = [int(label) if isinstance(label, Integral) else -1 for label in labels]
+    sample = [_texts(row[: min(width, WIDEST)]) for row in rows[:SAMPLE]]
+    table = Columns(header, sample, named_column(weights, header, numbers))
     pairs = [columns.positions(chosen, header, numbers)] if chosen else table.candidates()
+    # In (u, v, weight) and (u, v, attributes), only these ends leave a place for the weight.
+    are_triples = not header and table.named_weight is None and max(map(len, rows)) == 3
+    if weights.are_wanted and are_triples and (0, 1) in pairs:
+        pairs = [(0, 1)]
     spellings = [columns.spelt(pair, header, numbers) for pair in pairs]
     if not chosen and table.lists_neighbours():
         raise InputError(f"the rows seem to hold a vertex and its neighbours; {_AS_LISTS}")
@@ -109,8 +119,7 @@ def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Cho
         raise columns_needed(columns.question(spellings), *spellings)
     if problem := table.why_no_edges(pairs[0]):
         raise InputError(problem)
-    (tail, head), weight = pairs[0], table.weight(pairs[0])
-    edges, lone = [*map(itemgetter(tail, head), rows)], list[Any]()
+    edges, lone = [*map(itemgetter(*pairs[0]), rows)], list[Any]()
     if labels:
         edges = [(_in_table(u), _in_table(v)) for u, v in edges]
     if gaps := [i for i, (u, v) in enumerate(edges) if is_missing(u) or is_missing(v)]:
@@ -119,10 +128,16 @@ def from_table(labels: Sequence[Any], rows: Sequence[Sequence[Any]], chosen: Cho
             raise columns_needed(f"{problem}. Drop it; for a lone vertex, say", spellings[0])
         lone = [end for i in gaps for end in edges[i] if not is_missing(end)]
         edges = [edge for edge in edges if not any(map(is_missing, edge))]
-    third = 2 if weight is None else weight
-    values = (row[third] for row in rows if len(row) > third)
-    weights = Weights(v.get("weight") if isinstance(v, Mapping) else v for v in values)
-    listing = from_pairs(edges, lone, weights=weights if weight is not None or not labels else None)
+    if weights.are_wanted:
+        is_third = are_triples and max(pairs[0]) == 1
+        column = 2 if is_third else weight_column(weights, table, pairs[0], numbers)
+        skipped = set(gaps)
+        kept = (row for i, row in enumerate(rows) if i not in skipped)
+        weights.add(row[column] if column < len(row) else None for row in kept)
+    elif (noticed := table.weight(pairs[0])) is not None or not labels:
+        column = 2 if noticed is None else noticed
+        weights.add(row[column] for row in rows if column < len(row))
+    listing = from_pairs(edges, lone, weights=weights)
     return listing.noting(f"took {counted(len(lone), 'row')} for lone vertices", when=lone)
 
 

@@ -10,10 +10,11 @@ from cabp_instances.formats.detect.choose import detect_format
 from cabp_instances.formats.edge_list import parse as edge_list
 from cabp_instances.formats.edge_list.columns import two_columns
 from cabp_instances.formats.listing import Listing
-from cabp_instances.formats.names import FORMATS
+from cabp_instances.formats.names import FORMATS, WITHOUT_WEIGHTS
 from cabp_instances.formats.options import ReadingError, ReadingOptions
 from cabp_instances.formats.parsers.sized.benchmark import end_mark
 from cabp_instances.formats.source import Notify, Source, open_source
+from cabp_instances.formats.weights import Weights
 
 
 def read_instance(
@@ -40,6 +41,11 @@ def no_table(name: object, options: ReadingOptions) -> ReadingError:
     return ReadingError(message, [replace(options, columns=None)])
 
 
+def no_weights(problem: str, options: ReadingOptions) -> ReadingError:
+    cure = "give a table of edges that has a column of weights, or"
+    return Weights(options).refusal(f"{problem}; {cure}", False)
+
+
 def read_source(source: Source, notify: Notify | None) -> Instance:
     if not source.data or source.data.isspace():
         raise source.error(1, "the file is empty")
@@ -60,6 +66,8 @@ def parse_sheet(source: Source) -> Listing:
 def _parse_as(name: str, source: Source) -> Listing:
     if source.columns and not name.startswith(("edgelist", "benchmark", "xlsx", "json")):
         raise no_table(source.name, source.options)
+    if source.options.weighted and name in WITHOUT_WEIGHTS:
+        raise no_weights(f"{source.name}: weights cannot be read from {name}", source.options)
     module, _, function = FORMATS[name][0].partition(":")
     parse = getattr(import_module(f"{__package__}.{module}"), function or "parse")
     listing: Listing = parse(source)

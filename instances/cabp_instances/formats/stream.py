@@ -16,7 +16,7 @@ from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.packing.feed import CHUNK, Feed
 from cabp_instances.formats.packing.unpack import split_member
 from cabp_instances.formats.parsers.sized import graph6
-from cabp_instances.formats.read import checked, read_source
+from cabp_instances.formats.read import checked, no_weights, read_source
 from cabp_instances.formats.source import Notify, source_of
 
 _STREAMED = ("graph6", "sparse6")
@@ -78,6 +78,7 @@ def read_instances(
         may_stream = options.input_format in (None, *_STREAMED) and not options.columns
         is_direct = may_stream and not member
         if is_direct and (chunks := _if_stream(feed.chunks(), expected, feed.stalls)):
+            _refuse_weights(feed.name, options)
             feed.seen = None
             cleanup.pop_all()
             return Instances(_graphs(chunks, stem, feed.name, notify), True, feed.close)
@@ -85,8 +86,14 @@ def read_instances(
     # Archives and other encodings show their lines only now.
     text = (chunk.encode() for chunk in source.chunks())
     if may_stream and (chunks := _if_stream(text, expected, lambda _: False)):
+        _refuse_weights(source.name, options)
         return Instances(_graphs(chunks, stem, source.name, notify), True)
     return Instances([read_source(replace(source, options=options), notify)])
+
+
+def _refuse_weights(name: str, options: ReadingOptions) -> None:
+    if options.weighted:
+        raise no_weights(f"{name}: a stream of graph6 or sparse6 has no weights", options)
 
 
 def _if_stream(

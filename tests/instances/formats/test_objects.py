@@ -36,7 +36,7 @@ def test_a_networkx_graph_keeps_its_own_nodes(notices):
 def test_a_matrix_has_a_vertex_for_each_row(notices, kind):
     instance = instance_from(kind(PATH), notices.append)
     assert (instance.vertices, instance.graph.edges.tolist()) == ((0, 1, 2, 3), [[0, 1], [1, 2]])
-    assert notices == ["graph: the edges' weights play no part"]
+    assert notices == ["graph: the edges' weights play no part without weighted=True"]
 
 
 def test_a_stored_zero_is_no_edge_and_the_matrix_is_left_alone():

@@ -87,7 +87,8 @@ def test_a_format_is_recognised_however_it_was_saved(read, notices, name, save):
     assert read(SAVES[save](SAMPLES[name])) == EXPECTED[name]
     told = [notice.partition("; ")[2] for notice in notices]
     is_weighted = name in ("matrix-market", "harwell-boeing", "dl")
-    assert told == ["the edges' weights play no part"] * is_weighted
+    remark = "the edges' weights play no part without --weighted (in Python, weighted=True)"
+    assert told == ([remark] if is_weighted else [])
 
 
 @pytest.mark.parametrize("name", SAMPLES)

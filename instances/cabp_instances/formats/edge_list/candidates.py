@@ -19,8 +19,12 @@ SAMPLE = 2000
 class Columns:
     """A table's header, which may be empty, and its first rows."""
 
-    def __init__(self, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    def __init__(
+        self, header: Sequence[str], rows: Sequence[Sequence[str]], named_weight: int | None = None
+    ) -> None:
         self.header, self.rows = header, rows
+        self.named_weight = named_weight
+        """The user says that this column holds the weights, so it holds no vertices."""
         self.cells = list(zip_longest(*(row[: columns.WIDEST] for row in rows), fillvalue=""))
         self.values = [set(cells) - MISSING for cells in self.cells]
         self._names = [*header, *["unnamed"] * len(self.cells)]
@@ -104,6 +108,7 @@ class Columns:
     def _usable(self) -> list[int]:
         """The columns that may hold vertices: no measures, and no numbers of the rows."""
         filled = [column for column, values in enumerate(self.values) if values]
+        filled = [column for column in filled if column != self.named_weight]
         usable = [c for c in filled if not self._is_measure(c) or (c < 2 and not self.header)]
         while len(usable) > 2 and self._numbers_rows(*usable):
             del usable[0]

@@ -124,13 +124,13 @@ def number_of(column: object) -> int | None:
 
 def positions(given: Sequence[object], header: Sequence[str], numbers: Sequence[int]) -> Pair:
     """The places of the columns that the user names, or numbers as `numbers` does."""
-    tail, head = (_position(column, header, numbers) for column in given)
+    tail, head = (position(column, header, numbers) for column in given)
     if tail == head:
         raise InputError("the two ends need different columns")
     return tail, head
 
 
-def _position(column: object, header: Sequence[str], numbers: Sequence[int]) -> int:
+def position(column: object, header: Sequence[str], numbers: Sequence[int]) -> int:
     if (number := number_of(column)) is not None:
         if number not in numbers:
             if number < 1:
@@ -146,7 +146,7 @@ def _position(column: object, header: Sequence[str], numbers: Sequence[int]) -> 
     return found[0]
 
 
-def spelt(pair: Pair, header: Sequence[str], numbers: Sequence[int]) -> list[str | int]:
+def spelt(pair: Sequence[int], header: Sequence[str], numbers: Sequence[int]) -> list[str | int]:
     """The columns as the user would give them: by their names where those can be typed."""
     typable = {w for w in header[: max(pair) + 1] if _TYPABLE.fullmatch(w) and header.count(w) == 1}
     return [header[c] if typable.intersection(header[c : c + 1]) else numbers[c] for c in pair]

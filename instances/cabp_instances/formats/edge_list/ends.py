@@ -1,6 +1,8 @@
 """An edge table's header and its two columns of ends, or the question that would settle them."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice, pairwise, starmap
 
 from cabp_core.errors import InputError
@@ -8,8 +10,11 @@ from cabp_instances.formats.edge_list import columns, signs
 from cabp_instances.formats.edge_list.candidates import SAMPLE, Columns, give_one_graph
 from cabp_instances.formats.edge_list.columns import Pair
 from cabp_instances.formats.edge_list.header import find_preamble
+from cabp_instances.formats.edge_list.weight_column import named_column, weight_column
+from cabp_instances.formats.options import ReadingError
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import column_numbers, is_series
+from cabp_instances.formats.weights import Weights
 
 _WIDEST = 12
 """A header of unknown words may be so wide. More admit wider tables, and misread more matrices."""
@@ -33,7 +38,10 @@ class EdgeTable:
             raise source.error(1, "found no edges")
         if self._has_row_names():
             self.header = ["", *self.header]
-        self.columns = Columns(self.header, self.sample)
+        self.weights = Weights(source.options)
+        with self._at_the_header():
+            named_weight = named_column(self.weights, self.header, self.numbers)
+        self.columns = Columns(self.header, self.sample, named_weight)
         twins = starmap(columns.are_twins, pairwise(self.header))
         is_twins = len(self.header) <= 3 and any(twins)
         is_named = columns.named_columns(self.header, len(self.header)) is not None
@@ -59,11 +67,21 @@ class EdgeTable:
             remarks.append("took the first column for the numbers of the rows")
         return remarks
 
+    def weight_column(self) -> int:
+        with self._at_the_header():
+            return weight_column(self.weights, self.columns, self.ends, self.numbers)
+
     def _asked(self) -> Pair:
-        try:
+        with self._at_the_header():
             return columns.positions(self.source.columns, self.header, self.numbers)
+
+    @contextmanager
+    def _at_the_header(self) -> Iterator[None]:
+        try:
+            yield
         except InputError as error:
-            raise self.source.error(self.line, str(error)) from None
+            placed = self.source.error(self.line, str(error))
+            raise ReadingError(str(placed), getattr(error, "advice", ())) from None
 
     def _guessed(self) -> Pair:
         if not (self.trusted or self.is_understood):
@@ -74,6 +92,9 @@ class EdgeTable:
         if not (self.trusted or columns.plain_pairs(self.header)):
             signs.check_not_adjacency(self.source, self.line, self.columns)
         pairs = self.columns.candidates()
+        if self.weights.are_wanted and not self.header and len(self.sample[0]) == 3:
+            # Only these ends leave a column for the weights.
+            pairs = [(0, 1)] if (0, 1) in pairs and not self.weights.name else pairs
         body = (cells for _, cells in self.preamble.body(self.source))
         is_named = pairs[0] in columns.matching_pairs(self.header)
         is_wide = len(self.header) > _WIDEST and not (is_named or self.trusted)

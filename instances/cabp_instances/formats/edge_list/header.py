@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from cabp_instances.formats.edge_list.columns import matching_pairs, named_columns, word
@@ -34,6 +34,13 @@ def find_preamble(source: Source, has_header: bool | None) -> Preamble:
     if has_header is False or not sample:
         return Preamble([])
     asked = {str(each).lower() for each in source.columns if integer(str(each)) is None}
+    weight = source.options.weighted
+    if not asked and isinstance(weight, str) and not is_number(weight):
+        # Its name must stand above numbers, which tells a header from a title that mentions it.
+        for index, (row, (_, below)) in enumerate(pairwise(sample[:MOST_TITLES])):
+            is_there = weight.lower() in map(str.lower, row[1]) and len(row[1]) >= len(below) > 2
+            if is_there and any(map(is_number, below)) and not any(map(is_number, row[1])):
+                return Preamble(sample[:index], row)
     for index, row in enumerate(sample[:MOST_TITLES] if asked else ()):
         if asked <= {cell.lower() for cell in row[1]} and len(row[1]) > 1:
             return Preamble(sample[:index], row)

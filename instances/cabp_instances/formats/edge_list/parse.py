@@ -14,19 +14,22 @@ from cabp_instances.formats.edge_list import signs, vertices
 from cabp_instances.formats.edge_list.columns import flag
 from cabp_instances.formats.edge_list.ends import EdgeTable
 from cabp_instances.formats.edge_list.missing import without_missing
-from cabp_instances.formats.listing import Listing, Weights
+from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import is_number
 
 _NETWORKX_WEIGHT = re.compile(r"'weight': ([^,}]{1,40})")
+_ATTRIBUTES = re.compile(r"[\s,;]\{'.*")
+_ATTRIBUTE = re.compile(r"[{ ]'([^']*)': (?:np\.\w+\(|')?([^,})']*)")
+"""networkx writes them as Python prints a dictionary: {'weight': 3} or {'gap': np.int64(3)}."""
 
 
 def parse(source: Source, has_header: bool | None = None, trusted: bool = True) -> Listing:
     """Unless the user has named the format, a file that could be something else is refused."""
     table = EdgeTable(source, has_header, trusted)
-    weights = Weights(_NETWORKX_WEIGHT.findall(source.head))
-    names, ends, lines = _read_edges(table, weights)
+    weights = table.weights
+    names, ends, lines = _read_edges(table)
     names, ends, lines, remarks = without_missing(table, names, ends, lines)
     names, ends = vertices.spelt_alike(names, ends)
     if not trusted:
@@ -39,6 +42,8 @@ def parse(source: Source, has_header: bool | None = None, trusted: bool = True) 
             above = [*above, table.preamble.header]
         signs.check_titles(source, above, table.start[0][0], names)
         signs.check_first_and_last(source, names, ends, lines)
+    if weights.are_wanted:
+        _read_weights(table, lines)
     declared = vertices.declared_counts(source, table.start[0][0])
     line, edges = declared.get("edges", (0, 0))
     if len(ends) < edges:
@@ -60,17 +65,21 @@ parse_with_header = partial(parse, has_header=True)
 parse_without_header = partial(parse, has_header=False)
 
 
-def _read_edges(table: EdgeTable, weights: Weights) -> tuple[list[str], Ints, Sequence[int]]:
+def _read_edges(table: EdgeTable) -> tuple[list[str], Ints, Sequence[int]]:
     """The distinct cells, each edge as two positions among them, and each edge's line."""
-    source, (tail, head), weight = table.source, table.ends, table.columns.weight(table.ends)
+    source, (tail, head), weights = table.source, table.ends, table.weights
+    noticed = None
+    if not weights.are_wanted:
+        noticed = table.columns.weight(table.ends)
+        weights.add(_NETWORKX_WEIGHT.findall(source.head))
     position: dict[str, int] = {}
     ends, lines = array("i"), array("i")
     needed, first_width = max(tail, head) + 1, max(len(table.sample[0]), 2)
     for line, cells in table.preamble.body(source):
         if not table.trusted and (len(cells) > needed or needed <= len(cells) != first_width):
             _check_width(table, line, cells, first_width)
-        if weight and weights.has_room:
-            weights.add(cells[weight : weight + 1])
+        if noticed and weights.has_room:
+            weights.add(cells[noticed : noticed + 1])
         if len(cells) < needed:
             cells = cells + [""] * needed
         ends.append(position.setdefault(cells[tail], len(position)))
@@ -82,6 +91,24 @@ def _read_edges(table: EdgeTable, weights: Weights) -> tuple[list[str], Ints, Se
     if needed <= len(cells) < first_width and is_unended and not table.trusted:
         raise _unsure(source, line, "the last line is incomplete, so may be cut short")
     return list(position), np.asarray(ends, dtype=np.int32).reshape(-1, 2), lines
+
+
+def _read_weights(table: EdgeTable, edge_lines: Sequence[int]) -> None:
+    """Add the weight of each row that is an edge, from its column or networkx's attributes."""
+    source, weights, edges = table.source, table.weights, set(edge_lines)
+    if len(table.columns.cells) <= 2 and _ATTRIBUTES.search(source.head):
+        for line, text in source.lines():
+            if line in edges:
+                attributes = "".join(_ATTRIBUTES.findall(text))
+                weights.add([dict(_ATTRIBUTE.findall(attributes))], line)
+        return
+    column, weights.may_group_digits = table.weight_column(), True
+    for line, cells in table.preamble.body(source):
+        if column < len(table.header) < len(cells):  # A decimal comma would cut a weight in two.
+            problem = f"{len(cells)} columns, where the header has {len(table.header)}"
+            raise source.error(line, f"{problem}; weights are whole numbers, without a comma")
+        if line in edges:
+            weights.add(cells[column : column + 1] or [None], line)
 
 
 def _unsure(source: Source, line: int, problem: str) -> InputError:
@@ -97,6 +124,12 @@ def _check_width(table: EdgeTable, line: int, cells: list[str], first_width: int
     is_edge = found < 3 or (found == 3 and is_number(cells[2]))
     if found == first_width and not width and (is_edge or table.ends != (0, 1)):
         return
+    has_comma = found == width + 1 > 3 and numbered.all_whole(cells[-2:])
+    if table.weights.are_wanted and has_comma and table.weight_column() < width:
+        return  # A weight with a decimal comma gets an error of its own.
+    has_weights = table.weights.are_wanted and max(found, first_width) == 3 and not width
+    if has_weights and (is_edge or any(is_number(row[2]) for row in table.sample if row[2:])):
+        return  # A missing or mistyped weight gets an error of its own.
     if not is_edge:
         problem = f"expected two vertices and at most a weight, found {quoted(' '.join(cells))}"
     elif found != first_width:

@@ -5,8 +5,9 @@ from array import array
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from cabp_instances.formats.edge_list.vertices import lookalike_remarks
-from cabp_instances.formats.listing import Listing, Weights
+from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.source import Source, quoted
+from cabp_instances.formats.weights import Weights
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 
@@ -18,7 +19,7 @@ class OccurringGraph:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.ends, self.weights = array("i"), Weights()
+        self.ends, self.weights = array("i"), Weights(source.options)
         self.positions: dict[str, int] = {}
 
     def add(self, line: int, vertex: str, neighbours: Iterable[str] = ()) -> None:

@@ -41,7 +41,7 @@ def parse_lgl(source: Source) -> Listing:
                 problem = f"expected a neighbour and at most a weight: {quoted(text)}"
                 raise source.error(line, problem)
             graph.add(line, vertex, cells[:1])
-            graph.weights.add(cells[1:])
+            graph.weights.add(cells[1:] or [None], line)
     return graph.listing()
 
 

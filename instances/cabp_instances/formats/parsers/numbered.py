@@ -8,15 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cabp_instances.formats.listing import Listing, Weights
+from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import COMMENT_MARKS, Row, integer
+from cabp_instances.formats.weights import Weights
 
 ONE_END = "an edge needs two vertices; is the file cut short?"
 
 _NOISE = re.compile(r'[,;|"]')
 _REMARK = re.compile(r"#.*|(?<=\s)(?:%|//).*|(?<=\d)%\s*+[^\W\d].*")
 _NOISE_OR_REMARK = re.compile(r'[,;|"#%/]')
+_DECIMAL_COMMA = re.compile(r'^[^,#%]*\d[\s;|"]+(-?\d+,\d+)(?:[\s;|"]|$)')
+"""Where commas part nothing else, 2,5 is one weight."""
 _VALUE = re.compile(
     r"[+-]?(\d+(?:\.\d*)?|\.\d+|nan|inf(?:inity)?)(?:[edq][ +-]?\d+|[+-]\d+)?", re.I
 )
@@ -29,7 +32,7 @@ class NumberedGraph:
         check_declared(source, line, n, m)
         self.source, self.line, self.n, self.m = source, line, n, m
         self.vertices: Sequence[Hashable] = range(1, n + 1)
-        self.ends, self.weights, self.zeros = array("i"), Weights(), 0
+        self.ends, self.weights, self.zeros = array("i"), Weights(source.options), 0
 
     def places(self, line: int, cells: list[str], first: int = 1) -> list[int]:
         """The positions of the vertices that the cells number, from `first`."""
@@ -47,7 +50,7 @@ class NumberedGraph:
 
     def read_edges(self, rows: Iterable[Row], first: int = 1) -> None:
         """Each row has two vertices, and perhaps a weight."""
-        n, append = self.n, self.ends.append
+        n, append, weights = self.n, self.ends.append, self.weights
         for line, cells in rows:
             if len(cells) < 2:
                 raise self.source.error(line, ONE_END)
@@ -57,8 +60,10 @@ class NumberedGraph:
                 u = v = -1
             if not (0 <= u < n and 0 <= v < n):  # It is spelt as 7.0, or is a mistake.
                 u, v = self.places(line, cells[:2], first)
-            if len(cells) > 2 and self.weights.has_room and u != v:
-                self.weights.add(cells[2:3])
+            if weights.are_wanted:  # Of several numbers, none is taken for the weight.
+                weights.add([" ".join(cells[2:])], line)
+            elif len(cells) > 2 and weights.has_room and u != v:
+                weights.add(cells[2:3])
             append(u)
             append(v)
         self.source.check_size(self.line, edges=len(self.ends) // 2)
@@ -75,8 +80,11 @@ class NumberedGraph:
 
 def words(source: Source, comment_marks: tuple[str, ...] = COMMENT_MARKS) -> Iterator[Row]:
     """Rows of bare words, parted by any separator that a spreadsheet may have put in."""
+    is_weighted = source.options.weighted
     for number, line in source.lines():
         cells = bare_words(line)
+        if is_weighted and "," in line and (weight := _DECIMAL_COMMA.search(line)):
+            cells = [*bare_words(line[: weight.start(1)]), weight[1]]
         if cells and not cells[0].startswith(comment_marks):
             yield number, cells
 
@@ -127,8 +135,18 @@ def is_zero(source: Source, line: int, value: str) -> bool:
 def nonzero(source: Source, line: int, values: list[str], weights: Weights) -> list[int]:
     """The places of the entries that are not zero."""
     zeros = {value for value in dict.fromkeys(values) if is_zero(source, line, value)}
-    weights.add(set(values) - zeros)
-    return [place for place, value in enumerate(values) if value not in zeros]
+    places = [place for place, value in enumerate(values) if value not in zeros]
+    entries = [values[place] for place in places] if weights.are_wanted else {*values} - zeros
+    weights.add(entries, line)
+    return places
+
+
+def check_real(source: Source, line: int, is_complex: bool, is_skew: bool) -> None:
+    """Refuse to take weights from a matrix that also has imaginary or negated entries."""
+    if source.options.weighted and (is_complex or is_skew):
+        kind = "complex" if is_complex else "skew-symmetric"
+        problem = f"{source.name}, line {line}: weights cannot be read from a {kind} matrix"
+        raise Weights(source.options).refusal(f"{problem}; save it as a real one, or", False)
 
 
 def is_mirrored(ends: NDArray[np.integer[Any]]) -> bool:

@@ -1,6 +1,7 @@
 """Graphviz's DOT. pydot's parser is too slow for large graphs, and has no limits."""
 
 import re
+from collections import ChainMap
 from collections.abc import Iterator
 from typing import NoReturn
 
@@ -37,6 +38,11 @@ class _Parser:
         self.source, self.graph = source, OccurringGraph(source)
         self.subgraphs: dict[str, _Nodes] = {}
         self.revisited = 0
+        self.defaults: ChainMap[str, str] = ChainMap()
+        """Each enclosing block has a map of what its `edge [...]` statements have set."""
+        self.subgraph_defaults: dict[str, dict[str, str]] = {}
+        self.weighted_edges: list[tuple[int, int, dict[str, str]]] = []
+        """Each entry has a line, a number of edges, and attributes that are read after them."""
         self.tokens = _tokens("".join(source.chunks()))
         self.line, self.kind, self.text = next(self.tokens)
 
@@ -47,40 +53,49 @@ class _Parser:
             self.fail("'graph'")
         if self.kind == _ID:
             self.identifier()
-        self.block(1)
+        self.block(1, {})
         self.accept(";")
         if self.kind != _END:
             self.fail("the end, as the file must hold exactly one graph")
+        for line, count, attributes in self.weighted_edges:
+            self.graph.weights.add([attributes] * count, line)
         return self.graph.listing(directed)
 
-    def block(self, depth: int) -> _Nodes:
+    def block(self, depth: int, defaults: dict[str, str]) -> _Nodes:
         if depth > limits.MAX_DEPTH:
             raise self.source.error(self.line, limits.TOO_DEEP)
         if not self.accept("{"):
             self.fail("'{'")
         members: _Nodes = {}
+        self.defaults = self.defaults.new_child(defaults)
         while not self.accept("}"):
+            attributes = defaults if self.kind == "edge" else {}
             if self.kind in ("graph", "node", "edge"):
                 self.advance()
                 if self.kind != "[":
                     self.fail("'[' after a keyword; a name like it needs quotes")
             elif self.kind != ";":
-                self.chain(depth, members)
-            self.attributes()
+                self.chain(depth, members, attributes)
+            self.read_attributes(attributes)
             if not self.accept(";"):
                 self.accept(",")
+        self.defaults = self.defaults.parents
         return members
 
-    def chain(self, depth: int, members: _Nodes) -> None:
+    def chain(self, depth: int, members: _Nodes, attributes: dict[str, str]) -> None:
         tails = self.ends(depth)
         members.update(tails)
         while self.kind in ("--", "->"):
+            line = self.line
             self.advance()
             heads = self.ends(depth)
             members.update(heads)
             self.source.check_size(self.line, edges=len(tails) * len(heads))
             for tail in tails:
                 self.graph.add(self.line, tail, heads)
+            if self.graph.weights.are_wanted:
+                attributes.update(self.defaults)
+                self.weighted_edges.append((line, len(tails) * len(heads), attributes))
             tails = heads
 
     def ends(self, depth: int) -> _Nodes:
@@ -105,25 +120,27 @@ class _Parser:
         if self.kind not in ("subgraph", "{"):
             self.fail("a node")
         if not (self.accept("subgraph") and self.kind == _ID):
-            return self.block(depth + 1)
-        members = self.subgraphs.setdefault(self.identifier(), {})
+            return self.block(depth + 1, {})
+        members = self.subgraphs.setdefault(name := self.identifier(), {})
         if self.kind == "{":
-            members.update(self.block(depth + 1))
+            members.update(self.block(depth + 1, self.subgraph_defaults.setdefault(name, {})))
         # Its earlier members cost time again, so they count against the limit.
         self.revisited += len(members)
         if self.revisited > limits.MAX_CELLS:
             raise self.source.error(self.line, f"subgraphs hold over {limits.MAX_CELLS:,} nodes")
         return members
 
-    def attributes(self) -> None:
+    def read_attributes(self, attributes: dict[str, str]) -> None:
         while self.accept("["):
             while not self.accept("]"):
                 if self.kind not in (_ID, "=", ",", ";", "+", *_KEYWORDS):
                     self.fail("an attribute or ']'")
                 key = self.text
                 self.advance()
-                if key == "weight" and self.accept("="):
-                    self.graph.weights.add([self.text])
+                if self.accept("="):
+                    attributes[key] = self.text
+                    if key == "weight" and not self.graph.weights.are_wanted:
+                        self.graph.weights.add([self.text])
 
     def identifier(self) -> str:
         parts: list[str] = []

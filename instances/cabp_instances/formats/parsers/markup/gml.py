@@ -19,13 +19,14 @@ _KEYS = frozenset(["id", "label", "source", "target", "directed", "weight", "val
 def parse(source: Source) -> Listing:
     source.check_size(1, source.count("node ["), source.count("edge ["))
     graph = DeclaredGraph(source)
+    graph.weights.keys = [graph.weights.name] if graph.weights.name else ["weight", "value"]
     whole: dict[str, str] | None = None
     for line, path, values in _lists(source):
         if path == ("graph", "node"):
             graph.add_node(line, values.get("id"), values.get("label"))
         elif path == ("graph", "edge"):
             graph.add_edge(line, values.get("source"), values.get("target"))
-            graph.weights.add([values.get("weight", values.get("value"))])
+            graph.weights.add([values], line)
         elif path == ("graph",):
             if whole is not None:
                 raise source.error(line, "a second graph; the file must hold exactly one")
@@ -57,7 +58,7 @@ def _lists(source: Source) -> Iterator[tuple[int, tuple[str, ...], dict[str, str
             yield stack.pop()
         elif value == "[":
             stack.append((line, (*stack[-1][1], key.lower()), {}))
-        elif key and key.lower() in _KEYS:
+        elif key and (key.lower() in _KEYS or source.options.weighted):
             stack[-1][2][key.lower()] = _ENTITY.sub(lambda e: html.unescape(e[0]), value.strip('"'))
     if len(stack) > 1:
         raise source.error(line, "a list is not closed; is the file cut short?")

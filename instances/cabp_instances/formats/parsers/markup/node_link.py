@@ -15,11 +15,12 @@ from cabp_core.errors import InputError
 from cabp_instances.formats import limits, plain_data
 from cabp_instances.formats.edge_list import columns
 from cabp_instances.formats.edge_list.vertices import VERTEX_COUNT
-from cabp_instances.formats.listing import Listing, Weights
+from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.options import ReadingError
 from cabp_instances.formats.parsers.by_name import numbers_if_all
 from cabp_instances.formats.source import Source
 from cabp_instances.formats.values import int_if_whole
+from cabp_instances.formats.weights import Weights
 
 _ID_KEYS = ("id", "key", "name", "label")
 _END_KEYS = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("v", "w"))
@@ -34,8 +35,10 @@ def parse(source: Source) -> Listing:
     if sum(map(source.count, "{[,")) > limits.MAX_CELLS:
         raise source.error(1, f"over the limit of {limits.MAX_CELLS:,} JSON values")
     text = "".join(source.chunks())
+    weights = Weights(source.options)
     try:
-        return _listing(json.loads(text, object_pairs_hook=_object), source.options.columns)
+        data = json.loads(text, object_pairs_hook=_object)
+        return _listing(data, source.options.columns, weights)
     except json.JSONDecodeError as error:
         problem = f"broken JSON ({error.msg}); is it cut short?"
         raise source.error(error.lineno, problem) from None
@@ -46,7 +49,7 @@ def parse(source: Source) -> Listing:
         advice = [replace(source.options, columns=each.columns) for each in error.advice]
         raise ReadingError(message, advice) from None
     except InputError as error:
-        raise InputError(f"{source.name}: {error}") from None
+        raise ReadingError(f"{source.name}: {error}", getattr(error, "advice", ())) from None
     except ValueError:
         raise source.error(1, "a number is beyond every limit") from None
 
@@ -57,12 +60,12 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _listing(data: Any, chosen: plain_data.Chosen) -> Listing:
+def _listing(data: Any, chosen: plain_data.Chosen, weights: Weights) -> Listing:
     data = _unwrapped(data)
     if isinstance(data, list):
         is_numbers = all(type(r) is list and all(type(c) is int for c in r) for r in data)
         if is_numbers:  # They may be a matrix, or lists of neighbours.
-            return plain_data.from_rows(data, chosen)
+            return plain_data.from_rows(data, weights, chosen)
         data = {"edges": data}
     fields = data.items() if isinstance(data, dict) else ()
     data = {k.lower() if k.lower() in _NODE_KEYS + _EDGE_KEYS else k: v for k, v in fields}
@@ -74,7 +77,7 @@ def _listing(data: Any, chosen: plain_data.Chosen) -> Listing:
     if edges:
         if len(edges) > 1 and all(edges):
             raise InputError("has both 'links' and 'edges'")
-        pairs, weights = _pairs(edges[0] or edges[-1], chosen)
+        pairs = _pairs(edges[0] or edges[-1], chosen, weights)
         ids = _numbered(data, pairs) if nodes is None or type(nodes) is int else _ids(nodes)
         listing = _joined(ids, pairs, directed=directed, weights=weights)
         larger = [k for k, n in data.items() if type(n) is int and n > len(listing.vertices)]
@@ -84,12 +87,14 @@ def _listing(data: Any, chosen: plain_data.Chosen) -> Listing:
         ids = _ids(nodes)
         if len(rows) != len(ids):
             raise InputError("'adjacency' needs a list for each node")
-        return _joined(ids, list(_neighbours(ids, rows)), directed=directed, matrix=True)
+        pairs = list(_neighbours(ids, rows, weights))
+        return _joined(ids, pairs, directed=directed, matrix=True, weights=weights)
     if nodes is None and data and all(isinstance(row, list) for row in data.values()):
         if chosen or plain_data.is_table(data):
-            return plain_data.from_mapping(data, chosen)
-        pairs = [(tail, str(head)) for tail, head in _neighbours(list(data), list(data.values()))]
-        listing = plain_data.from_pairs(pairs, data, matrix=True)
+            return plain_data.from_mapping(data, weights, chosen)
+        arcs = _neighbours(list(data), list(data.values()), weights)
+        pairs = [(tail, str(head)) for tail, head in arcs]
+        listing = plain_data.from_pairs(pairs, data, matrix=True, weights=weights)
         return replace(listing, vertices=numbers_if_all([*map(str, listing.vertices)]))
     raise InputError("expected an object with 'nodes' and 'links' or 'edges'")
 
@@ -148,7 +153,7 @@ def _numbered(data: dict[str, Any], pairs: list[_Pair]) -> list[Hashable] | None
     return None if not counts or (count == len(used) and used != {*ids}) else ids
 
 
-def _pairs(edges: Any, chosen: plain_data.Chosen) -> tuple[list[_Pair], Weights | None]:
+def _pairs(edges: Any, chosen: plain_data.Chosen, weights: Weights) -> list[_Pair]:
     if not isinstance(edges, list):
         raise InputError("the edges are not a list")
     limits.check_size(edges=len(edges))
@@ -157,27 +162,34 @@ def _pairs(edges: Any, chosen: plain_data.Chosen) -> tuple[list[_Pair], Weights 
     is_unknown = any(isinstance(edge, dict) and not _end_keys(edge) for edge in edges[:1])
     if chosen or is_triples or is_unknown:
         read = partial(plain_data.from_table, ()) if is_triples else plain_data.from_rows
-        table = read(edges, chosen)
+        table = read(edges, weights, chosen)
         ends = [table.vertices[end] for end in np.ravel(table.ends)]
         lone = [(vertex, vertex) for vertex in {*table.vertices} - {*ends}]
-        return [*zip(ends[::2], ends[1::2], strict=True), *lone], table.weights
-    pairs, weights = [], Weights()
+        weights.add([None] * len(lone))
+        return [*zip(ends[::2], ends[1::2], strict=True), *lone]
+    pairs, weights.keys = [], [weights.name] if weights.name else ["weight", "value"]
     for number, edge in enumerate(edges, 1):
         if isinstance(edge, dict) and (keys := _end_keys(edge)):
             fields = _fields(edge)
-            edge = [*map(fields.get, keys), fields.get("weight", fields.get("value"))]
+            edge = [*map(fields.get, keys), _attributes(fields, weights)]
         if not (isinstance(edge, list) and 2 <= len(edge) <= 3):
             raise InputError(f"edge {number} needs a source and a target: {edge!r:.60}")
         pairs.append((_name(edge[0]), _name(edge[1])))
-        weights.add(edge[2:])
-    return pairs, weights
+        weights.add(edge[2:] or [None])
+    return pairs
+
+
+def _attributes(fields: dict[str, Any], weights: Weights) -> dict[str, Any]:
+    """graphology and JSON Graph Format keep the user's own attributes a level down."""
+    inner = fields.get("attributes", fields.get("metadata")) if weights.are_wanted else None
+    return inner | fields if isinstance(inner, dict) else fields
 
 
 def _end_keys(edge: dict[str, Any]) -> tuple[str, str] | None:
     return next((keys for keys in _END_KEYS if _fields(edge).keys() >= {*keys}), None)
 
 
-def _neighbours(ids: Sequence[Hashable], rows: list[Any]) -> Iterator[_Pair]:
+def _neighbours(ids: Sequence[Hashable], rows: list[Any], weights: Weights) -> Iterator[_Pair]:
     if not all(isinstance(row, list) for row in rows):
         raise InputError("the neighbours of a node are not a list")
     limits.check_size(vertices=len(ids), edges=sum(map(len, rows)))
@@ -186,6 +198,8 @@ def _neighbours(ids: Sequence[Hashable], rows: list[Any]) -> Iterator[_Pair]:
         for head in row:
             if isinstance(head, list):
                 raise InputError(f"{head!r:.60} does not name a neighbour")
+            if weights.are_wanted:
+                weights.add([head if isinstance(head, dict) else None])
             yield tail, _name(head)
 
 

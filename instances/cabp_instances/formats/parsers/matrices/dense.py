@@ -1,18 +1,22 @@
 """An adjacency matrix as a table, perhaps under a title and its order, perhaps with names."""
 
+import re
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
 from cabp_core.graph import Ints
-from cabp_instances.formats.listing import Listing, Weights
+from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.parsers.by_name import numbers_if_all
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import MOST_TITLES, Row, integer, is_number, is_series, rows
+from cabp_instances.formats.weights import Weights
 
 _TRUTH = {"true": "1", "false": "0", "": "0"}
+_ZERO_WITH_DECIMALS = re.compile(r"(?<!\d)0[.,]000")
+"""Beside 0.000, the entry 2.000 is 2."""
 
 
 def parse(source: Source) -> Listing:
@@ -99,6 +103,7 @@ def _numbers_its_rows(firsts: list[str], above: list[str], width: int) -> bool:
 
 def _entries(source: Source, start: int, n: int, named: bool) -> tuple[Ints, Weights]:
     graph, height, line = numbered.NumberedGraph(source, 1, n), 0, 1
+    graph.weights.may_group_digits = not _ZERO_WITH_DECIMALS.search(source.head)
     for height, (line, cells) in enumerate(islice(matrix_rows(source), start, None), 1):
         if len(values := cells[named:]) != n:
             raise source.error(line, f"{len(values)} values, where other rows have {n}")

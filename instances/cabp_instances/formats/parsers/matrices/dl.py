@@ -93,15 +93,17 @@ class _Dl(numbered.NumberedGraph):
 
     def read_lists(self, rows: Iterator[Row]) -> None:
         for line, cells in rows:
-            is_zero = False
+            is_zero, has_value = False, self.form == "edgelist1" and len(cells) == 3
             if self.form == "edgelist1":
                 if len(cells) > 3:
                     raise self.source.error(line, "expected two vertices and at most a value")
                 if len(cells) == 1 and not self.embedded:
                     raise self.source.error(line, numbered.ONE_END)
-                if len(cells) == 3:
+                if has_value:
                     is_zero = not numbered.nonzero(self.source, line, [cells.pop()], self.weights)
             tail, *heads = self.places(line, cells)
+            if not has_value:
+                self.weights.add([None] * len(heads), line)
             self.zeros += is_zero
             self.add(line, tail, () if is_zero else heads)
 

@@ -28,6 +28,7 @@ def parse(source: Source) -> Listing:
     if assembly == "e":
         raise source.error(line, "an elemental matrix; only assembled ones are read")
     numbered.check_square(source, line, n, width)
+    numbered.check_real(source, line, field == "c", symmetry == "z")
     graph = numbered.NumberedGraph(source, line, n, entries)
 
     line, text = next(lines, (line, ""))
@@ -48,7 +49,7 @@ def parse(source: Source) -> Listing:
         zero: list[bool] = []
         for line, cells in block:
             zero += (numbered.is_zero(source, line, cell) for cell in cells)
-            graph.weights.add(cell for cell in cells if not numbered.is_zero(source, line, cell))
+            numbered.nonzero(source, line, cells, graph.weights)
         ends = ends[~np.reshape(zero, (entries, values_each)).all(axis=1)]
     directed, zeros = symmetry in "ur", entries - len(ends)
     return Listing(graph.vertices, ends, directed, matrix=True, zeros=zeros, weights=graph.weights)

@@ -23,6 +23,7 @@ def parse(source: Source) -> Listing:
         raise source.error(line, f"expected the size line: {', '.join(sizes)}")
     n, width, *entries = numbered.counts(source, line, cells)
     numbered.check_square(source, line, n, width)
+    numbered.check_real(source, title_lines + 1, "complex" in traits, "skew" in traits)
     general = not traits & {"symmetric", "hermitian"}
     if dense:  # The values run down each column; the count tells of any that are left over.
         skew = 1 if "skew" in traits else 0  # A skew matrix stores no diagonal.

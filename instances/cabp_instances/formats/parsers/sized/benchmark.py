@@ -14,6 +14,7 @@ from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import Row, integer, is_comment
+from cabp_instances.formats.weights import Weights
 
 _MARK = re.compile(r'[\s,;|"]*+(?:(?:-1|(0))(?:[\s,;|"]++(?:-1|0)){0,2}|EOF|END)[\s,;|"]*+', re.I)
 _EDGE_AT_ZERO = re.compile(r"\W*?(?:-1\W+?0|0\W+?-1)\b")
@@ -48,6 +49,11 @@ def parse(source: Source) -> Listing:
             raise
         used, ends = np.unique(np.array(ids), return_inverse=True)
         graph.vertices, graph.ends = used.tolist(), array("i", ends)
+        if graph.weights.are_wanted:
+            graph.weights = Weights(source.options)
+            for line, cells in _edges(source):
+                graph.weights.add([" ".join(cells[2:])], line)
+    graph.weights.may_group_digits = True
     graph.check_edges()
     return graph.listing().noting(*remarks)
 

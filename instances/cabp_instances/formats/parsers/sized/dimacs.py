@@ -17,7 +17,9 @@ def parse(source: Source) -> Listing:
     problem, graph = _problem_line(source, rows)
     graph.read_edges(_edges(source, rows))
     graph.check_edges()
-    return graph.listing(directed=problem in _ARC_PROBLEMS)
+    listing = graph.listing(directed=problem in _ARC_PROBLEMS)
+    is_told = graph.weights.are_wanted and source.count("\nn ")
+    return listing.noting("the lines 'n', which are about vertices, play no part", when=is_told)
 
 
 def _problem_line(source: Source, rows: Iterator[Row]) -> tuple[str, numbered.NumberedGraph]:

@@ -6,10 +6,11 @@ from array import array
 import numpy as np
 from numpy.typing import NDArray
 
-from cabp_instances.formats.listing import Listing, Weights
+from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source
 from cabp_instances.formats.table import integer
+from cabp_instances.formats.weights import Weights
 
 _KIND = re.compile(r'^[ \t"]*+%[ \t]*+(sym|asym|bip)\b(.*)', re.I | re.M)
 _SIZE = re.compile(r'[\s"]*+%[ \t]*+(\d++)[ \t,;]++(\d++)(?:[ \t,;]++(\d++))?[ \t,;"]*+$', re.M)
@@ -24,7 +25,7 @@ def parse(source: Source) -> Listing:
     if size := _SIZE.match(source.head, banner.end()):
         m, height, width = numbered.counts(source, line, [size[1], size[2], size[3] or size[2]])
         numbered.check_declared(source, line, height + width if kind == "bip" else height, m)
-    ends, multiplicities = _edges(source, weights := Weights())
+    ends, multiplicities = _edges(source, weights := Weights(source.options))
     if m is not None and len(ends) < m != multiplicities:
         numbered.check_count(source, line, m, len(ends), "edges")
     remarks = ["kept the edges that are later removed"] if "dynamic" in banner[2] else []
@@ -50,7 +51,7 @@ def _edges(source: Source, weights: Weights) -> tuple[NDArray[np.int64], int]:
         if len(cells) < 2:
             raise source.error(line, numbered.ONE_END)
         ends.extend(numbered.counts(source, line, cells[:2]))
-        weights.add(cells[2:3])
+        weights.add(cells[2:3] or [None], line)
         total += (integer(cells[2]) or 0) if cells[2:] else 1
     if not ends:
         raise source.error(1, "found no edges")

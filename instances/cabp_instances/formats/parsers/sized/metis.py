@@ -70,7 +70,7 @@ def _listing(source: Source, graph: Metis, rows: Iterator[Row]) -> Listing:
             continue
         if cells and (len(cells) < graph.skipped or (len(cells) - graph.skipped) % graph.step):
             raise source.error(line, "a weight or a neighbour is missing")
-        graph.weights.add(cells[graph.skipped + 1 :: 2] if graph.step == 2 else ())
+        graph.weights.add(cells[graph.skipped + 1 :: 2] if graph.step == 2 else (), line)
         for head in graph.places(line, cells[graph.skipped :: graph.step]):
             graph.ends.extend((len(lines), head))
         lines.append(line)

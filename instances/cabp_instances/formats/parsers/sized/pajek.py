@@ -80,8 +80,9 @@ def _read_edges(graph: numbered.NumberedGraph, lines: Lines, are_lists: bool) ->
         if are_lists and cells:  # A minus marks a negative tie.
             tail, *heads = graph.places(line, [cell.removeprefix("-") for cell in cells])
             graph.add(line, tail, heads)
+            graph.weights.add([None] * len(heads), line)
         else:
-            graph.read_edges([(line, cells)])
+            graph.read_edges([(line, cells[:3])])  # How to draw the edge may follow.
 
 
 def _read_matrix(graph: numbered.NumberedGraph, start: int, lines: Lines, first_mode: int) -> None:
