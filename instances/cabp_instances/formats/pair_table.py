@@ -36,6 +36,7 @@ _RANGE = re.compile(
     r"(?P<least>\d*) ?(?:\.\.|…) ?(?P<most>\d*)|(?P<low>\d+) ?[-–] ?(?P<high>\d+)"
     r"|(?:>=|≥) ?(?P<above>\d+)|(?:<=|≤) ?(?P<below>\d+)"
 )
+_FAILED_FORMULA = re.compile(r"[\d\s,;.]+(#N/A|#[A-Z/0]+[!?])")
 _UNBOUNDED = ("inf", "infinity", "∞")
 _HEADER = "name the columns, as in first,second,at_least,at_most"
 
@@ -73,6 +74,9 @@ def parse_pair(text: str, names: Container[str] = ()) -> PairRange:
 def read_pair_table(path: str | Path) -> list[PairRange]:
     """Each row has two vertices and a range, or columns such as at_least and at_most."""
     source, found = open_source(path), []
+    for line, text in source.lines():
+        if failed := _FAILED_FORMULA.match(text):  # After numbers, it would pass for a comment.
+            raise source.error(line, f"{failed[1]} is a failed formula; write a number, or nothing")
     preamble = _preamble(source)
     table = _HeadedTable(source, preamble) if preamble.header else _BareTable(source)
     for line, cells in preamble.body(source):
@@ -102,6 +106,9 @@ class _BareTable:
     """Without a header, each row is two vertices and one range."""
 
     def __init__(self, source: Source) -> None:
+        thirds = (cells[2] for _, cells in rows(source) if cells[2:])
+        self._has_ranges = any(map(_RANGE.fullmatch, thirds))
+        """Whether the third column shows that it holds whole ranges, and not their lower ends."""
         # `rows` drops empty cells, yet `a,b,3,` and `a,b,,3` may each leave one end open.
         numbers = column_numbers(source, 3)
         self._has_empty_column = numbers[2] > numbers[1] + 1
@@ -112,12 +119,14 @@ class _BareTable:
     def pair_in(self, line: int, cells: list[str]) -> PairRange:
         if len(cells) == 2 and "=" in cells[1]:
             cells = [cells[0], *map(str.strip, cells[1].rsplit("=", 1))]
-        distances = " ".join(cells[2:])
+        has_note = self._has_ranges and not re.search(r"\d|\.\.", " ".join(cells[3:]))
+        distances = " ".join(cells[2:3] if has_note else cells[2:])
         if len(cells) < 3 or not _is_range(distances):
             found = quoted(" ".join(cells))
             problem = f"expected two vertices and a range such as 2..4, found {found}"
             raise InputError(f"{problem}; {_HEADER}, and put # before a title")
-        if _number(distances) is not None and (self._has_empty_column or line in self._open_lines):
+        has_empty_cell = self._has_empty_column or line in self._open_lines
+        if has_empty_cell and not self._has_ranges and _number(distances) is not None:
             question = f"is {distances} the exact distance, or a bound beside an empty column?"
             raise InputError(f"{question} Write a range such as 2..2, or {_HEADER}")
         return _checked(name_in(cells[0]), name_in(cells[1]), _range(distances))

@@ -362,3 +362,26 @@ def test_the_flag_reaches_the_readers(save):
         parsed(path, "--weighted", "gap")
     with pytest.raises(InputError, match="a stream of graph6 or sparse6 has no weights"):
         load_graphs(parsed("--weighted", str(save("DHC\nDHC\n"))))
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_damaged_file_gives_a_weight_for_each_edge_or_a_clear_error(save, name):
+    rng, text = random.Random(name), FILES[name][0].format(a=5, b=7, c=6)
+    for _ in range(15):
+        at = rng.randrange(len(text))
+        damaged = text[:at] + rng.choice(["", " ", "\n", ",", "0", "x"]) + text[at + 1 :]
+        path = save(damaged, name)
+        try:
+            instance, message = cabp.read_graph(path, weighted=True), str(path)
+            assert len(instance.weights) == instance.graph.m
+        except InputError as error:
+            message = str(error)
+        assert message.startswith(str(path))
+
+
+def test_the_header_of_a_frame_without_names_is_not_taken_for_an_edge(save):
+    path = save(pd.DataFrame([(1, 2, 5), (3, 4, 6), (2, 3, 7), (4, 3, 6)]).to_csv(index=False))
+    with pytest.raises(InputError, match="the header that pandas writes, or an edge"):
+        cabp.read_graph(path, weighted=True)
+    assert weights_of(cabp.read_graph(path, "edgelist-header", weighted=True)) == PATH
+    assert cabp.read_graph(path, "edgelist-noheader", weighted=True).graph.m == 4

@@ -93,8 +93,7 @@ class EdgeTable:
             signs.check_not_adjacency(self.source, self.line, self.columns)
         pairs = self.columns.candidates()
         if self.weights.are_wanted and not self.header and len(self.sample[0]) == 3:
-            # Only these ends leave a column for the weights.
-            pairs = [(0, 1)] if (0, 1) in pairs and not self.weights.name else pairs
+            pairs = self._beside_a_weight(pairs)
         body = (cells for _, cells in self.preamble.body(self.source))
         is_named = pairs[0] in columns.matching_pairs(self.header)
         is_wide = len(self.header) > _WIDEST and not (is_named or self.trusted)
@@ -102,6 +101,15 @@ class EdgeTable:
         if is_wide or is_odd or not give_one_graph(pairs, body):
             raise self._which(pairs)
         return pairs[0]
+
+    def _beside_a_weight(self, pairs: list[Pair]) -> list[Pair]:
+        """Of three columns without a header, only the first two leave one for the weights."""
+        if self.source.head.startswith("0,1,2\n"):
+            question = "is '0,1,2' the header that pandas writes, or an edge"
+            raise self.source.doubt(1, question, "edgelist-header", "edgelist-noheader")
+        is_open = self.weights.name or QUOTED_ROW_NUMBER.search(self.source.head)
+        is_settled = (0, 1) in pairs and self.columns.is_numeric(0) and not is_open
+        return [(0, 1)] if is_settled else pairs
 
     def _has_row_names(self) -> bool:
         """R names each row, and leaves the cell above those names out."""
