@@ -4,6 +4,7 @@ import csv
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 from cabp_core.errors import unknown_name
 from cabp_instances.generators import generator_of
@@ -17,7 +18,7 @@ _SMALL, _MOST_SMALL_VERTICES = "harwell-boeing-small", 139
 DATASETS = (*FAMILIES, *_UNIONS, _SMALL, "demo")
 
 _DEMO = ("3dmesh_2_2_3", "double_star_5_4", "hypercube_3_8", "caterpillar_3_4", "cbt_10")
-"""Small enough for every free licence, and for a MIP solver to prove at once."""
+"""These are small enough for every free licence, and for a MIP solver to prove at once."""
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,9 @@ class Entry:
     vertices: int
     edges: int
     graph_sha256: str
-    """`Instance.sha256`, which does not depend on how a file is laid out."""
+    """This is `Instance.sha256`, which does not depend on how a file is laid out."""
     file: str
-    """The original file's name; empty for a generated graph."""
+    """The original file's name, which is empty for a generated graph."""
     file_sha256: str
 
 
@@ -41,18 +42,10 @@ def data_rows(file_name: str) -> list[dict[str, str]]:
 
 @cache
 def entries() -> dict[str, Entry]:
-    return {
-        row["name"]: Entry(
-            row["dataset"],
-            row["name"],
-            int(row["vertices"]),
-            int(row["edges"]),
-            row["graph_sha256"],
-            row["file"],
-            row["file_sha256"],
-        )
-        for row in data_rows("catalogue.csv")
-    }
+    rows: list[dict[str, Any]] = data_rows("catalogue.csv")
+    for row in rows:
+        row.update(vertices=int(row["vertices"]), edges=int(row["edges"]))
+    return {row["name"]: Entry(**row) for row in rows}
 
 
 def instance_names(dataset: str) -> list[str]:
