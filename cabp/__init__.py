@@ -45,6 +45,9 @@ if TYPE_CHECKING:
     from cabp_core.errors import VerificationError as VerificationError
     from cabp_core.features import Feature as Feature
     from cabp_core.graph import Instance as Instance
+    from cabp_core.problem import AnyOf as AnyOf
+    from cabp_core.problem import Apart as Apart
+    from cabp_core.problem import Constraint as Constraint
     from cabp_core.problem import Problem as Problem
     from cabp_core.result import Cause as Cause
     from cabp_core.result import Result as Result

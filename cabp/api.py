@@ -50,6 +50,9 @@ def solve(
     The labels 1..`labels` lie on the `host`, a cycle or a line. `fix` maps vertices to their
     label, and `allow` to the labels that they may have: a collection, or text such as "1..2,5".
     With `shared`, only neighbours need different labels. With `no_hole`, all are used as well.
+    With `weighted`, which may name a column or an attribute, an edge of weight w needs w times the
+    value. `constraints` holds `Apart`, `AnyOf` and your own `Constraint`s. If no labeling meets
+    them, the status is "infeasible".
 
     Only bad input raises (`InputError`). Any other end is the result's `stop_reason`: a limit, a
     missing or crashed solver, and Ctrl-C or a set `cancel`, which return the best result so far.
@@ -107,7 +110,7 @@ def export(
 
     check_writable(target := Path(path))
     instance, problem = problem_in(graph, keywords)
-    model = Model.of(instance, problem, Symmetry.named(symmetry)).at(whole_number("k", k, 1))
+    model = Model.of(instance, problem, Symmetry.named(symmetry)).at(whole_number("k", k, 0))
     exports.export(model, format, target, instance, encoding)
 
 
@@ -129,7 +132,7 @@ def _problem_of(
     graph: GraphLike, source: Result | SpanResult | Mapping[Any, int], keywords: ProblemKeywords
 ) -> tuple[Instance, Problem]:
     """The problem that the keywords state, or else the result's own."""
-    instance, problem = problem_in(graph, keywords)
+    instance, problem = problem_in(graph, keywords, source)
     result = source.result if isinstance(source, SpanResult) else source
     if isinstance(result, Result) and not of_the_problem(keywords):
         problem = problem_of(instance, result)

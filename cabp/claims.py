@@ -4,13 +4,14 @@ import json
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from cabp.reading import as_labeling
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
-from cabp_core.problem import PLAIN, Problem
+from cabp_core.problem import Problem
 from cabp_core.result import InconsistentResult, Result
 from cabp_core.span import SpanResult
 from cabp_core.verification import Verification, verify_labeling, verify_results
@@ -33,10 +34,33 @@ def check_export(claim: object, export: Path | None) -> None:
         raise InputError("there is no refutation to export: the claim is not a certificate folder")
 
 
+def weights_of(claim: object) -> bool | str:
+    """How to read the weights that a result or a certificate is about, as `weighted` says it."""
+    if isinstance(claim, Result | SpanResult):
+        return claim.problem.weighted
+    if isinstance(claim, str | os.PathLike):
+        path = Path(claim, INDEX) if Path(claim).is_dir() else Path(claim)
+        with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+            # Whoever reads the claim in earnest reports its faults. A pipe can be read only once.
+            if path.is_file() and b'"weight_name"' in (stored := path.read_bytes()):
+                first, _ = json.JSONDecoder().raw_decode(stored.decode("utf-8-sig").lstrip())
+                return Problem.from_json(first["problem"]).weighted
+    return False
+
+
 def verify_claim(
     instance: Instance, claim: object, problem: Problem | None = None, export: Path | None = None
 ) -> Verification:
     """A result, a span or a certificate states its problem, which must be `problem` if given."""
+    verification = _verify(instance, claim, problem, export)
+    if verification.problem.weighted and instance.weights is None:
+        raise InputError("the claim is about weighted edges: state the problem, with --weighted")
+    return verification
+
+
+def _verify(
+    instance: Instance, claim: object, problem: Problem | None, export: Path | None
+) -> Verification:
     if isinstance(claim, Path) and claim.is_dir():
         if (index := claim / INDEX).is_file() and (stored := span_in(index.read_bytes())):
             return check_span(instance, stored, problem, claim, export)
@@ -54,7 +78,7 @@ def results_in(
     if isinstance(claim, Result):
         return [claim]
     if not isinstance(claim, str | os.PathLike):
-        return verify_labeling(instance, as_labeling(claim), problem or PLAIN)
+        return verify_labeling(instance, as_labeling(claim), problem or Problem.stated(instance))
     path = Path(claim)
     source = open_source(path / INDEX if path.is_dir() else path)
     text = "".join(source.chunks())
@@ -63,10 +87,10 @@ def results_in(
             return check_span(instance, found, problem)
         return list(_stored_results(text, source.name))
     if _SAT_OUTPUT.search(text):
-        return _verify_sat_output(instance, text, problem or PLAIN)
+        return _verify_sat_output(instance, text, problem or Problem.stated(instance))
     if not path.is_file():  # a pipe cannot be read again
         raise InputError(f"{source.name}: no result or 'v' lines; a label table must be a file")
-    return verify_labeling(instance, read_label_table(path), problem or PLAIN)
+    return verify_labeling(instance, read_label_table(path), problem or Problem.stated(instance))
 
 
 def _verify_sat_output(instance: Instance, text: str, problem: Problem) -> Verification:

@@ -5,7 +5,7 @@ from threading import Event
 from typing import Any, Unpack
 
 from cabp.claims import results_in
-from cabp.keywords import ConfirmKeywords, asked_in, settings_in, spelled_out
+from cabp.keywords import ConfirmKeywords, of_the_problem, problem_in, settings_in, spelled_out
 from cabp.preparing import logging_compilation
 from cabp.reading import GraphLike, PathLike
 from cabp_compare.confirming.claim import Claim, confirm_claim
@@ -13,7 +13,7 @@ from cabp_compare.known import record_of
 from cabp_compare.store.confirmation import Confirmation
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
-from cabp_core.problem import PLAIN, Problem
+from cabp_core.problem import Problem
 from cabp_core.result import Result
 from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS
 from cabp_core.verification import Verification, problem_of, verify_labeling, verify_results
@@ -44,8 +44,8 @@ def confirm(
     """
     compiling = logging_compilation() if keywords.get("time_limit") is None else None
     settings = settings_in(keywords, time_limit=DEFAULT_CONFIRMATION_SECONDS)
-    instance, problem = asked_in(graph, keywords)
-    stated = read_claim(instance, claim, problem)
+    instance, problem = problem_in(graph, keywords, claim)
+    stated = read_claim(instance, claim, problem if of_the_problem(keywords) else None)
     return confirm_claim(
         instance, stated, backends_in(backends), settings, cancel, compiling=compiling
     )
@@ -65,7 +65,7 @@ def read_claim(
 ) -> Claim:
     """A certificate's proof is left unread: the back ends are to do without it."""
     if claim is None:
-        return _our_record(instance, problem or PLAIN)
+        return _our_record(instance, problem or Problem.stated(instance))
     found = results_in(instance, claim, problem)
     if not isinstance(found, Verification):
         return _of_results(instance, found, problem)

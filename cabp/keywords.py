@@ -1,15 +1,16 @@
 """The keywords that the functions of the API share: those of the problem, and the settings."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
 
+from cabp.claims import weights_of
 from cabp.reading import GraphLike, read_graph
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Instance
-from cabp_core.problem import Demands, Problem
+from cabp_core.problem import Constraint, Demands, Problem
 from cabp_core.settings import Host, OptionValue, SearchOrder, Settings, Symmetry
 
 _Arguments = ParamSpec("_Arguments")
@@ -20,6 +21,8 @@ class KindKeywords(TypedDict, total=False):
     host: Host | str | None
     shared: bool
     no_hole: bool
+    weighted: bool | str | None
+    constraints: Iterable[Constraint] | None
 
 
 class ProblemKeywords(KindKeywords, total=False):
@@ -96,18 +99,22 @@ def settings_in(keywords: Mapping[str, Any], **defaults: Any) -> Settings:
     return Settings(**defaults | {name: own for name, own in given.items() if own is not None})
 
 
-def problem_in(graph: GraphLike, keywords: Mapping[str, Any]) -> tuple[Instance, Problem]:
-    """The graph, and the problem that the keywords state on it."""
-    instance = read_graph(graph)
-    return instance, Problem.stated(instance, **of_the_problem(keywords))
+def problem_in(
+    graph: GraphLike, keywords: Mapping[str, Any], claim: object = None
+) -> tuple[Instance, Problem]:
+    """The graph, and the problem that the keywords state on it.
 
-
-def asked_in(graph: GraphLike, keywords: Mapping[str, Any]) -> tuple[Instance, Problem | None]:
-    """The same, but with no problem unless a keyword states one: a claim may bring its own."""
-    instance, problem = problem_in(graph, keywords)
-    return instance, problem if of_the_problem(keywords) else None
+    If a claim is about weights, the graph's own are read too, so that the two can be compared.
+    """
+    weighted = keywords.get("weighted")
+    if weighted is None:
+        weighted = isinstance(graph, Instance) and graph.weights is not None
+    instance = read_graph(graph, weighted=weighted or weights_of(claim))
+    stated: dict[str, Any] = of_the_problem(keywords) | {"weighted": weighted}
+    return instance, Problem.stated(instance, **stated)
 
 
 def of_the_problem(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords that say something of the problem. Without any, a claim may bring its own."""
     given = {name: keywords.get(name) for name in ProblemKeywords.__annotations__}
     return {name: own for name, own in given.items() if own is not None and own is not False}

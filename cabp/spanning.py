@@ -23,7 +23,9 @@ def span(
 ) -> SpanResult:
     """Look for the fewest labels with which every two neighbours are `distance` or more apart.
 
-    The keywords are those of `solve`, and `time_limit` is for the whole search. The answer has
+    The keywords are those of `solve`, and `time_limit` is for the whole search. It takes
+    weights, and refuses `constraints`.
+    The answer has
     `span`, `lower_bound`, `labeling` and `status`, and the other attributes of a `Result`.
     """
     started = time.monotonic()

@@ -12,6 +12,7 @@ from cabp.reading import GraphLike, PathLike, notify
 from cabp_backends.registry import get_backend
 from cabp_backends.stream import Failure, Order, solve_in_order
 from cabp_core.result import Result
+from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.stream import BadLine
 from cabp_instances.locate import load_instances
 
@@ -31,6 +32,8 @@ def solve_many(
     ahead, from another thread. A bad graph raises `InputError` when its turn comes.
     """
     settings = settings_in(keywords)
+    if isinstance(keywords.get("constraints"), Iterator):  # Each graph needs them again.
+        keywords["constraints"] = list(keywords["constraints"] or ())
     get_backend(backend).check_settings(settings)
 
     def results() -> Generator[Result, None, None]:
@@ -47,7 +50,8 @@ def solve_many(
 
 def _orders(graphs: Iterable[GraphLike] | PathLike, keywords: SolveKeywords) -> Iterator[Order]:
     if isinstance(graphs, str | os.PathLike):
-        with load_instances(os.fspath(graphs), None, notify) as instances:
+        options = ReadingOptions(weighted=keywords.get("weighted") or False)
+        with load_instances(os.fspath(graphs), options, notify) as instances:
             yield from _orders(instances, keywords)
         return
     for graph in graphs:

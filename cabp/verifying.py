@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from cabp.claims import check_export, verify_claim
-from cabp.keywords import ProblemKeywords, asked_in, spelled_out
+from cabp.keywords import ProblemKeywords, of_the_problem, problem_in, spelled_out
 from cabp.reading import GraphLike, PathLike, as_path, notify
-from cabp_core.problem import Problem
 from cabp_core.result import Result
 from cabp_core.span import SpanResult
 from cabp_core.verification import Verification
@@ -36,9 +35,8 @@ def verify(
     """
     path = Path(claim) if isinstance(claim, str | os.PathLike) else None
     check_export(path, as_path(export))
-    instance, problem = asked_in(graph, keywords)
-    if problem is None and require_optimal:
-        problem = Problem.stated(instance)
+    instance, stated = problem_in(graph, keywords, claim)
+    problem = stated if of_the_problem(keywords) or require_optimal else None
     verification = verify_claim(instance, path or claim, problem, as_path(export))
     verification.require(distance, checked=require_checked, optimal=require_optimal)
     if require_checked and (warning := verification.warning(problem, distance, "require_optimal")):

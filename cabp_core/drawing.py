@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance, Ints
-from cabp_core.labeling import distances
 from cabp_core.output import check_writable, replacing
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.settings import Host
@@ -75,8 +74,9 @@ def draw_labeling(
     """On a cycle, labels run clockwise from 1 at the top. The edges that set the value are red."""
     _require_matplotlib()
     graph, host, n = instance.graph, problem.host, problem.size(instance.graph.n)
-    value, labels = problem.value_of(instance, labels), np.asarray(labels, dtype=np.int32)
-    tight = distances(labels, graph.edges, host, n) == value
+    values, labels = problem.edge_values(instance, labels), np.asarray(labels, dtype=np.int32)
+    value = int(values.min())
+    tight = values == value
     if ax is None:
         from matplotlib import pyplot
 
@@ -93,10 +93,11 @@ def draw_labeling(
             reach = _draw_scale(ax, n, labels, np.unique(ends[tight]))
         ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     where = "" if problem.is_plain else f" on {problem}"
+    reason = "that allow no more" if problem.weighted else f"at distance {value}"
     ax.set_axis_off()
     ax.set_title(
         f"{_legible(instance.name, 40)}: value {value}{where}\n{graph.n:,} vertices;"
-        f" red marks the {int(tight.sum()):,} of {graph.m:,} edges at distance {value}",
+        f" red marks the {int(tight.sum()):,} of {graph.m:,} edges {reason}",
         fontsize=10,
         **_AS_TEXT,
     )

@@ -15,12 +15,20 @@ class Feature(StrEnum):
     ALLOWED_LABELS = "fixed or allowed labels"
     SHARED_LABELS = "shared labels"
     NO_HOLE = "no holes"
+    WEIGHTS = "weighted edges"
+    APART = "distances between pairs (Apart)"
+    ANY_OF = "alternatives (AnyOf)"
 
 
 Features = frozenset[Feature]
 
 DISTINCT_LABELS: Features = frozenset({Feature.LINE, Feature.SPARE_LABELS, Feature.ALLOWED_LABELS})
 """Exactly these three, for good: it is what a plug-in promises by `knows_problems`."""
+
+RELATIONS: Features = frozenset({Feature.APART, Feature.ANY_OF})
+"""With these, a problem may have no labeling at all."""
+NARROWING: Features = RELATIONS | {Feature.WEIGHTS}
+"""These only take labelings of a value away, so a bound that ignores them still holds."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,9 @@ class Scope:
 
     def covers(self, features: Set[Feature]) -> bool:
         return self.needs <= features <= self.needs | self.allows
+
+    def also(self, features: Set[Feature]) -> "Scope":
+        return Scope(self.allows | features, self.needs)
 
 
 DISTINCT = Scope(DISTINCT_LABELS)

@@ -10,7 +10,7 @@ from cabp_core.json_form import json_form, read_fields, reading
 from cabp_core.problem import PLAIN, Problem
 from cabp_core.settings import OptionValue, Settings
 
-FORMATS = 1, 2, 3
+FORMATS = 1, 2, 3, 4
 """`Problem.format` says which of these a result is stored in."""
 
 _KEYS = (
@@ -32,11 +32,13 @@ class Status(StrEnum):
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     UNKNOWN = "unknown"
+    INFEASIBLE = "infeasible"
+    """No labeling meets the constraints. The upper bound is then -1, which no value is within."""
 
     @classmethod
     def of(cls, value: int | None, upper_bound: int) -> "Status":
         if value is None:
-            return cls.UNKNOWN
+            return cls.INFEASIBLE if upper_bound < 0 else cls.UNKNOWN
         return cls.OPTIMAL if value == upper_bound else cls.FEASIBLE
 
 
@@ -149,6 +151,6 @@ def _problem(data: Mapping[str, Any]) -> Problem:
     is_stated = data["format"] > 1 or "problem" in data
     problem = Problem.from_json(data["problem"]) if is_stated else PLAIN
     if problem.format > data["format"]:
-        other = "the plain problem" if data["format"] == 1 else "distinct labels"
-        raise ValueError(f"format {data['format']} is for {other} only")
+        holds = {1: "the plain problem", 2: "distinct labels"}.get(data["format"], "plain edges")
+        raise ValueError(f"format {data['format']} is for {holds} only")
     return problem

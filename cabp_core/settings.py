@@ -40,6 +40,11 @@ class Host(Choice):
         """The greatest distance between two of so many labels."""
         return labels // 2 if self is Host.CYCLE else labels - 1
 
+    def within(self, reach: int, label: int, labels: int) -> list[tuple[int, int]]:
+        """The first and last label of each stretch that is at most `reach` from `label`."""
+        turns = (-labels, 0, labels) if self is Host.CYCLE else (0,)
+        return [(max(1, label + t - reach), min(labels, label + t + reach)) for t in turns]
+
 
 class Symmetry(Choice):
     DIHEDRAL = "dihedral"

@@ -10,13 +10,13 @@ from enum import StrEnum
 from typing import Any, Self
 
 from cabp_core.errors import InputError, VerificationError
-from cabp_core.features import SHARING, in_words
+from cabp_core.features import SHARING, Feature, in_words
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
 from cabp_core.result import Result, Status, StopReason
 from cabp_core.settings import Host, whole_number
 
-FORMAT = 3
+_FIRST_FORMAT = 3
 
 
 class SpanStatus(StrEnum):
@@ -28,13 +28,14 @@ class SpanStatus(StrEnum):
 
 def require_kind(problem: Problem) -> None:
     """A span is defined where one label more can never lower the optimum."""
-    if unknown := problem.constraints.features - SHARING:
+    if unknown := problem.constraints.features - SHARING - {Feature.WEIGHTS}:
         raise InputError(f"a span cannot be found with {in_words(unknown)}: use solve")
 
 
 def fewest_labels(vertices: int, distance: int, problem: Problem) -> int:
     """With fewer, no two labels are that far apart, or the vertices cannot each have their own."""
-    reaching = 2 * distance if problem.host is Host.CYCLE else distance + 1
+    longest = distance * problem.constraints.spread.heaviest
+    reaching = 2 * longest if problem.host is Host.CYCLE else longest + 1
     return reaching if problem.shared else max(reaching, vertices)
 
 
@@ -88,6 +89,10 @@ class SpanResult:
         settled = self.status in (SpanStatus.OPTIMAL, SpanStatus.INFEASIBLE)
         return StopReason.PROVED if settled else self.result.stop_reason
 
+    @property
+    def format(self) -> int:
+        return max(_FIRST_FORMAT, self.result.problem.format)
+
     def problem_with(self, instance: Instance, labels: int) -> Problem:
         return replace(self.result.problem, labels=labels).on(instance)
 
@@ -95,7 +100,7 @@ class SpanResult:
         own = {"distance": self.distance, "span": self.span, "lower_bound": self.lower_bound}
         data = self.result.to_json() | {"problem": self.result.problem.to_json()}
         ending = {"status": self.status.value, "stop_reason": self.stop_reason.value}
-        return {"format": FORMAT, **own} | data | {"format": FORMAT, **ending}
+        return {"format": self.format, **own} | data | {"format": self.format, **ending}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:

@@ -26,7 +26,7 @@ class Verification:
     """What a check that passed has established."""
 
     value: int
-    """It is recomputed from the graph."""
+    """It is recomputed from the graph. It is -1, as is the bound, where no labeling exists."""
     message: str
     labeling: Mapping[Hashable, int] = field(repr=False)
     upper_bound: int | None = None
@@ -54,9 +54,8 @@ class Verification:
             Evidence.THEOREM: "the certificate only cites a theorem",
         }
         if self.evidence is not Evidence.CHECKED:
-            raise VerificationError(
-                f"the labeling is valid, but no upper bound is confirmed: {lacks[self.evidence]}"
-            )
+            valid = "the labeling is valid, but " if self.labeling else ""
+            raise VerificationError(f"{valid}no upper bound is confirmed: {lacks[self.evidence]}")
 
     def require_optimal(self, distance: int | None = None) -> None:
         """Raises `VerificationError` unless the labeling meets a bound that was rechecked.
@@ -73,6 +72,8 @@ class Verification:
         if self.span is not None:
             if self.span.status is not SpanStatus.OPTIMAL:
                 raise VerificationError(f"the span is not proven optimal: it is {self.span.status}")
+        elif not self.labeling:
+            raise VerificationError("nothing is optimal: the problem is proven to have no labeling")
         elif self.value != self.upper_bound:
             raise VerificationError(
                 f"the labeling is not proven optimal: it has value {self.value},"
@@ -123,23 +124,32 @@ def verify_results(
 
     The verdict is about `problem`, or else about the first that has a labeling.
     """
+    by_problem = results_by_problem(instance, results, problem)
+    solved = [each for each, own in by_problem.items() if any(r.labeling for r in own)]
+    first, *others = (_verify_alike(instance, by_problem[p], p) for p in solved or by_problem)
+    return replace(first, message="; ".join(check.message for check in (first, *others)))
+
+
+def results_by_problem(
+    instance: Instance, results: Sequence[Result], asked: Problem | None
+) -> dict[Problem, list[Result]]:
+    """Those about this graph, and about the problem if one is asked. There must be some."""
     by_problem: dict[Problem, list[Result]] = {}
     for result in results:
         if result.graph_sha256 == instance.sha256:
             by_problem.setdefault(problem_of(instance, result), []).append(result)
     if not by_problem:
         raise VerificationError(_about_another_graph(instance, results))
-    if problem is not None:
-        if problem not in by_problem:
-            raise VerificationError(_another_problem(next(iter(by_problem)), problem))
-        return _verify_alike(instance, by_problem[problem], problem)
-    solved = [each for each, own in by_problem.items() if any(r.labeling for r in own)]
-    first, *others = (_verify_alike(instance, by_problem[p], p) for p in solved or by_problem)
-    return replace(first, message="; ".join(check.message for check in (first, *others)))
+    if asked is not None and asked not in by_problem:
+        raise VerificationError(_another_problem(next(iter(by_problem)), asked))
+    return by_problem if asked is None else {asked: by_problem[asked]}
 
 
 def _another_problem(stated: Problem, asked: Problem) -> str:
-    difference = "other fixed or allowed labels" if str(stated) == str(asked) else asked
+    alike = (
+        "other fixed or allowed labels" if stated.allowed != asked.allowed else "other constraints"
+    )
+    difference = alike if str(stated) == str(asked) else asked
     return f"the result is for another problem: it is for {stated}, and you ask about {difference}"
 
 
@@ -166,7 +176,8 @@ def _recount(instance: Instance, result: Result, problem: Problem) -> Verificati
     claim = f"the {result.backend} result claims"
     if (result.vertices, result.edges) != (instance.graph.n, instance.graph.m):
         raise VerificationError(f"{claim} {_size(result.vertices, result.edges)}, which is wrong")
-    if result.stop_reason is StopReason.PROVED and result.status is not Status.OPTIMAL:
+    is_settled = result.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    if result.stop_reason is StopReason.PROVED and not is_settled:
         raise VerificationError(f"{claim} a proof, but its value does not meet its bound")
     if result.labeling is None:
         return None

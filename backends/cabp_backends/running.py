@@ -48,7 +48,7 @@ def run_backend(backend: Backend, request: RunRequest) -> Iterator[Outcome]:
         if request.settings.polish:
             ending = _polished(run, ending)
         seconds, solver_seconds = run.now() - run.started, run.solver_seconds()
-        if ending.reason is StopReason.TIME_LIMIT and run.best.reached == run.best.bound.value:
+        if ending.reason is StopReason.TIME_LIMIT and run.best.meets(run.best.bound.value):
             ending = Ending(StopReason.PROVED)  # Only the evidence came too late.
         run.stop_all()
         causes = ending.cause, Cause.COMPILING if run.preloaded.intersection(cold) else None

@@ -19,7 +19,7 @@ from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
 from cabp_core.output import make_folder
 from cabp_core.problem import PLAIN, Problem
-from cabp_core.result import Cause, Result, StopReason
+from cabp_core.result import Cause, Result, Status, StopReason
 from cabp_core.settings import Settings
 from cabp_models.model import Model
 from cabp_proofs.bound import trivial_bound
@@ -75,7 +75,7 @@ def solve(
 def carry_out(
     request: RunRequest, instance: Instance, blank: Result, *, certify_bound_alone: bool = False
 ) -> tuple[Result, Outcome]:
-    """Fill in the blank result, and write the certificate if there is a labeling."""
+    """Fill in the blank result, and write the certificate unless the status is unknown."""
     solver = get_backend(blank.backend)
     if request.certify:
         proof_limit_bytes()  # A bad value is refused now, and not by a child.
@@ -100,7 +100,7 @@ def carry_out(
             solver_parameters=outcome.solver_parameters,
             causes=outcome.causes,
         )
-        if request.certificate and (best.labels is not None or certify_bound_alone):
+        if request.certificate and (result.status is not Status.UNKNOWN or certify_bound_alone):
             try:
                 write_certificate(request.certificate, instance, result, best.bound)
             except InputError as error:  # A full disk must not cost the result.
@@ -136,12 +136,12 @@ def blank_result(instance: Instance, problem: Problem, backend: str, settings: S
 
 def build_model(instance: Instance, settings: Settings, problem: Problem = PLAIN) -> Model:
     model = Model.of(instance, problem, settings.symmetry)
-    lowest, highest = settings.k_range or (1, model.widest)
+    lowest, highest = settings.k_range or (model.lowest_k, model.highest_k)
     if lowest > model.widest:
         raise InputError(
             f"k cannot be {lowest}: no labels of {instance.name} are over {model.widest} apart"
         )
-    return replace(model, lowest_k=lowest, highest_k=min(highest, model.widest))
+    return replace(model, lowest_k=lowest, highest_k=max(lowest, min(highest, model.highest_k)))
 
 
 def _describe(outcome: Outcome, request: RunRequest) -> str:
@@ -151,6 +151,8 @@ def _describe(outcome: Outcome, request: RunRequest) -> str:
     state = f"the optimum is between {best.value} and {best.bound.value}"
     state = "no labeling was found" if best.labels is None else state
     match ending.reason:
+        case StopReason.PROVED if best.labels is None:
+            return "no labeling meets the constraints"
         case StopReason.PROVED:
             return f"{best.value} is optimal"
         case StopReason.RANGE_EXHAUSTED:

@@ -117,8 +117,9 @@ class _Search:
 
     def __post_init__(self) -> None:
         n, distance, kind = self.instance.graph.n, self.distance, self.kind
+        longest = distance * kind.constraints.spread.heaviest
         self._fewest = fewest_labels(n, distance, kind)
-        self._most = n if kind.no_hole else min(n * distance, n + MOST_SPARE_LABELS)
+        self._most = n if kind.no_hole else min(n * longest, n + MOST_SPARE_LABELS)
         if self._fewest > self._most and not kind.no_hole:
             raise InputError(
                 f"the distance {distance:,} needs too many labels: take a coarser scale"

@@ -4,17 +4,19 @@ A problem's constraints call the vertices by their names, and a model's by their
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cabp_core.errors import InputError
 from cabp_core.features import SHARING, Feature, Features
-from cabp_core.labeling import Labels
+from cabp_core.graph import Ints
+from cabp_core.labeling import Labels, distances
 from cabp_core.problem.label_set import LabelSet, Span
-from cabp_core.problem.numbering import Numbering
+from cabp_core.problem.numbering import Numbering, VertexName
 from cabp_core.settings import Host
 
 Vertex = Any
@@ -30,15 +32,30 @@ class Candidate(NamedTuple):
     name_of: Callable[[int], object] = int
 
 
-class Primitive:
+class Constraint:
+    """Subclass this for a constraint of your own, and say in `decompose` what it means."""
+
+    def decompose(self, labels: int) -> Iterable["Constraint"]:
+        """Yield constraints that together say the same, given the number of labels.
+
+        Each is an `Apart`, an `AnyOf` or another constraint that decomposes.
+        """
+        raise InputError(f"the constraint {type(self).__name__} has no method `decompose`")
+
+
+class Primitive(Constraint):
     """Immutable data. A new kind is its own feature, so that whatever has not listed it refuses."""
 
     @property
     def features(self) -> Features:
         return frozenset({cast(Feature, f"the constraint {type(self).__name__}")})
 
-    def numbered(self, numbering: Numbering) -> Self:
-        """This constraint of a problem as one of a model. An unknown vertex is an `InputError`."""
+    def fitted(self, numbering: Numbering, size: int) -> "Primitive":
+        """Its one form in a problem of so many labels. Raises `InputError` if it has none."""
+        raise self._unknown()
+
+    def numbered(self, numbering: Numbering) -> "Primitive":
+        """This constraint of a problem as one of a model."""
         return self
 
     def violation(self, candidate: Candidate) -> str | None:
@@ -70,6 +87,9 @@ class Uses(Primitive):
             return frozenset()
         return SHARING if self.at_least else frozenset({Feature.SHARED_LABELS})
 
+    def fitted(self, numbering: Numbering, size: int) -> Self:
+        return self
+
     def violation(self, candidate: Candidate) -> str | None:
         counts = np.bincount(candidate.labels, minlength=candidate.size + 1)[1:]
         if counts.min() < self.at_least:
@@ -88,17 +108,61 @@ ONCE_AT_MOST, ANY_NUMBER, ONCE_AT_LEAST = Uses(0, 1), Uses(0, None), Uses(1, Non
 
 @dataclass(frozen=True)
 class Spread(Primitive):
-    """CYCLIC-k: the ends of each edge are k or more apart."""
+    """CYCLIC-k: the ends of each edge are k or more apart, or its weight times k."""
+
+    packed: bytes | None = field(default=None, repr=False)
+    """The weights. A model has them in its graph's order, and a problem in `edge_order`."""
+    weight_name: str | None = field(default=None, compare=False)
+    """The column or attribute that the weights came from, so that they can be read again."""
+
+    @classmethod
+    def weighted(cls, weights: ArrayLike, weight_name: str | None = None) -> Self:
+        return cls(np.asarray(weights, dtype=np.int32).tobytes(), weight_name)
+
+    @classmethod
+    def of(cls, numbering: Numbering) -> Self:
+        """A problem's, with the weights that the graph was read with."""
+        if (weights := numbering.instance.weights) is None:
+            raise InputError(f"{numbering.instance.name} was read without weights")
+        return cls.weighted(weights[numbering.edge_order], numbering.instance.weight_name)
+
+    @property
+    def weights(self) -> Ints | None:
+        return None if self.packed is None else np.frombuffer(self.packed, np.int32)
+
+    @cached_property
+    def heaviest(self) -> int:
+        return 1 if self.weights is None else int(self.weights.max(initial=1))
 
     @property
     def features(self) -> Features:
-        return frozenset()
+        return frozenset() if self.packed is None else frozenset({Feature.WEIGHTS})
+
+    def fitted(self, numbering: Numbering, size: int) -> Self:
+        instance = numbering.instance
+        if self.weights is not None:
+            if len(self.weights) != instance.graph.m:
+                raise InputError(f"there is not one weight for each edge of {instance.name}")
+            if instance.weights is not None and self != self.of(numbering):
+                raise InputError(f"{instance.name} has other weights")
+        return self
+
+    def numbered(self, numbering: Numbering) -> "Spread":
+        if self.weights is None or self.heaviest == 1:
+            return Spread()
+        return self.weighted(self.weights[np.argsort(numbering.edge_order)])
+
+    def values(self, candidate: Candidate, edges: Ints) -> Ints:
+        """The highest k that each edge allows."""
+        lengths = distances(candidate.labels, edges, candidate.host, candidate.size)
+        return lengths if self.weights is None else lengths // self.weights
 
     def violation(self, candidate: Candidate) -> None:
         """Every labeling meets it for some k, which is the labeling's value."""
 
     def write(self, stored: dict[str, Any]) -> None:
-        """Every problem has it."""
+        if self.weights is not None:
+            stored |= {"weights": self.weights.tolist(), "weight_name": self.weight_name}
 
 
 @dataclass(frozen=True)
@@ -127,6 +191,9 @@ class Within(Primitive):
     def features(self) -> Features:
         return frozenset({Feature.ALLOWED_LABELS})
 
+    def fitted(self, numbering: Numbering, size: int) -> Self:
+        return replace(self, vertex=numbering.name_of(VertexName(self.vertex)))
+
     def numbered(self, numbering: Numbering) -> Self:
         return replace(self, vertex=numbering.number_of(self.vertex))
 
@@ -154,7 +221,7 @@ _Kind = TypeVar("_Kind", bound=Primitive)
 
 
 class Constraints(tuple[Primitive, ...]):
-    """One `Uses` and one `Spread`, by default the plain problem's, and then the others."""
+    """One `Uses` and one `Spread`, by default the plain problem's, and then the others by kind."""
 
     def __new__(cls, given: Iterable[Primitive] = ()) -> Self:
         if isinstance(given, cls):
@@ -166,6 +233,7 @@ class Constraints(tuple[Primitive, ...]):
                 only[type(constraint)] = constraint
             else:
                 others.append(constraint)
+        others.sort(key=lambda constraint: type(constraint).__name__)
         return super().__new__(cls, [*only.values(), *others])
 
     @cached_property
@@ -182,6 +250,10 @@ class Constraints(tuple[Primitive, ...]):
     @property
     def uses(self) -> Uses:
         return self.of(Uses)[0]
+
+    @property
+    def spread(self) -> Spread:
+        return self.of(Spread)[0]
 
     def of(self, kind: type[_Kind]) -> tuple[_Kind, ...]:
         return self.by_kind.get(kind, ())

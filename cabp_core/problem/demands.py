@@ -76,7 +76,7 @@ def _by_name(
         yield name, labels
 
 
-def labels_for(name: str, given: object) -> LabelSet:
+def labels_for(name: object, given: object) -> LabelSet:
     try:
         return LabelSet.of(given)
     except InputError as error:
@@ -93,7 +93,7 @@ def _require_known_labels(name: str, labels: LabelSet, size: int) -> None:
             )
 
 
-def vertex_pairs(demands: Any) -> list[tuple[Any, Any]]:
+def vertex_pairs(demands: Any, what: str = "fixed and allowed labels") -> list[tuple[Any, Any]]:
     if demands is None:
         return []
     try:
@@ -102,4 +102,4 @@ def vertex_pairs(demands: Any) -> list[tuple[Any, Any]]:
             return [(vertex, labels) for vertex, labels in items]
     except (TypeError, ValueError):
         pass
-    raise InputError(f"fixed and allowed labels map vertices to labels; {demands!r:.40} does not")
+    raise InputError(f"{what} map vertices to labels; {demands!r:.40} does not")

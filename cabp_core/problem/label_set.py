@@ -62,6 +62,11 @@ class LabelSet:
         """The spans that are missing between the lowest label and the highest."""
         return tuple((before[1] + 1, after[0] - 1) for before, after in pairwise(self.spans))
 
+    def others(self, n: int) -> Self:
+        """The labels of 1..n that are not in the set."""
+        fences = [(0, 0), *self.spans, (n + 1, n + 1)]
+        return self.joining((before[1] + 1, after[0] - 1) for before, after in pairwise(fences))
+
     def mask(self, n: int) -> NDArray[np.bool_]:
         """Entry l - 1 says whether label l, of 1..n, is in the set."""
         mask = np.zeros(n, dtype=bool)

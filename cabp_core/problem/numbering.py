@@ -3,8 +3,10 @@
 from collections.abc import Hashable
 from functools import cached_property
 
+import numpy as np
+
 from cabp_core.errors import unknown_name
-from cabp_core.graph import Instance
+from cabp_core.graph import Instance, Ints
 
 
 class VertexName(str):
@@ -15,13 +17,13 @@ class Numbering:
     """Its tables are made when they are first needed, so the plain problem pays for none."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+        self.instance = instance
 
-    def name_of(self, vertex: object) -> str:
+    def name_of(self, vertex: object) -> VertexName:
         """The name of one of the user's own vertices, or of the vertex that has this name."""
         is_own = isinstance(vertex, Hashable) and not isinstance(vertex, VertexName)
         name = self._names.get(vertex, str(vertex)) if is_own else str(vertex)
-        return self._instance.vertex_names[self.number_of(name)]
+        return VertexName(self.instance.vertex_names[self.number_of(name)])
 
     def number_of(self, name: str) -> int:
         if name not in self._numbers:
@@ -29,10 +31,18 @@ class Numbering:
         return self._numbers[name]
 
     @cached_property
+    def edge_order(self) -> Ints:
+        """The graph's edges as their ends' names sort them, which no order of a file changes."""
+        names = self.instance.vertex_names
+        rank = np.argsort(sorted(range(len(names)), key=names.__getitem__))
+        ends = np.sort(rank[self.instance.graph.edges], axis=1)
+        return np.lexsort(ends.T[::-1]).astype(np.int32)
+
+    @cached_property
     def _names(self) -> dict[object, str]:
-        return dict(zip(self._instance.vertices, self._instance.vertex_names, strict=True))
+        return dict(zip(self.instance.vertices, self.instance.vertex_names, strict=True))
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
-        numbers = {name: number for number, name in enumerate(self._instance.vertex_names)}
-        return {alias: numbers[name] for alias, name in self._instance.aliases.items()} | numbers
+        numbers = {name: number for number, name in enumerate(self.instance.vertex_names)}
+        return {alias: numbers[name] for alias, name in self.instance.aliases.items()} | numbers

@@ -1,25 +1,30 @@
 """A problem in its user's names, as results record it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
 from cabp_core.errors import InputError, VerificationError
-from cabp_core.graph import Instance
-from cabp_core.labeling import Labels, by_index, check_labels, distances
+from cabp_core.features import NARROWING
+from cabp_core.graph import MAX_WEIGHT, Instance, Ints
+from cabp_core.labeling import Labels, by_index, check_labels
 from cabp_core.problem.constraints import (
     Candidate,
+    Constraint,
     Constraints,
     Primitive,
+    Spread,
     Uses,
     Within,
     label_sets,
 )
+from cabp_core.problem.decomposition import decomposed
 from cabp_core.problem.demands import Demands, demanded_labels, require_a_labeling
 from cabp_core.problem.label_set import LabelSet
 from cabp_core.problem.numbering import Numbering, VertexName
+from cabp_core.problem.relations import AnyOf, Apart, read_relation
 from cabp_core.settings import Host, whole_number
 
 # Every method spends time and memory on each label, used or not.
@@ -72,11 +77,20 @@ class Problem:
         allow: Demands | None = None,
         shared: bool = False,
         no_hole: bool = False,
+        weighted: bool | str | None = None,
+        constraints: Iterable[Constraint] | None = None,
     ) -> Self:
-        """The problem of these demands. Raises `InputError` if no labeling can meet them."""
+        """The problem of these demands. Raises `InputError` if the labels alone cannot meet them.
+
+        It has the weights that the instance was read with, unless `weighted` is False.
+        """
         kind = cls(Host.CYCLE if host is None else host, labels, (), shared, no_hole).on(instance)
-        sets = demanded_labels(Numbering(instance), kind.size(instance.graph.n), fix, allow)
-        return cls(kind.host, labels, sets.items(), constraints=kind.constraints).on(instance)
+        numbering, size = Numbering(instance), kind.size(instance.graph.n)
+        sets = demanded_labels(numbering, size, fix, allow)
+        own = decomposed([] if constraints is None else constraints, size)
+        if weighted or (weighted is None and instance.weights is not None):
+            own.append(Spread.of(numbering))
+        return cls(kind.host, labels, sets.items(), shared, no_hole, constraints=own).on(instance)
 
     def on(self, instance: Instance) -> Self:
         """This problem, once it is known to fit that graph. Raises `InputError` if it does not."""
@@ -93,15 +107,15 @@ class Problem:
                 f"{size:,} labels are too many: at most {MOST_SPARE_LABELS:,} may be spare."
                 " Take a coarser scale, and multiply its labels up"
             )
-        # These refuse an unknown vertex, and a kind of constraint that no file could state.
-        self.numbered(instance)
-        self.to_json()
-        everything = LabelSet.of(range(1, size + 1))
-        sets = {name: labels for name, labels in self.allowed if labels != everything}
-        require_a_labeling(sets, self.constraints.uses, size, n)
-        withins = [Within.among(name, labels) for name, labels in sets.items()]
-        constraints = self.constraints.replacing(Within, withins)
-        return replace(self, labels=None if size == n else size, constraints=constraints)
+        numbering, everything = Numbering(instance), LabelSet.of(range(1, size + 1))
+        own = Constraints(constraint.fitted(numbering, size) for constraint in self.constraints)
+        sets = {
+            v: labels for v, labels in label_sets(own.of(Within)).items() if labels != everything
+        }
+        require_a_labeling(sets, own.uses, size, n)
+        own = own.replacing(Apart, sorted(set(own.of(Apart))))
+        own = own.replacing(AnyOf, sorted(set(own.of(AnyOf))))
+        return type(self)(self.host, None if size == n else size, sets.items(), constraints=own)
 
     def numbered(self, instance: Instance) -> Constraints:
         """The constraints as a model holds them."""
@@ -125,10 +139,31 @@ class Problem:
         return bool(self.constraints.uses.at_least)
 
     @property
+    def weighted(self) -> bool | str:
+        """Whether edges have weights: the name of their column or attribute, if one was given."""
+        spread = self.constraints.spread
+        return spread.packed is not None and (spread.weight_name or True)
+
+    @property
+    def relations(self) -> tuple[Apart | AnyOf, ...]:
+        """What the keyword `constraints` was decomposed into."""
+        return *self.constraints.of(Apart), *self.constraints.of(AnyOf)
+
+    @property
     def keywords(self) -> dict[str, Any]:
         """Those that state this problem, to `stated` or to a function of the API."""
         sharing = {"shared": self.shared, "no_hole": self.no_hole}
-        return {"host": self.host, "labels": self.labels, "allow": self.demands, **sharing}
+        keywords: dict[str, Any] = {
+            "host": self.host,
+            "labels": self.labels,
+            "allow": self.demands,
+            **sharing,
+        }
+        if self.weighted:
+            keywords["weighted"] = self.weighted
+        if self.relations:
+            keywords["constraints"] = self.relations
+        return keywords
 
     @property
     def demands(self) -> Demands:
@@ -138,6 +173,8 @@ class Problem:
     @property
     def format(self) -> int:
         """The first format of files that had its features, so that older readers refuse it."""
+        if self.constraints.features & NARROWING:
+            return 4
         if self.shared:
             return 3
         return 1 if self.is_plain else 2
@@ -160,25 +197,32 @@ class Problem:
         return labels
 
     def value_of(self, instance: Instance, labels: ArrayLike) -> int:
-        """The smallest distance over the edges. Raises `VerificationError` if it is no solution."""
+        """The least of `edge_values`."""
+        return int(self.edge_values(instance, labels).min())
+
+    def edge_values(self, instance: Instance, labels: ArrayLike) -> Ints:
+        """Each edge's length over its weight. Raises `VerificationError` if it is no solution."""
         graph, size = instance.graph, self.size(instance.graph.n)
         own = check_labels(labels, graph.n, size, shared=self.shared)
         candidate = Candidate(own, self.host, size, lambda v: instance.vertex_names[v])
-        if violation := self.numbered(instance).violation(candidate):
+        constraints = self.numbered(instance)
+        if violation := constraints.violation(candidate):
             raise VerificationError(violation)
-        return int(distances(own, graph.edges, self.host, size).min())
+        return constraints.spread.values(candidate, graph.edges)
 
     def __str__(self) -> str:
-        fixed = sum(len(labels) == 1 for _, labels in self.allowed)
-        counts = {"fixed": fixed, "restricted": len(self.allowed) - fixed}
-        demands = [
-            f"{count} {'vertex' if count == 1 else 'vertices'} {word}"
-            for word, count in counts.items()
-            if count
-        ]
         words = [str(self.labels or ""), "shared" if self.shared else ""]
         size = " ".join([" of", *filter(None, words), "labels"]) if any(words) else ""
-        return ", ".join([f"a {self.host}{size}", *["all used"] * self.no_hole, *demands])
+        fixed = sum(len(labels) == 1 for _, labels in self.allowed)
+        parts = [
+            f"a {self.host}{size}",
+            "all used" if self.no_hole else "",
+            "weighted edges" if self.weighted else "",
+            _counted(fixed, "vertex fixed", "vertices fixed"),
+            _counted(len(self.allowed) - fixed, "vertex restricted", "vertices restricted"),
+            _counted(len(self.relations), "constraint", "constraints"),
+        ]
+        return ", ".join(filter(None, parts))
 
     def to_json(self) -> dict[str, Any]:
         stored: dict[str, Any] = {"host": self.host.value, "labels": self.labels, "allowed": {}}
@@ -189,14 +233,27 @@ class Problem:
     @classmethod
     def from_json(cls, data: Any) -> Self:
         """A key that is unknown might change the problem, so it is refused."""
-        shared = isinstance(data, Mapping) and data.get("shared") is True
-        keys = cls(shared=shared).to_json().keys()
-        if not (isinstance(data, Mapping) and data.keys() == keys):
+        if not isinstance(data, Mapping):
+            raise InputError("a problem is a JSON object")
+        keys = ["host", "labels", "allowed"]
+        keys += ["shared", "no_hole"] if data.get("shared") is True else []
+        keys += ["weights", "weight_name"] if "weights" in data else []
+        keys += ["constraints"] if "constraints" in data else []
+        if data.keys() != set(keys):
             raise InputError(f"a problem has exactly the keys {', '.join(keys)}")
         if not isinstance(data["allowed"], Mapping):
             raise InputError("a problem's allowed labels map vertex names to labels")
         allowed = ((str(name), LabelSet.of(labels)) for name, labels in data["allowed"].items())
-        return cls(data["host"], data["labels"], allowed, shared, data.get("no_hole", False))
+        own: list[Primitive] = [*map(read_relation, data.get("constraints", ()))]
+        if "weights" in data:
+            weights = [whole_number("a weight", each, 1, MAX_WEIGHT) for each in data["weights"]]
+            own.append(Spread.weighted(weights, str(data["weight_name"] or "") or None))
+        uses = data.get("shared", False), data.get("no_hole", False)
+        return cls(data["host"], data["labels"], allowed, *uses, constraints=own)
+
+
+def _counted(count: int, one: str, several: str) -> str:
+    return f"{count:,} {one if count == 1 else several}" if count else ""
 
 
 PLAIN = Problem()

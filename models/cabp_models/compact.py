@@ -7,19 +7,25 @@ from numpy.typing import ArrayLike
 from scipy.sparse import block_array, csr_array, eye_array, kron
 
 from cabp_core.labeling import Labels
+from cabp_core.problem import AnyOf, Apart
 from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_models.linear import Floats, LinearSize, Programme, vertices_rows
 from cabp_models.lowering import Handlers, lower
 from cabp_models.model import Model
+from cabp_models.span_rows import any_of_rows, apart_rows
 
 
 def compact_size(model: Model) -> LinearSize:
     """The size of `lower_to_compact(model)`, without building it."""
     n, placed, m = model.n, model.placed, model.own_graph.m
+    relations = apart_rows(model), any_of_rows(model)
     return LinearSize(
         variables=placed * n + placed + m + 1,
-        rows=2 * placed + any(model.uses) * n + 2 * m,
-        nonzeros=(2 + any(model.uses)) * placed * n + placed + 8 * m,
+        rows=2 * placed + any(model.uses) * n + 2 * m + sum(spans.count for spans in relations),
+        nonzeros=(2 + any(model.uses)) * placed * n
+        + placed
+        + 8 * m
+        + sum(spans.labels for spans in relations),
     )
 
 
@@ -38,17 +44,20 @@ class _Rows:
     def add_uses(self, model: Model) -> None:
         holds = kron(np.ones((1, model.placed)), eye_array(model.n), "csr")
         rows, limits, equalities = vertices_rows(model, holds)
-        self.blocks.append([rows, None, None, None])
-        self.limits.append(limits)
+        self.add_over_x(rows, limits)
         self.equalities += equalities
 
     def add_spread(self, model: Model) -> None:
         edges, m, c = model.own_graph.edges, model.own_graph.m, model.circumference
         entries = np.tile([1.0, -1.0], m), edges.ravel(), np.arange(0, 2 * m + 1, 2)
         differences = csr_array(entries, shape=(m, model.placed))
-        sides, k = c * eye_array(m), csr_array(np.ones((m, 1)))
+        sides, k = c * eye_array(m), csr_array(model.weights[:, None].astype(np.float64))
         self.blocks += [None, -differences, -sides, k], [None, differences, sides, k]
         self.limits += np.zeros(m), np.full(m, c)
+
+    def add_over_x(self, rows: Any, limits: ArrayLike) -> None:
+        self.blocks.append([rows, None, None, None])
+        self.limits.append(np.broadcast_to(limits, rows.shape[0]))
 
     def bar_labels(self, model: Model) -> None:
         self.allowed = model.allowed().ravel()
@@ -59,6 +68,8 @@ _HANDLERS: Handlers[_Rows] = {
     Uses: _Rows.add_uses,
     Spread: _Rows.add_spread,
     Within: _Rows.bar_labels,
+    Apart: lambda rows, model: rows.add_over_x(apart_rows(model).over_labels(), 1),
+    AnyOf: lambda rows, model: rows.add_over_x(-any_of_rows(model).over_labels(), -1),
 }
 
 
@@ -66,7 +77,7 @@ def lower_to_compact(model: Model, hint: Labels | None = None) -> Programme:
     """The columns are x as in the 0/1 lowering, then each label y, each edge's side s, and k.
 
     x meets VERTICES, and y_v = Σ l·x_vl. With c the circumference, y_u − y_v + c·s is
-    an arc between the ends of an edge, and k ≤ arc ≤ c − k. Only one value of s can meet that.
+    an arc between the ends of an edge of weight w, and wk ≤ arc ≤ c − wk.
     No coefficient is above c, and a solver's tolerances can only admit more: they spoil no bound.
     """
     rows, m = lower(model, _HANDLERS, _Rows(model)), model.own_graph.m

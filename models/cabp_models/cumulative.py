@@ -13,11 +13,13 @@ from scipy.sparse import csr_array, eye_array, kron, vstack
 from cabp_core.features import Feature, Scope
 from cabp_core.graph import Graph, Ints
 from cabp_core.labeling import Labels
+from cabp_core.problem import AnyOf, Apart
 from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_core.settings import Host
 from cabp_models.linear import LinearSize, Programme, vertices_rows
 from cabp_models.lowering import Handlers, lower
-from cabp_models.model import Model
+from cabp_models.model import Model, Separation
+from cabp_models.span_rows import SpanRows, any_of_rows, apart_rows
 
 CUMULATIVE = "cumulative"
 
@@ -31,12 +33,18 @@ _FITS_BLOCKS = Scope(frozenset({Feature.LINE, Feature.SPARE_LABELS}))
 
 def cumulative_size(model: Model) -> LinearSize:
     """The size of `lower_to_cumulative(model)`, without building it. It may have fewer nonzeros."""
-    n, placed, graph = model.n, model.placed, model.own_graph
-    cliques = covering_cliques(graph) if graph.m <= _MOST_EDGES_TO_COUNT else None
-    count, members = (len(cliques), sum(map(len, cliques))) if cliques else (graph.m, 2 * graph.m)
+    n, placed = model.n, model.placed
     barred = sum(n - len(labels) for labels in model.label_sets().values())
-    rows = any(model.uses) * n + placed * (n - 1) + barred + count * model.runs
-    return LinearSize(placed * n, rows, 2 * (2 * placed * n + barred + members * model.runs))
+    rows, terms = any(model.uses) * n + placed * (n - 1) + barred, 2 * placed * n + barred
+    is_small = model.own_graph.m <= _MOST_EDGES_TO_COUNT
+    for graph, _, runs in model.separations:
+        sizes = list(map(len, covering_cliques(graph))) if is_small else [2] * graph.m
+        rows += len(sizes) * runs
+        terms += sum(sizes) * runs
+    for spans in apart_rows(model), any_of_rows(model):
+        rows += spans.count
+        terms += len(spans.terms)
+    return LinearSize(placed * n, rows, 2 * terms)
 
 
 def blocks_to_try(model: Model) -> int | None:
@@ -58,7 +66,7 @@ def lower_to_blocks(model: Model, blocks: int) -> Programme:
     """The same over blocks of labels, in each of which the vertices may take any order.
 
     It is smaller and asks for more, so its solutions count and its infeasibility proves nothing.
-    It is for distinct labels, and heeds no restrictions.
+    It is for distinct labels, and heeds no further constraint.
     """
     ends = (np.arange(1, blocks + 1) * model.n // blocks).astype(np.int32)
     return _programme(model, ends, None)
@@ -89,20 +97,28 @@ class _Rows:
             self.parts.append((self._holds[~model.allowed().ravel()], 0))
 
     def add_spread(self, model: Model) -> None:
-        cliques = covering_cliques(model.own_graph)
-        sizes = np.array([len(clique) for clique in cliques])
-        members = csr_array(
-            (np.ones(sizes.sum()), np.concatenate(cliques), np.append(0, sizes.cumsum())),
-            shape=(len(cliques), model.placed),
-        )
-        runs, wraps = _runs(model, self._ends)
-        self.parts.append((kron(members, runs), 1 - np.outer(sizes, wraps).ravel()))
+        for separation in model.separations:
+            cliques = covering_cliques(separation.graph)
+            sizes = np.array([len(clique) for clique in cliques])
+            members = csr_array(
+                (np.ones(sizes.sum()), np.concatenate(cliques), np.append(0, sizes.cumsum())),
+                shape=(len(cliques), model.placed),
+            )
+            runs, wraps = _runs(model, separation, self._ends)
+            self.parts.append((kron(members, runs), 1 - np.outer(sizes, wraps).ravel()))
+
+    def add_spans(self, spans: SpanRows, sign: int) -> None:
+        """With the sign -1, "at most 1" becomes "at least 1"."""
+        if spans.count:
+            self.parts.append((sign * spans.over_prefixes(), sign))
 
 
 _HANDLERS: Handlers[_Rows] = {
     Uses: _Rows.add_uses,
     Within: _Rows.bar_labels,
     Spread: _Rows.add_spread,
+    Apart: lambda rows, model: rows.add_spans(apart_rows(model), 1),
+    AnyOf: lambda rows, model: rows.add_spans(any_of_rows(model), -1),
 }
 
 
@@ -128,13 +144,13 @@ def _programme(model: Model, ends: Ints, hint: Labels | None) -> Programme:
     )
 
 
-def _runs(model: Model, ends: Ints) -> tuple[Any, np.ndarray]:
+def _runs(model: Model, separation: Separation, ends: Ints) -> tuple[Any, np.ndarray]:
     """A row for the blocks that k labels reach from each block's end, and whether they wrap.
 
     A vertex is in the blocks a..b exactly if z[b] - z[a - 1] is 1, or 0 if they wrap round.
     """
-    n, width, k = model.n, len(ends), min(model.k, model.n)
-    firsts = np.arange(np.searchsorted(ends, model.runs) + 1)
+    n, width, k = model.n, len(ends), separation.width
+    firsts = np.arange(np.searchsorted(ends, separation.runs) + 1)
     reach = ends[firsts] + k - 1
     wraps = (reach > n) & (model.host is Host.CYCLE)
     lasts = np.searchsorted(ends, np.minimum(reach - n * wraps, n))

@@ -5,6 +5,7 @@ from pathlib import Path
 from textwrap import wrap
 
 from cabp_core.errors import InputError, unknown_name
+from cabp_core.features import NARROWING, in_words
 from cabp_core.graph import Instance
 from cabp_core.output import replacing
 from cabp_core.resources import free_memory
@@ -38,7 +39,7 @@ def export(
         raise InputError(f"name the format to export: {', '.join(EXPORT_FORMATS)}")
     if format not in EXPORT_FORMATS:
         raise unknown_name("export format", format, EXPORT_FORMATS)
-    if model.lowest_k != model.highest_k or model.k < 1:
+    if model.lowest_k != model.highest_k or model.k < (0 if model.may_be_infeasible else 1):
         raise InputError("an export needs one fixed k, of at least 1")
     if encoding == CUMULATIVE and format not in ("lp", "mps"):
         raise InputError(
@@ -93,6 +94,9 @@ def _numbering(format: str, model: Model, encoding: str) -> str:
             )
         case "mzn":
             return "label[v] is the label of vertex number v."
+        case _ if model.features & NARROWING:
+            letter, lower = ("z", " or a lower one") if encoding == CUMULATIVE else ("x", "")
+            return f"{letter}_v_l is 1 when vertex number v has label l{lower}."
         case _ if encoding == CUMULATIVE:
             return (
                 "z_v_l is 1 when vertex number v has label l or a lower one, so its label is the"
@@ -125,6 +129,7 @@ def _comments(model: Model, instance: Instance, numbering: str) -> list[str]:
         f"k {model.k}",
         f"graph_sha256 {instance.sha256}",
         *([] if model.is_plain else [f"host {model.host}", f"labels {model.n}{sharing}", *demands]),
+        *([f"with {in_words(further)}"] if (further := model.features & NARROWING) else []),
         f"symmetry {model.symmetry if breaks_symmetry else 'none'}",
         numbering,
         vertices,

@@ -6,7 +6,9 @@ from operator import attrgetter
 from typing import Any, NamedTuple, Protocol
 
 from cabp_core.labeling import Labels
+from cabp_core.problem import AnyOf, Apart
 from cabp_core.problem.constraints import Spread, Uses, Within
+from cabp_core.settings import Host
 from cabp_models.lowering import Handlers, lower, require_handlers
 from cabp_models.model import Model
 
@@ -49,8 +51,10 @@ class _Statement(NamedTuple):
 
     def state_spread(self, model: Model) -> None:
         circumference = model.circumference
-        for u, v in model.own_graph.edges.tolist():
-            self._keep_apart(u, v, self.k, circumference)
+        for (u, v), weight in zip(
+            model.own_graph.edges.tolist(), model.weights.tolist(), strict=True
+        ):
+            self._keep_apart(u, v, self.k if weight == 1 else weight * self.k, circumference)
 
     def state_within(self, model: Model) -> None:
         for within in model.restrictions:
@@ -60,6 +64,30 @@ class _Statement(NamedTuple):
             for lowest, highest in within.barred:
                 for barred in range(lowest, highest + 1):
                     self.solver.require(label != barred)
+
+    def state_aparts(self, model: Model) -> None:
+        for apart in model.constraints.of(Apart):
+            if least := min(apart.at_least, model.n):
+                self._keep_apart(apart.first, apart.second, least, model.circumference_for(least))
+            if apart.at_most is not None and apart.at_most < model.widest:
+                gap = self.labels[apart.first] - self.labels[apart.second]
+                if model.host is Host.CYCLE:  # The short way may cross the seam, in either sense.
+                    gap = gap + model.n * self.solver.variable(-1, 1, None)
+                self.solver.require(gap <= apart.at_most)
+                self.solver.require(gap >= -apart.at_most)
+
+    def state_any_ofs(self, model: Model) -> None:
+        """Each span has a variable, which can be 1 only if the label lies in the span."""
+        for any_of in model.constraints.of(AnyOf):
+            chosen = []
+            for vertex, labels in any_of.alternatives:
+                for lowest, highest in labels.spans:
+                    chosen.append(inside := self.solver.variable(0, 1, None))
+                    self.solver.require(self.labels[vertex] >= lowest * inside)
+                    self.solver.require(
+                        self.labels[vertex] + (model.n - highest) * inside <= model.n
+                    )
+            self.solver.require(sum(chosen or [self.solver.variable(0, 0, None)]) >= 1)
 
     def _keep_apart(self, u: int, v: int, distance: Term, circumference: int) -> None:
         arc = self.solver.arc(self.labels[u], self.labels[v], circumference)
@@ -71,6 +99,8 @@ _HANDLERS: Handlers[_Statement] = {
     Uses: _Statement.state_uses,
     Spread: _Statement.state_spread,
     Within: _Statement.state_within,
+    Apart: _Statement.state_aparts,
+    AnyOf: _Statement.state_any_ofs,
 }
 
 

@@ -1,17 +1,19 @@
 """The 0/1 linear lowering, for a fixed k: the paper's Section 3.1 as one sparse matrix."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from cabp_core.graph import Ints
 from cabp_core.labeling import Labels
+from cabp_core.problem import AnyOf, Apart
 from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_models.lowering import Handlers, lower
 from cabp_models.model import Model
+from cabp_models.span_rows import any_of_rows, apart_rows
 
 Floats = NDArray[np.float64]
 
@@ -125,47 +127,59 @@ def vertices_rows(model: Model, holds: Any, sizes: ArrayLike = 1) -> tuple[Any, 
 
 def linear_size(model: Model) -> LinearSize:
     """The size of `lower_to_linear(model)`, without building it."""
-    variables, cyclic_rows = model.placed * model.n, model.own_graph.m * model.runs
-    counted = any(model.uses)
-    nonzeros = (1 + counted) * variables + 2 * cyclic_rows * min(model.k, model.n)
-    return LinearSize(variables, model.placed + counted * model.n + cyclic_rows, nonzeros)
+    variables, counted = model.placed * model.n, any(model.uses)
+    rows, nonzeros = model.placed + counted * model.n, (1 + counted) * variables
+    for graph, width, runs in model.separations:
+        rows += graph.m * runs
+        nonzeros += graph.m * runs * 2 * width
+    for spans in apart_rows(model), any_of_rows(model):
+        rows += spans.count
+        nonzeros += spans.labels
+    return LinearSize(variables, rows, nonzeros)
 
 
-@dataclass
 class _Rows:
-    """Each table lists the columns of some rows, which are to add up to 1, or more, or less."""
+    """Blocks of rows, each of which is to add up to exactly 1, at least 1, or at most 1."""
 
-    x: Ints
-    """Entry [v, l - 1] is the column of vertex v and label l."""
-    exactly: list[Ints]
-    at_least: list[Ints] = field(default_factory=list)
-    at_most: list[Ints] = field(default_factory=list)
-    upper: Floats = field(init=False)
+    def __init__(self, model: Model, index: Any) -> None:
+        self._x = np.arange(model.placed * model.n, dtype=index).reshape(-1, model.n)
+        """Entry [v, l - 1] is the column of vertex v and label l."""
+        self.exactly = [self._sums(self._x)]  # LABELS
+        self.at_least: list[Any] = []
+        self.at_most: list[Any] = []
 
     def add_uses(self, model: Model) -> None:
         match model.uses:
             case 1, 1:
-                self.exactly.insert(0, self.x.T)
+                self.exactly.insert(0, self._sums(self._x.T))
             case 1, None:
-                self.at_least.append(self.x.T)
+                self.at_least.append(self._sums(self._x.T))
             case 0, 1:
-                self.at_most.append(self.x.T)
+                self.at_most.append(self._sums(self._x.T))
 
     def add_spread(self, model: Model) -> None:
-        offsets = np.arange(model.n, dtype=self.x.dtype)
-        runs = np.sort((offsets[: model.runs, None] + offsets[: model.k]) % model.n, axis=1)
-        # Indexed by edge, first label of the run, end of the edge, and label within the run.
-        columns = self.x[model.own_graph.edges, 0][:, None, :, None] + runs[None, :, None, :]
-        self.at_most.append(columns.reshape(-1, 2 * runs.shape[1]))
+        offsets = np.arange(model.n, dtype=self._x.dtype)
+        for graph, width, count in model.separations:
+            runs = np.sort((offsets[:count, None] + offsets[:width]) % model.n, axis=1)
+            # The axes are the edge, the run, the end of the edge, and the label within the run.
+            columns = self._x[graph.edges, 0][:, None, :, None] + runs[None, :, None, :]
+            self.at_most.append(self._sums(columns.reshape(-1, 2 * width)))
 
     def bar_labels(self, model: Model) -> None:
         self.upper = model.allowed().ravel().astype(np.float64)
+
+    def _sums(self, columns: Ints) -> Any:
+        starts = np.arange(len(columns) + 1, dtype=self._x.dtype) * columns.shape[1]
+        entries = np.ones(columns.size, np.int8), columns.ravel(), starts
+        return csr_array(entries, shape=(len(columns), self._x.size))
 
 
 _HANDLERS: Handlers[_Rows] = {
     Uses: _Rows.add_uses,
     Spread: _Rows.add_spread,
     Within: _Rows.bar_labels,
+    Apart: lambda rows, model: rows.at_most.append(apart_rows(model).over_labels()),
+    AnyOf: lambda rows, model: rows.at_least.append(any_of_rows(model).over_labels()),
 }
 
 
@@ -184,14 +198,9 @@ def lower_to_assignment(model: Model) -> Programme:
 
 
 def _build(model: Model, handlers: Handlers[_Rows], index: Any) -> LinearModel:
-    x = np.arange(model.placed * model.n, dtype=index).reshape(-1, model.n)
-    rows = lower(model, handlers, _Rows(x, exactly=[x]))
-    tables = [*rows.exactly, *rows.at_least, *rows.at_most]
-    widths = np.concatenate([[0], *(np.full(len(table), table.shape[1]) for table in tables)])
-    columns = np.concatenate([table.ravel() for table in tables])
-    matrix = csr_array(
-        (np.ones(len(columns)), columns, np.cumsum(widths, dtype=index)),
-        shape=(len(widths) - 1, x.size),
-    )
-    equalities, covers = sum(map(len, rows.exactly)), sum(map(len, rows.at_least))
-    return LinearModel(model.n, matrix, equalities, rows.upper, covers)
+    rows = lower(model, handlers, _Rows(model, index))
+    blocks = [*rows.exactly, *rows.at_least, *rows.at_most]
+    matrix = vstack([block for block in blocks if block.shape[0]], "csr", np.float64)
+    equalities = sum(block.shape[0] for block in rows.exactly)
+    covers = sum(block.shape[0] for block in rows.at_least)
+    return LinearModel(model.n, csr_array(matrix), equalities, rows.upper, covers)

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from textwrap import fill
 
+from cabp_core.features import Feature
+from cabp_core.problem import AnyOf, Apart
 from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_core.settings import Host
 from cabp_models.integer import IntegerModel
@@ -32,10 +34,10 @@ edge = [|
 |];
 """
 _SPREAD = """\
-% The ends of an edge are at least k apart{both_ways}.
+% The ends of an edge are at least {distance} apart{both_ways}.
 constraint forall(e in EDGE)(
   let {{ var int: arc = abs(label[edge[e, 1]] - label[edge[e, 2]]) }}
-  in arc >= k{other_arc}
+  in arc >= {needed}{other_arc}
 );"""
 _USES: dict[tuple[int, int | None], tuple[str, str]] = {
     (1, 1): ("once", "all_different(label)"),
@@ -83,13 +85,44 @@ def _write_uses(paragraphs: list[str], model: Model) -> None:
 def _write_spread(paragraphs: list[str], model: Model) -> None:
     wraps = model.host is Host.CYCLE
     both_ways = ", both ways round the cycle" if wraps else ""
-    other_arc = " /\\ n - arc >= k" if wraps else ""
-    paragraphs.append(_SPREAD.format(both_ways=both_ways, other_arc=other_arc))
+    distance = needed = "k"
+    if Feature.WEIGHTS in model.features:
+        distance, needed = "its weight times k", "weight[e] * k"
+        paragraphs.append(fill(f"array[EDGE] of int: weight = {model.weights.tolist()};", 80))
+    other_arc = f" /\\ n - arc >= {needed}" if wraps else ""
+    paragraphs.append(
+        _SPREAD.format(distance=distance, needed=needed, both_ways=both_ways, other_arc=other_arc)
+    )
 
 
 def _write_within(paragraphs: list[str], model: Model) -> None:
-    if lines := [f"constraint {_is_within(within)};" for within in model.restrictions]:
-        paragraphs.append("\n".join(["% Symmetry breaking, or side constraints.", *lines]))
+    conditions = map(_is_within, model.restrictions)
+    _require(paragraphs, "Symmetry breaking, or side constraints.", conditions)
+
+
+def _write_aparts(paragraphs: list[str], model: Model) -> None:
+    conditions = []
+    for apart in model.constraints.of(Apart):
+        gap = f"abs(label[{apart.first + 1}] - label[{apart.second + 1}])"
+        distance = f"min({gap}, n - {gap})" if model.host is Host.CYCLE else gap
+        if apart.at_least:
+            conditions.append(f"{distance} >= {apart.at_least}")
+        if apart.at_most is not None:
+            conditions.append(f"{distance} <= {apart.at_most}")
+    _require(paragraphs, "Distances between pairs.", conditions)
+
+
+def _write_any_ofs(paragraphs: list[str], model: Model) -> None:
+    conditions = (
+        " \\/ ".join(_is_within(Within.among(*each)) for each in any_of.alternatives) or "false"
+        for any_of in model.constraints.of(AnyOf)
+    )
+    _require(paragraphs, "Alternatives.", conditions)
+
+
+def _require(paragraphs: list[str], comment: str, conditions: Iterable[str]) -> None:
+    if lines := [f"constraint {condition};" for condition in conditions]:
+        paragraphs.append("\n".join([f"% {comment}", *lines]))
 
 
 def _is_within(within: Within) -> str:
@@ -99,7 +132,13 @@ def _is_within(within: Within) -> str:
     return f"{label} in {' union '.join(f'{a}..{b}' for a, b in within.labels.spans)}"
 
 
-_HANDLERS: Handlers[list[str]] = {Uses: _write_uses, Spread: _write_spread, Within: _write_within}
+_HANDLERS: Handlers[list[str]] = {
+    Uses: _write_uses,
+    Spread: _write_spread,
+    Within: _write_within,
+    Apart: _write_aparts,
+    AnyOf: _write_any_ofs,
+}
 
 
 def _warm_start(integer: IntegerModel) -> str:

@@ -2,16 +2,16 @@
 
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cabp_core.errors import VerificationError
-from cabp_core.features import Feature, Features
+from cabp_core.features import RELATIONS, Feature, Features
 from cabp_core.graph import Graph, Instance, Ints
-from cabp_core.labeling import Labels, check_labels, distances
+from cabp_core.labeling import Labels, check_labels
 from cabp_core.problem import PLAIN, LabelSet, Problem
 from cabp_core.problem.constraints import (
     ONCE_AT_LEAST,
@@ -32,6 +32,15 @@ __all__ = ["Model", "Within"]
 
 # The copies of a model share one padded graph, and with it the tables that a graph caches.
 _PADDED: WeakKeyDictionary[Graph, Graph] = WeakKeyDictionary()
+
+
+class Separation(NamedTuple):
+    """CYCLIC-k for some edges: none lies within a run of `width` labels."""
+
+    graph: Graph
+    width: int
+    runs: int
+    """The host has so many such runs. They start at the labels 1, 2, and so on."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +84,9 @@ class Model:
             constraints = constraints.replacing(Uses, [ONCE_AT_MOST])
         if constraints.uses == ONCE_AT_MOST and n < graph.n:
             raise ValueError(f"{n} labels are too few for {graph.n} vertices")
-        return cls(graph, 1, host.widest(n), symmetry, host=host, labels=n, constraints=constraints)
+        lowest = 0 if constraints.features & RELATIONS else 1
+        highest = max(1, host.widest(n) // constraints.spread.heaviest)
+        return cls(graph, lowest, highest, symmetry, host=host, labels=n, constraints=constraints)
 
     @classmethod
     def of(
@@ -169,13 +180,43 @@ class Model:
 
     @property
     def circumference(self) -> int:
-        """A line is part of a cycle this long: the way round the back is never shorter than k."""
-        return self.n if self.host is Host.CYCLE else self.n - 1 + max(self.highest_k, 2)
+        """A line is part of a cycle this long, on which the way round the back suits any edge."""
+        return self.circumference_for(self.highest_k * self.constraints.spread.heaviest)
+
+    def circumference_for(self, distance: int) -> int:
+        return self.n if self.host is Host.CYCLE else self.n - 1 + max(distance, 2)
+
+    @property
+    def weights(self) -> Ints:
+        """There is one for each edge. Without weights, each is 1."""
+        weights = self.constraints.spread.weights
+        return np.ones(self.own_graph.m, np.int32) if weights is None else weights
+
+    @property
+    def may_be_infeasible(self) -> bool:
+        """If so, k starts at 0, which asks whether there is any labeling."""
+        return bool(self.features & RELATIONS)
+
+    @property
+    def separations(self) -> list[Separation]:
+        """CYCLIC-k at the fixed k, from the narrowest run to the widest. At 0 it asks nothing."""
+        graph, n = self.own_graph, self.n
+        if Feature.WEIGHTS in self.features:
+            widths = np.minimum(self.weights.astype(np.int64) * min(self.k, n), n)
+            graphs = {
+                w: Graph(graph.n, graph.edges[widths == w]) for w in np.unique(widths).tolist()
+            }
+        else:
+            graphs = {min(self.k, n): graph}
+        return [Separation(own, width, self._runs(width)) for width, own in graphs.items() if width]
 
     @property
     def runs(self) -> int:
         """How many runs of k labels the host has. They start at the labels 1, 2, and so on."""
-        return self.n if self.host is Host.CYCLE else self.n - min(self.k, self.n) + 1
+        return self._runs(min(self.k, self.n))
+
+    def _runs(self, width: int) -> int:
+        return self.n if self.host is Host.CYCLE else self.n - width + 1
 
     @property
     def features(self) -> Features:
@@ -239,8 +280,13 @@ class Model:
         return np.concatenate([own, np.setdiff1d(np.arange(1, self.n + 1, dtype=np.int32), own)])
 
     def value_of(self, labels: ArrayLike) -> int:
-        """The smallest distance on the host over the edges. See `allows` for the restrictions."""
-        return int(distances(self.completed(labels), self.own_graph.edges, self.host, self.n).min())
+        """The highest k that the edges allow. See `allows` for the other constraints."""
+        return int(self.edge_values(self.completed(labels)).min())
+
+    def edge_values(self, labels: Labels) -> Ints:
+        """Each edge's length on the host, over its weight."""
+        candidate = Candidate(labels, self.host, self.n)
+        return self.constraints.spread.values(candidate, self.own_graph.edges)
 
     def any_labeling(self) -> Labels:
         """A labeling with allowed labels, of any value. Raises `ValueError` if there is none."""

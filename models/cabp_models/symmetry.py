@@ -8,9 +8,11 @@ from cabp_core.problem.constraints import Within
 from cabp_core.problem.label_set import LabelSet
 from cabp_core.settings import Host, Symmetry
 
-TURNS_FREELY = Scope(SHARING | {Feature.SPARE_LABELS})
+# Weights and Apart speak only of distances, which a rotation or a reflection keeps. AnyOf does not.
+_OF_DISTANCES = frozenset({Feature.WEIGHTS, Feature.APART})
+TURNS_FREELY = Scope(SHARING | {Feature.SPARE_LABELS}).also(_OF_DISTANCES)
 """Where `break_free_cycle` is right."""
-MAY_REFLECT = DISTINCT_OR_SHARED
+MAY_REFLECT = DISTINCT_OR_SHARED.also(_OF_DISTANCES)
 """Where `break_reflection` is right."""
 
 

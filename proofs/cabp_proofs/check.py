@@ -9,8 +9,14 @@ from typing import Any
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
-from cabp_core.result import FORMATS, InconsistentResult, Result
-from cabp_core.verification import Evidence, Verification, problem_of, verify_results
+from cabp_core.result import FORMATS, InconsistentResult, Result, Status
+from cabp_core.verification import (
+    Evidence,
+    Verification,
+    problem_of,
+    results_by_problem,
+    verify_results,
+)
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound, distrusting, require
 from cabp_proofs.certificate import INDEX, PROOF, problem_digest
@@ -30,6 +36,8 @@ def check_certificate(
     The certificate must be for `problem`, if one is given.
     """
     index, result = _read(folder / INDEX)
+    if result.status is Status.INFEASIBLE:
+        return _check_infeasible(instance, problem, index, result, folder, export)
     labeling = verify_results(instance, [result], problem)
     claimed = result.upper_bound
     evidence, finding = _check_bound(instance, labeling.problem, index, result, folder, export)
@@ -41,6 +49,20 @@ def check_certificate(
         f" the upper bound {claimed} {finding}"
     )
     return replace(labeling, message=message, upper_bound=claimed, evidence=evidence)
+
+
+def _check_infeasible(
+    instance: Instance,
+    asked: Problem | None,
+    index: dict[str, Any],
+    result: Result,
+    folder: Path,
+    export: Path | None,
+) -> Verification:
+    [problem] = results_by_problem(instance, [result], asked)
+    evidence, finding = _check_bound(instance, problem, index, result, folder, export)
+    message = f"{instance.name} has no labeling on {problem}; that claim {finding}"
+    return Verification(-1, message, {}, -1, evidence, problem=problem)
 
 
 def check_bound_alone(
@@ -69,7 +91,8 @@ def _check_bound(
         bound, how = check_witness(model, result.bound_source, witness, folder, export)
         require(bound.value <= claimed, f"its witness proves only {bound.value}")
     except VerificationError as error:
-        raise VerificationError(f"the upper bound {claimed} is not proven: {error}") from None
+        claim = "infeasibility" if claimed < 0 else f"the upper bound {claimed}"
+        raise VerificationError(f"{claim} is not proven: {error}") from None
     verb = "is checked" if bound.evidence is Evidence.CHECKED else "rests on a cited theorem"
     return bound.evidence, f"{verb} ({bound.source}; {how})"
 

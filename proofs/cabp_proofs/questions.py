@@ -91,7 +91,8 @@ def hall_system(
 
 def _at(model: Model, k: int, symmetry: str, anchors: Sequence[int] | None) -> Model:
     """The model itself drops whatever symmetry breaking its problem does not allow."""
-    model = replace(model.at(whole(k, 1, model.widest)), symmetry=Symmetry(symmetry), anchors=None)
+    k = whole(k, 0 if model.may_be_infeasible else 1, model.widest)
+    model = replace(model.at(k), symmetry=Symmetry(symmetry), anchors=None)
     if anchors is None:
         return model
     first, second = vertices_of(model.graph, anchors).tolist()

@@ -1,11 +1,12 @@
 """Every `bound_source` that can be checked, with the problems for which its argument is sound.
 
 An argument that reads only `model.graph` sees spare labels as vertices without edges. Any may
-ignore fixed and allowed labels and the demand for no holes, which can only lower the optimum.
+ignore fixed and allowed labels, the demand for no holes, weights, Apart and AnyOf, which can only
+lower the optimum. A formula takes its symmetry breaking from the model, which has looked at them.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,8 +17,10 @@ from cabp_core.features import (
     DISTINCT_OR_SHARED,
     DISTINCT_OR_SHARED_ON_A_CYCLE,
     DISTINCT_OR_SHARED_ON_A_LINE,
+    NARROWING,
     NO_HOLE_ON_A_LINE,
     SHARED,
+    Features,
     Scope,
 )
 from cabp_models.cnf.encodings import ENCODINGS
@@ -59,9 +62,11 @@ class Argument:
     """It takes this result from the literature on trust."""
     least_clauses: Callable[[Model, Mapping[str, Any]], int] = lambda model, witness: 0
     """A low estimate of its formula's size, because even an exact count takes memory."""
+    ignores: Features = NARROWING
+    """Beside its scope, it is sound with these features, whether or not it uses them."""
 
     def is_sound_for(self, model: Model) -> bool:
-        return self.scope.covers(model.features)
+        return self.scope.covers(model.features - self.ignores)
 
 
 def _of_graph(scope: Scope, argument: Callable[..., Bound], theorem: str = "") -> Argument:
@@ -71,8 +76,10 @@ def _of_graph(scope: Scope, argument: Callable[..., Bound], theorem: str = "") -
     return Argument(derive, scope, theorem)
 
 
-def _widest(model: Model) -> Bound:
-    return trivial_bound(model.graph, model.host, model.n)
+def widest_bound(model: Model) -> Bound:
+    """The heaviest edge is no longer than the host allows."""
+    bound = trivial_bound(model.graph, model.host, model.n)
+    return replace(bound, value=bound.value // model.constraints.spread.heaviest)
 
 
 def _independence(model: Model, root: int, k: int) -> Bound:
@@ -92,7 +99,7 @@ def _for_each_label(model: Model, witness: Mapping[str, Any]) -> int:
 
 
 def _for_each_label_of_each_run(model: Model, witness: Mapping[str, Any]) -> int:
-    return model.n * (model.placed + model.graph.m * whole(witness["k"], 1, model.widest))
+    return model.n * (model.placed + model.graph.m * whole(witness["k"], 0, model.widest))
 
 
 def _encoding(name: str) -> Argument:
@@ -103,7 +110,7 @@ def _encoding(name: str) -> Argument:
 _HARPER = "Harper's vertex-isoperimetric theorem"
 
 SOURCES: dict[str, Argument] = {
-    "half-cycle": Argument(_widest, DISTINCT_OR_SHARED_ON_A_CYCLE),
+    "half-cycle": Argument(widest_bound, DISTINCT_OR_SHARED_ON_A_CYCLE),
     "clique": _of_graph(DISTINCT_ON_A_CYCLE, clique_bound),
     "walk": _of_graph(DISTINCT_ON_A_CYCLE, walk_bound),
     "odd-cycle": _of_graph(DISTINCT_ON_A_CYCLE, odd_cycle_bound),
@@ -113,7 +120,7 @@ SOURCES: dict[str, Argument] = {
     "isoperimetry": _of_graph(DISTINCT_ON_A_CYCLE, isoperimetric_bound),
     "hypercube": _of_graph(DISTINCT_ON_A_CYCLE, hypercube_bound, _HARPER),
     "theorem:hypercube": _of_graph(DISTINCT_ON_A_CYCLE, hypercube_theorem_bound, _HARPER),
-    "line-length": Argument(_widest, DISTINCT_OR_SHARED_ON_A_LINE),
+    "line-length": Argument(widest_bound, DISTINCT_OR_SHARED_ON_A_LINE),
     "line-cliques": _of_graph(DISTINCT_ON_A_LINE, line_cliques_bound),
     "line-degree": _of_graph(DISTINCT_ON_A_LINE, line_degree_bound),
     "line-balance": _of_graph(DISTINCT_ON_A_LINE, balance_bound),
@@ -126,7 +133,9 @@ SOURCES: dict[str, Argument] = {
     "shared-odd-cycle": Argument(shared_odd_cycle_bound, SHARED),
     "no-hole-cliques": Argument(no_hole_cliques_bound, NO_HOLE_ON_A_LINE),
     "no-hole-middle": Argument(no_hole_middle_bound, NO_HOLE_ON_A_LINE),
-    "buckets": Argument(bucket_question, Scope(), least_clauses=_for_each_label),
+    "buckets": Argument(
+        bucket_question, Scope(), least_clauses=_for_each_label, ignores=frozenset()
+    ),
     "sat:hall": Argument(hall_question, DISTINCT, least_clauses=_for_each_label),
     "cubes": Argument(cover_of, DISTINCT, least_clauses=_for_each_label),
     **{f"sat:{name}": _encoding(name) for name in ENCODINGS},

@@ -7,7 +7,7 @@ from pathlib import Path
 from cabp_core.graph import Instance
 from cabp_core.output import write_text
 from cabp_core.problem import Problem
-from cabp_core.span import FORMAT, SpanResult, SpanStatus, fewest_labels, require_kind
+from cabp_core.span import SpanResult, SpanStatus, fewest_labels, require_kind
 from cabp_core.verification import Evidence, Verification, problem_of, verify_labeling
 from cabp_proofs.bound import require
 from cabp_proofs.certificate import INDEX
@@ -18,7 +18,7 @@ BELOW = "below"
 
 
 def write_span(folder: Path, found: SpanResult) -> None:
-    index = found.to_json() | {"certificate_format": FORMAT, "witness": None}
+    index = found.to_json() | {"certificate_format": found.format, "witness": None}
     write_text(folder / INDEX, json.dumps(index) + "\n")
 
 
@@ -42,7 +42,7 @@ def check_span(
     result, distance, least = found.result, found.distance, found.lower_bound
     require(result.graph_sha256 == instance.sha256, "the span is for another graph")
     require(result.vertices == instance.graph.n, "the span has the wrong number of vertices")
-    kind = replace(result.problem, labels=None)
+    kind = problem_of(instance, replace(result, problem=replace(result.problem, labels=None)))
     require_kind(kind)
     require(asked in (None, kind, result.problem), f"the span is for another problem: {kind}")
     evidence, finding = None, "is not checked, as only a certificate holds a proof"

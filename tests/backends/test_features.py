@@ -11,7 +11,6 @@ import cabp
 import support
 from cabp_backends.auto.portfolio import Auto
 from cabp_backends.registry import backend_names, get_backend
-from cabp_backends.solve import solve
 from cabp_backends.span import least_span
 from cabp_backends.supervisor.incumbent import Incumbent
 from cabp_core.features import DISTINCT_LABELS
@@ -47,7 +46,7 @@ def test_every_back_end_and_variant_refuses_it():
     for name in backend_names():
         for spec in [name, *(f"{name}:{variant}" for variant in get_backend(name).variants)]:
             with refusal():
-                solve(WHEEL, spec, cabp.Settings(), problem=PROBLEM)
+                cabp.solve(WHEEL, spec, constraints=[OddLabelsTwice()])
             with refusal():
                 get_backend(spec).check_model(MODEL)
 
@@ -74,6 +73,10 @@ def test_every_lowering_and_export_refuses_it(tmp_path):
 
 
 def test_verify_and_span_refuse_it():
+    with refusal():
+        cabp.verify(WHEEL, {v: v + 1 for v in range(9)}, constraints=[OddLabelsTwice()])
+    with refusal():
+        cabp.span(WHEEL, 2, constraints=[OddLabelsTwice()])
     with refusal():
         verify_labeling(WHEEL, {v: v + 1 for v in range(9)}, PROBLEM)
     with refusal():

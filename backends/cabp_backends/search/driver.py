@@ -75,7 +75,9 @@ class State:
     def of(cls, model: Model) -> Self:
         """A random graph of mean degree d is easily coloured with 2 + d/2 colours."""
         colours = (1 if model.host is Host.LINE else 2) + model.graph.m / model.placed
-        return cls(model.range_of_k, model.range_of_k, model.n / colours)
+        return cls(
+            model.range_of_k, model.range_of_k, model.n / (colours * float(model.weights.mean()))
+        )
 
     def is_running(self, k: int) -> bool:
         return any(probe.k == k for probe in self.running)

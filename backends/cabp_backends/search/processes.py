@@ -55,7 +55,7 @@ class _Processes:
         over = self.failure or (self.out_of_time and not at_work)
         state.undecided = range(0) if over else self._undecided()
         state.lanes = 0 if self.out_of_time else self._lanes
-        state.has_labeling = self._run.best.value > 0
+        state.has_labeling = self._run.best.labels is not None
         typical = min(max(round(state.guess), state.undecided.start), state.undecided.stop - 1)
         size = self._estimate(typical) if state.undecided else 0
         state.seconds_to_build = size / _MEGABYTES_BUILT_PER_SECOND

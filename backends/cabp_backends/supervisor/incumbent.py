@@ -7,12 +7,15 @@ import numpy as np
 
 from cabp_backends.job import Standing
 from cabp_core.errors import VerificationError
-from cabp_core.labeling import Labels, distances
+from cabp_core.features import Feature
+from cabp_core.labeling import Labels
 from cabp_core.result import TracePoint
 from cabp_core.verification import Evidence
 from cabp_models.model import Model
-from cabp_proofs.bound import Bound, trivial_bound
-from cabp_proofs.sources import SOURCES
+from cabp_proofs.bound import Bound
+from cabp_proofs.sources import SOURCES, widest_bound
+
+_MAY_HAVE_ZERO = {Feature.SHARED_LABELS, Feature.WEIGHTS}
 
 
 class Contradiction(Exception):
@@ -21,8 +24,7 @@ class Contradiction(Exception):
 
 def crowding(model: Model, labels: Labels) -> list[int]:
     """Count the edges of each length, from 0 up. In the order of lists, less is better."""
-    lengths = distances(labels, model.own_graph.edges, model.host, model.n)
-    return list(np.bincount(lengths, minlength=model.n).tolist())
+    return list(np.bincount(model.edge_values(labels), minlength=model.n).tolist())
 
 
 class Incumbent:
@@ -30,7 +32,7 @@ class Incumbent:
         self._model, self.started = model, started
         self.value = 0
         self.labels: Labels | None = None
-        self.bound = trivial_bound(model.graph, model.host, model.n)
+        self.bound = widest_bound(model)
         self.checked_bound = self.bound.value
         """This is the lowest bound that a checker could confirm."""
         self._wants_evidence = wants_evidence
@@ -38,10 +40,15 @@ class Incumbent:
         self.polishing = False
         """Whether a labeling of the same value counts as better if it is less crowded."""
         self.trace: list[TracePoint] = []
+        self._settle_zero()
 
     @property
     def reached(self) -> int | None:
         return None if self.labels is None else self.value
+
+    def meets(self, bound: int) -> bool:
+        """Whether that upper bound leaves nothing to look for. At -1, no labeling exists."""
+        return bound == (-1 if self.labels is None else self.value)
 
     @property
     def standing(self) -> Standing:
@@ -75,19 +82,29 @@ class Incumbent:
             self._record(bound.source)
         elif bound.value == self.bound.value and bound.is_surer_than(self.bound):
             self.bound = bound
-        if bound.value == 0 and self._model.shared:
+        self._settle_zero()
+
+    def _settle_zero(self) -> None:
+        if self.bound.value == 0 and self._model.features & _MAY_HAVE_ZERO:
             self.offer_any_labeling()
 
     def offer_any_labeling(self) -> None:
-        """No solver is asked for value 0, which any labeling has."""
-        self.offer_labeling(self._model.any_labeling(), 0, "any-labeling")
+        """No solver is asked for value 0, unless it is a question whether any labeling exists."""
+        if not self._model.may_be_infeasible:
+            self.offer_labeling(self._model.any_labeling(), 0, "any-labeling")
+
+    def _surely_reached(self) -> int:
+        """Some labeling has this value, though none has been found."""
+        model = self._model
+        if model.may_be_infeasible:
+            return -1
+        return 0 if model.side_constraints or model.features & _MAY_HAVE_ZERO else 1
 
     def _record(self, source: str) -> None:
         refuted = self.bound
-        # Distinct labels without side constraints have value 1 or more.
-        reached = max(self.value, 0 if self._model.side_constraints or self._model.shared else 1)
+        reached = self._surely_reached() if self.labels is None else self.value
         if contradicted := reached > refuted.value:
-            self.bound = trivial_bound(self._model.graph, self._model.host, self._model.n)
+            self.bound = widest_bound(self._model)
             self.checked_bound = self.bound.value
             self.trace = [point._replace(upper_bound=self.bound.value) for point in self.trace]
         seconds = round(time.monotonic() - self.started, 3)

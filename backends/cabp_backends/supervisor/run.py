@@ -186,11 +186,11 @@ class Run(AbstractContextManager["Run"]):
 
     def check(self) -> None:
         """Raise `RunOver` if the run has its answer or must stop."""
-        value, bound = self.best.value, self.best.standing.upper_bound
+        standing = self.best.standing
         if not self.best.polishing:
-            if self.best.reached == bound:
+            if self.best.meets(standing.upper_bound):
                 raise RunOver(StopReason.PROVED)
-            if value >= self.model.highest_k or bound < self.model.lowest_k:
+            if not standing.undecided(self.model):
                 raise RunOver(StopReason.RANGE_EXHAUSTED)
         if self.request.cancel and self.request.cancel.is_set():
             raise RunOver(StopReason.INTERRUPTED)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cabp.cli.commands.graph_argument import add_graph_argument, load_graph
+from cabp.cli.commands.graph_argument import add_graph_argument, load_graph_of
 from cabp.cli.common import ExitCode, notice, settings_from
 from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_problem_arguments, problem_from, states_a_problem
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
 
     settings = settings_from(args, time_limit=DEFAULT_CONFIRMATION_SECONDS)
     backends = backends_in(args.backends or DEFAULT_BACKENDS)
-    instance = load_graph(args)
+    instance = load_graph_of(args, args.claim)
     problem = problem_from(args, instance) if states_a_problem(args) else None
     claim = read_claim(instance, args.claim, problem)
     with interruptible() as cancel, showing_compilation() as show:

@@ -48,4 +48,4 @@ def _export(args: argparse.Namespace, path: Path) -> None:
     symmetry = settings_from(args).symmetry
     instance = load_graph(args)
     model = Model.of(instance, problem_from(args, instance), symmetry)
-    export(model.at(whole_number("k", args.k, 1)), args.format, path, instance, args.encoding)
+    export(model.at(whole_number("k", args.k, 0)), args.format, path, instance, args.encoding)

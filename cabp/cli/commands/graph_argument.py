@@ -55,6 +55,14 @@ def load_graph(args: argparse.Namespace) -> "Instance":
     return load_instance(args.graph, reading_options(args), notifier(args))
 
 
+def load_graph_of(args: argparse.Namespace, claim: Path | None) -> "Instance":
+    """If the claim is about weights, the graph's own are read, so that the two can be compared."""
+    from cabp.claims import weights_of
+
+    weighted = args.weighted or weights_of(claim)
+    return load_graph(argparse.Namespace(**vars(args) | {"weighted": weighted}))
+
+
 def load_graphs(args: argparse.Namespace) -> "Instances":
     """Load the graphs for a command that also takes a stream of many."""
     from cabp_instances.locate import load_instances

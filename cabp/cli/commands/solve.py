@@ -20,6 +20,7 @@ from cabp_core.errors import InputError
 
 if TYPE_CHECKING:
     from cabp_core.graph import Instance
+    from cabp_core.problem import Problem
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -72,14 +73,27 @@ def run(args: argparse.Namespace) -> int:
                 on_progress=on_progress,
                 on_compiling=on_compiling if args.time_limit is None else None,
             )
-        if args.certificate and not result.labeling:
+        if args.certificate and result.status == "unknown":
             notice(f"no certificate is written to {args.certificate}: there is no labeling")
         figures = {
             "value": "none" if result.value is None else str(result.value),
             "upper bound": f"{result.upper_bound} ({result.bound_source})",
         }
+        if result.status == "infeasible":
+            figures = {"value": "none", "refuted by": result.bound_source}
         deliver(instance, result, result.to_json(), figures, args)
     if result.value == 0:
-        cure = "; cabp span --shared --distance 1 finds how many labels avoid that"
-        notice(f"value 0: some neighbours share a label{'' if problem.allowed else cure}")
+        notice(_why_zero(problem))
     return exit_code(result)
+
+
+def _why_zero(problem: "Problem") -> str:
+    cause = (
+        "some edge is shorter than its weight"
+        if problem.weighted
+        else "some neighbours share a label"
+    )
+    if problem.allowed or problem.relations:
+        return f"value 0: {cause}"
+    flags = " ".join(f"--{flag}" for flag in ("shared", "weighted") if getattr(problem, flag))
+    return f"value 0: {cause}; cabp span {flags} --distance 1 finds how many labels avoid that"

@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_backend_argument(parser)
     add = add_host_and_sharing(parser)
     add("-k", "--distance", type=int, required=True, metavar="K", help="between any two neighbours")
+    add("--apart", action="append", default=[], help=argparse.SUPPRESS)  # It is refused in words.
     add_settings_arguments(parser, maximises=False)
     add_output_arguments(parser)
 

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graph
+from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graph_of
 from cabp.cli.common import ExitCode, notice
 from cabp.cli.problem_flags import (
     add_problem_arguments,
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> int:
     check_outputs([args.output], inputs=[args.graph, args.claim, *problem_files(args)])
     check_export(args.claim, args.export)
     try:
-        instance = load_graph(args)
+        instance = load_graph_of(args, args.claim)
     except InputError as error:  # the two files are easily swapped
         raise InputError(f"{error} (reading the first argument, GRAPH)") from None
     demands_a_problem = states_a_problem(args) or args.require_optimal

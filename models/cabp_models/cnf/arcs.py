@@ -4,6 +4,7 @@ The window encoding has an arc for each label. The relaxations have fewer, and s
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -19,23 +20,30 @@ class Stretch(NamedTuple):
     length: int
 
 
+def order_literals(template: Template) -> list[int]:
+    """Make exactly one input true. Entry i is true if it is input i or a later one, from 0 on.
+
+    The first entry is always true, and there is one more at the end, which never is.
+    """
+    always, *middle = template.new_variables(len(template.inputs))
+    literals = [always, *middle, -always]
+    template.add(always)
+    for here, (reached, passed) in zip(template.inputs, pairwise(literals), strict=True):
+        template.add(-passed, reached)
+        template.add(-here, reached)
+        template.add(-here, -passed)
+        template.add(here, -reached, passed)
+    return literals
+
+
 class Placement:
     """Starts an assembly. Its first variables say, vertex by vertex, "v is on arc a"."""
 
     def __init__(self, vertices: int, arcs: int, stretches: Sequence[Stretch]) -> None:
         self.assembly, self._n, self._arcs = Assembly(vertices * arcs), vertices, arcs
         self._vertex = vertex = Template(arcs)
-        # Entry a says "on arc a or a later one". The two ends are constants.
-        always, *middle = vertex.new_variables(arcs)
-        self._from = [always, *middle, -always]
-        vertex.add(always)
-        for arc, here in enumerate(vertex.inputs):
-            reached, passed = self._from[arc : arc + 2]
-            vertex.add(-passed, reached)
-            vertex.add(-here, reached)
-            vertex.add(-here, -passed)
-            vertex.add(here, -reached, passed)
-        self._within = {stretch: self._define(stretch) for stretch in stretches}
+        self._from = order_literals(vertex)
+        self._within = {stretch: self._define(stretch) for stretch in dict.fromkeys(stretches)}
         self._vertices = self.assembly.copy(vertex, vertices, lambda v: self.on(v[:, None]))
 
     def separate(self, edges: Ints, stretches: Sequence[Stretch]) -> None:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from cabp_core.graph import Ints
+from cabp_core.problem import AnyOf, Apart
 from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_models.cnf.at_most_one import AtMostOne, product_of_counters
-from cabp_models.cnf.formula import Formula
+from cabp_models.cnf.formula import Formula, label_variable
+from cabp_models.cnf.relations import add_any_ofs, add_aparts
 from cabp_models.cnf.template import Assembly, Template
 from cabp_models.lowering import Handlers, lower
 from cabp_models.model import Model
@@ -19,18 +19,14 @@ def assemble(model: Model, add_spread: Callable[[Assembly, Model], None]) -> For
 
     Units go first so that a solver simplifies the other clauses as it reads them.
     """
-    handlers: Handlers[Assembly] = {Within: _bar_labels, Uses: _add_uses, Spread: add_spread}
+    handlers: Handlers[Assembly] = {
+        Within: _bar_labels,
+        Uses: _add_uses,
+        Spread: add_spread,
+        Apart: add_aparts,
+        AnyOf: add_any_ofs,
+    }
     return lower(model, handlers, Assembly(model.placed * model.n)).formula()
-
-
-def label_variable(n: int, vertex: ArrayLike, offset: ArrayLike) -> Ints:
-    """`label_variables(n)[vertex, offset % n]`, without the table of n² entries."""
-    return np.asarray(np.multiply(vertex, n) + np.mod(offset, n) + 1, dtype=np.int32)
-
-
-def window_width(model: Model) -> int:
-    """k, except that no window holds more than the n labels there are."""
-    return min(model.k, model.n)
 
 
 def _bar_labels(assembly: Assembly, model: Model) -> None:
@@ -54,6 +50,13 @@ def _add_uses(assembly: Assembly, model: Model) -> None:
     if most:
         product_of_counters(label, label.inputs)
     assembly.copy(label, n, lambda offsets: label_variable(n, vertices, offsets[:, None]))
+
+
+def add_labels(assembly: Assembly, model: Model) -> None:
+    """LABELS: each vertex has one."""
+    n, vertex = model.n, Template(model.n)
+    exactly_one(vertex, vertex.inputs, product_of_counters)
+    assembly.copy(vertex, model.placed, lambda v: label_variable(n, v[:, None], np.arange(n)))
 
 
 def exactly_one(template: Template, literals: Sequence[int], at_most_one: AtMostOne) -> None:

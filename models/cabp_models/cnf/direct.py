@@ -7,9 +7,9 @@ import numpy as np
 
 from cabp_core.graph import Ints
 from cabp_core.settings import Host
-from cabp_models.cnf.assignment import assemble, exactly_one, label_variable, window_width
-from cabp_models.cnf.at_most_one import AtMostOne, product_of_counters
-from cabp_models.cnf.formula import Formula
+from cabp_models.cnf.assignment import add_labels, assemble
+from cabp_models.cnf.at_most_one import AtMostOne
+from cabp_models.cnf.formula import Formula, label_variable
 from cabp_models.cnf.template import Assembly, Template
 from cabp_models.model import Model
 
@@ -24,11 +24,11 @@ def pairwise_formula(model: Model) -> Formula:
 
 def _add_runs(at_most_one: AtMostOne, assembly: Assembly, model: Model) -> None:
     """For each edge and each run of k labels, at most one of the two ends' 2k variables."""
-    _add_labels(assembly, model)
-    k = window_width(model)
-    run = Template(2 * k)
-    at_most_one(run, run.inputs)
-    _for_each_edge(assembly, model, run, model.runs, range(k), range(k))
+    add_labels(assembly, model)
+    for graph, k, runs in model.separations:
+        run = Template(2 * k)
+        at_most_one(run, run.inputs)
+        _for_each_edge(assembly, model.n, graph.edges, run, runs, range(k), range(k))
 
 
 def _add_pairs(assembly: Assembly, model: Model) -> None:
@@ -36,14 +36,15 @@ def _add_pairs(assembly: Assembly, model: Model) -> None:
 
     So a pair is stated once, however many runs hold it. Pairs within a vertex are left to LABELS.
     """
-    _add_labels(assembly, model)
-    n, k = model.n, window_width(model)
-    if model.host is Host.CYCLE:
-        _for_each_edge(assembly, model, _exclusion(2 * k - 1), n, [0], range(1 - k, k))
-    else:  # the longer a step, the fewer labels have room for it
-        for step in range(1 - k, k):
-            here, there = max(0, -step), max(0, step)
-            _for_each_edge(assembly, model, _exclusion(1), n - abs(step), [here], [there])
+    add_labels(assembly, model)
+    n = model.n
+    for graph, k, _ in model.separations:
+        for_each_edge = partial(_for_each_edge, assembly, n, graph.edges)
+        if model.host is Host.CYCLE:
+            for_each_edge(_exclusion(2 * k - 1), n, [0], range(1 - k, k))
+        else:  # The longer a step is, the fewer labels have room for it.
+            for step in range(1 - k, k):
+                for_each_edge(_exclusion(1), n - abs(step), [max(0, -step)], [max(0, step)])
 
 
 def _exclusion(others: int) -> Template:
@@ -55,17 +56,10 @@ def _exclusion(others: int) -> Template:
     return exclusion
 
 
-def _add_labels(assembly: Assembly, model: Model) -> None:
-    """LABELS: each vertex has one."""
-    n = model.n
-    vertex = Template(n)
-    exactly_one(vertex, vertex.inputs, product_of_counters)
-    assembly.copy(vertex, model.placed, lambda v: label_variable(n, v[:, None], np.arange(n)))
-
-
 def _for_each_edge(
     assembly: Assembly,
-    model: Model,
+    n: int,
+    edges: Ints,
     template: Template,
     labels: int,
     steps_here: Sequence[int],
@@ -75,12 +69,11 @@ def _for_each_edge(
 
     Its inputs lie these steps from the label, at one end of the edge and then at the other.
     """
-    edges = model.own_graph.edges
     ends = np.repeat([0, 1], [len(steps_here), len(steps_there)])
     steps = np.array([*steps_here, *steps_there])
 
     def wiring(copies: Ints) -> Ints:
         edge, offset = np.divmod(copies[:, None], labels)
-        return label_variable(model.n, edges[edge, ends], offset + steps)
+        return label_variable(n, edges[edge, ends], offset + steps)
 
     assembly.copy(template, len(edges) * labels, wiring)

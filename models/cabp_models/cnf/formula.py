@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cabp_core.graph import Ints
 from cabp_core.labeling import Labels
@@ -24,6 +25,11 @@ class Formula:
 def label_variables(n: int, vertices: int | None = None) -> Ints:
     """Entry [v, l - 1] is the variable "vertex v has label l". They are the first ones."""
     return np.arange(1, (vertices or n) * n + 1, dtype=np.int32).reshape(-1, n)
+
+
+def label_variable(n: int, vertex: ArrayLike, offset: ArrayLike) -> Ints:
+    """`label_variables(n)[vertex, offset % n]`, without the table of n² entries."""
+    return np.asarray(np.multiply(vertex, n) + np.mod(offset, n) + 1, dtype=np.int32)
 
 
 def decode(n: int, literals: Sequence[int], vertices: int | None = None) -> Labels:

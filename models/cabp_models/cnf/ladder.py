@@ -10,11 +10,11 @@ from itertools import product
 import numpy as np
 
 from cabp_core.settings import Host
-from cabp_models.cnf.assignment import assemble, exactly_one, label_variable, window_width
+from cabp_models.cnf.assignment import add_labels, assemble, exactly_one
 from cabp_models.cnf.at_most_one import sequential_counter
-from cabp_models.cnf.formula import Formula
+from cabp_models.cnf.formula import Formula, label_variable
 from cabp_models.cnf.template import Assembly, Template
-from cabp_models.model import Model
+from cabp_models.model import Model, Separation
 
 
 class CyclicLadder:
@@ -78,21 +78,33 @@ def ladder_formula(model: Model) -> Formula:
 
 
 def _add_ladders(assembly: Assembly, model: Model) -> None:
-    n, edges = model.n, model.own_graph.edges
+    """A vertex has a ladder for each width among its edges. A sole ladder states LABELS too."""
+    separations = model.separations
+    is_sole = len(separations) == 1
+    if not is_sole:
+        add_labels(assembly, model)
+    for separation in separations:
+        _add_ladder(assembly, model, separation, with_labels=is_sole)
+
+
+def _add_ladder(
+    assembly: Assembly, model: Model, separation: Separation, *, with_labels: bool
+) -> None:
+    n, edges = model.n, separation.graph.edges
+    members = np.arange(model.placed) if with_labels else np.unique(edges)
     vertex = Template(n)
-    ladder = CyclicLadder(
-        vertex, vertex.inputs, window_width(model), wraps=model.host is Host.CYCLE
-    )
-    exactly_one(vertex, ladder.partition(), sequential_counter)  # LABELS
+    ladder = CyclicLadder(vertex, vertex.inputs, separation.width, wraps=model.host is Host.CYCLE)
+    if with_labels:
+        exactly_one(vertex, ladder.partition(), sequential_counter)
     vertices = assembly.copy(
-        vertex, model.placed, lambda v: label_variable(n, v[:, None], np.arange(n))
+        vertex, len(members), lambda v: label_variable(n, members[v, None], np.arange(n))
     )
 
     # CYCLIC-k: of each run of k labels, one end of an edge or the other has none.
-    edge = Template(2 * vertex.variables)
-    for start in range(model.runs):
+    edge, ends = Template(2 * vertex.variables), np.searchsorted(members, edges).astype(np.int32)
+    for start in range(separation.runs):
         for here, there in product(ladder.run_from(start), repeat=2):
             edge.add(-here, -(vertex.variables + there))
     assembly.copy(
-        edge, len(edges), lambda e: vertices.variables(edges[e].ravel()).reshape(len(e), -1)
+        edge, len(edges), lambda e: vertices.variables(ends[e].ravel()).reshape(len(e), -1)
     )

@@ -61,7 +61,9 @@ class Scip(MipBackend):
             if not programme.maximises:
                 return True
         if programme.maximises and result.termination.reason.name in _WITH_A_BOUND:
-            findings.running_bound(result.termination.objective_bounds.dual_bound)
+            is_final = result.termination.reason is mathopt.TerminationReason.OPTIMAL
+            note = findings.bound if is_final else findings.running_bound
+            note(result.termination.objective_bounds.dual_bound)
         return _finished(result.termination, job)
 
 
