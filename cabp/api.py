@@ -38,6 +38,7 @@ def solve(
     backend: str = "auto",
     *,
     certificate: PathLike | None = None,
+    log: PathLike | None = None,
     scheduler: str | None = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: Event | None = None,
@@ -58,7 +59,8 @@ def solve(
     missing or crashed solver, and Ctrl-C or a set `cancel`, which return the best result so far.
     `progress` is called about ten times a second, on the calling thread. `certificate` is a
     folder to fill with the labeling and the reason for the upper bound. `scheduler` is the
-    address of a Dask cluster, on which `auto` then works through a hard refutation.
+    address of a Dask cluster, on which `auto` then works through a hard refutation. `log` is a
+    file for the solver's own output, with the start and the end of each probe.
     """
     started = time.monotonic()
     settings = settings_in(keywords)
@@ -70,6 +72,7 @@ def solve(
         problem=problem,
         started=started,
         certificate=as_path(certificate),
+        log=as_path(log),
         scheduler=scheduler,
         cancel=cancel,
         on_progress=progress,

@@ -18,6 +18,7 @@ def span(
     backend: str = "auto",
     *,
     certificate: PathLike | None = None,
+    log: PathLike | None = None,
     cancel: Event | None = None,
     **keywords: Unpack[SpanKeywords],
 ) -> SpanResult:
@@ -39,6 +40,7 @@ def span(
         settings,
         started=started,
         certificate=as_path(certificate),
+        log=as_path(log),
         cancel=cancel,
         on_compiling=logging_compilation() if keywords.get("time_limit") is None else None,
     )

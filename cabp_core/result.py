@@ -13,14 +13,27 @@ from cabp_core.settings import OptionValue, Settings
 FORMATS = 1, 2, 3, 4
 """`Problem.format` says which of these a result is stored in."""
 
+STATISTICS = (
+    *("variables", "constraints", "build_seconds", "probes"),
+    *("conflicts", "decisions", "nodes", "steps"),
+)
+"""A result's `statistics` may have these, in this order."""
+
 _KEYS = (
     *("instance", "vertices", "edges", "graph_sha256", "problem", "backend", "variant"),
     *("status", "stop_reason", "value", "upper_bound", "bound_source"),
     *("seconds", "solver_seconds", "cpu_seconds", "peak_memory_mb", "message", "causes"),
-    *("settings", "solver_parameters", "versions", "trace", "labeling"),
+    *("statistics", "settings", "solver_parameters", "versions", "trace", "labeling"),
 )
 """A file has them in this order, so that the outcome comes before the long lists."""
-_OPTIONAL_KEYS = "variant", "solver_seconds", "cpu_seconds", "causes", "solver_parameters"
+_OPTIONAL_KEYS = (
+    "variant",
+    "solver_seconds",
+    "cpu_seconds",
+    "causes",
+    "solver_parameters",
+    "statistics",
+)
 """A file leaves these out when they are empty."""
 
 
@@ -110,8 +123,12 @@ class Result:
     )
     """The solver took these from its own configuration files. Secrets are masked."""
     causes: tuple[Cause, ...] = field(default=(), repr=False, kw_only=True)
+    statistics: Mapping[str, float] = field(default_factory=dict, repr=False, kw_only=True)
+    """The sizes are those of the largest model, and the rest are sums. Any may be missing."""
 
     def __post_init__(self) -> None:
+        if not all(isinstance(amount, int | float) for amount in self.statistics.values()):
+            raise InputError("the result is malformed: a statistic is not a number")
         if (self.value is None) != (self.labeling is None):
             raise InconsistentResult("the result has only one of a value and a labeling")
         if self.value is not None and self.value > self.upper_bound:

@@ -1,18 +1,24 @@
 """What passes between the supervisor and the code that runs in a child process."""
 
+import os
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Protocol
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from cabp_core.errors import CabpError, InputError
+from cabp_backends import tally
+from cabp_core.errors import CabpError, InputError, unknown_name
 from cabp_core.labeling import Labels
-from cabp_core.result import Cause, StopReason
+from cabp_core.result import STATISTICS, Cause, StopReason
 from cabp_core.settings import OptionValue, Settings
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
+
+PROBE_MARK = "\x1f"
+"""In a child's output, it stands between the name of a probe and that probe's line."""
 
 
 @dataclass(frozen=True)
@@ -28,12 +34,36 @@ class Job:
     """A solver may start from this labeling. It meets the model, but perhaps not its k."""
     attempt: int = 0
     """This k has been tried so often before. The seed differs each time."""
+    logs: bool = field(default=False, kw_only=True)
+    """Whether a log is kept. It has what the child prints, so a solver should then not be quiet."""
+    started: float = field(default=0.0, kw_only=True)
+    """The times in the log count from this moment."""
+    probe_name: str = field(default="", kw_only=True)
+    """It keeps this job's lines apart from those of the others in its process."""
     HANDOVER_SECONDS: ClassVar[float] = 0.25
     """A solver's own limit ends this much early, so that one which cannot stream hands over."""
 
     def seconds_left(self) -> float:
         """Return the time limit to give a solver now, which is always positive."""
         return max(0.01, self.deadline - time.monotonic() - self.HANDOVER_SECONDS)
+
+    def log(self, text: str) -> None:
+        """Put these lines in the log, if there is one."""
+        mark = f"{self.probe_name}{PROBE_MARK}" if self.probe_name else ""
+        if self.logs:
+            lines = "".join(f"{mark}{line or ' '}\n" for line in text.splitlines())
+            os.write(2, lines.encode(errors="replace"))
+
+    def end_log(self) -> None:
+        """Say that this probe has no more lines."""
+        if self.logs and self.probe_name:
+            os.write(2, f"{self.probe_name}{PROBE_MARK}\n".encode())
+
+    def count(self, **statistics: float) -> None:
+        """Add to the result's `statistics`. Give a model's two sizes in one call."""
+        for name in statistics.keys() - STATISTICS:
+            raise unknown_name("statistic", name, STATISTICS)
+        tally.add(**{name: np.asarray(amount).item() for name, amount in statistics.items()})
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
+from cabp_backends import tally
 from cabp_backends.backend import Backend
 from cabp_backends.prepare import prepare, uncompiled
 from cabp_backends.supervisor.incumbent import Incumbent
@@ -23,6 +24,7 @@ class Outcome:
     """They say what went wrong without ending the run."""
     variant: str
     solver_parameters: Mapping[str, OptionValue]
+    statistics: Mapping[str, float]
     seconds: float
     compiling_seconds: float
     """The clock stood still for these, so they are no part of `seconds`."""
@@ -52,6 +54,9 @@ def run_backend(backend: Backend, request: RunRequest) -> Iterator[Outcome]:
             ending = Ending(StopReason.PROVED)  # Only the evidence came too late.
         run.stop_all()
         causes = ending.cause, Cause.COMPILING if run.preloaded.intersection(cold) else None
+        if log := request.log:
+            log.save()
+            run.remarks.extend(filter(None, [log.failure]))
         yield Outcome(
             ending,
             run.best,
@@ -59,6 +64,7 @@ def run_backend(backend: Backend, request: RunRequest) -> Iterator[Outcome]:
             remarks=tuple(run.remarks),
             variant=run.variant or backend.variant,
             solver_parameters=run.solver_parameters,
+            statistics=tally.tidied(run.statistics),
             seconds=seconds,
             compiling_seconds=run.started - request.started,
             solver_seconds=min(solver_seconds, seconds),

@@ -1,19 +1,23 @@
 """Run one back end on one graph, and make a `Result` of what it found."""
 
+import json
 import platform
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from threading import Event
 
+from cabp_backends import tally
 from cabp_backends.registry import get_backend
 from cabp_backends.running import Outcome, run_backend
 from cabp_backends.supervisor import dask
+from cabp_backends.supervisor.log import Log, open_log
 from cabp_backends.supervisor.request import OnCompiling, Progress, RunRequest
 from cabp_backends.supervisor.run import Ending
+from cabp_backends.supervisor.secrets import shown
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
@@ -38,6 +42,7 @@ def solve(
     model: Model | None = None,
     started: float | None = None,
     certificate: Path | None = None,
+    log: Path | None = None,
     scheduler: str | None = None,
     cancel: Event | None = None,
     on_progress: Callable[[Progress], object] | None = None,
@@ -69,7 +74,9 @@ def solve(
         on_progress=on_progress,
         on_compiling=on_compiling,
     )
-    return carry_out(request, instance, blank)[0]
+    solver.check_model(request.model)  # A refusal must not cost the log of an earlier run.
+    with open_log(log, settings.options) as opened:
+        return carry_out(replace(request, log=opened), instance, blank)[0]
 
 
 def carry_out(
@@ -79,6 +86,8 @@ def carry_out(
     solver = get_backend(blank.backend)
     if request.certify:
         proof_limit_bytes()  # A bad value is refused now, and not by a child.
+    if log := request.log:
+        _introduce(log, blank, solver.versions())
     with run_backend(solver, request) as outcome:
         best, ending = outcome.best, outcome.ending
         lost_time = [LOST_TIME] if Cause.COMPILING in outcome.causes else []
@@ -99,6 +108,7 @@ def carry_out(
             variant=outcome.variant or None,
             solver_parameters=outcome.solver_parameters,
             causes=outcome.causes,
+            statistics=outcome.statistics,
         )
         if request.certificate and (result.status is not Status.UNKNOWN or certify_bound_alone):
             try:
@@ -106,7 +116,21 @@ def carry_out(
             except InputError as error:  # A full disk must not cost the result.
                 result = replace(result, stop_reason=StopReason.ERROR, message=str(error))
                 outcome = replace(outcome, ending=Ending(StopReason.ERROR, str(error)))
+    if log:
+        log.say(
+            f"the run ends as {result.stop_reason} after {result.seconds:.2f} s: {result.message}"
+        )
+        log.say(f"statistics: {tally.in_words(result.statistics) or 'none'}")
     return result, outcome
+
+
+def _introduce(log: Log, blank: Result, versions: Mapping[str, str]) -> None:
+    settings = blank.settings
+    options = {name: shown(name, value) for name, value in settings.options.items()}
+    log.say(f"{blank.backend} on {blank.instance}, {blank.problem}")
+    log.say(f"settings: {json.dumps(settings.to_json() | {'options': options})}")
+    log.say(f"versions: {json.dumps({**blank.versions, **versions})}")
+    log.save()
 
 
 def blank_result(instance: Instance, problem: Problem, backend: str, settings: Settings) -> Result:

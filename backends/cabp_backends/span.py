@@ -12,8 +12,10 @@ from threading import Event
 
 import numpy as np
 
+from cabp_backends import tally
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import LOST_TIME, blank_result, build_model, carry_out
+from cabp_backends.supervisor.log import Log, open_log
 from cabp_backends.supervisor.request import OnCompiling, RunRequest
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
@@ -76,6 +78,7 @@ def least_span(
     *,
     started: float | None = None,
     certificate: Path | None = None,
+    log: Path | None = None,
     cancel: Event | None = None,
     on_step: Callable[[SpanResult], object] | None = None,
     on_compiling: OnCompiling | None = None,
@@ -89,14 +92,18 @@ def least_span(
     search = _Search(instance, distance, kind, backend, settings, started, cancel, on_compiling)
     if certificate:
         make_folder(certificate)
-    with tempfile.TemporaryDirectory(prefix="cabp-") as scratch:
+    with (
+        tempfile.TemporaryDirectory(prefix="cabp-") as scratch,
+        open_log(log, settings.options) as opened,
+    ):
         for labels, seconds in search.steps():
-            search.ask(
-                labels, seconds, Path(tempfile.mkdtemp(dir=scratch)) if certificate else None
-            )
+            folder = Path(tempfile.mkdtemp(dir=scratch)) if certificate else None
+            search.ask(labels, seconds, folder, opened)
             if on_step:
                 on_step(search.found())
         found = search.found()
+        if opened:
+            opened.say(f"the search for the span ends: {found.result.message}")
         if certificate is not None:
             if search.refutation is not None:
                 shutil.copytree(search.refutation, certificate / BELOW, dirs_exist_ok=True)
@@ -149,7 +156,7 @@ class _Search:
         if self._proof_is_pending and self._seconds_left():
             yield numbers.least - 1, limit
 
-    def ask(self, labels: int, seconds: float, folder: Path | None) -> None:
+    def ask(self, labels: int, seconds: float, folder: Path | None, log: Log | None) -> None:
         settings = replace(
             self.settings,
             time_limit=max(0.01, min(seconds, self._seconds_left())),
@@ -164,6 +171,7 @@ class _Search:
             certify=folder is not None,
             certificate=folder,
             start_labels=self._pressed(labels),
+            log=log,
             cancel=self.cancel,
             on_compiling=self.on_compiling,
         )
@@ -200,6 +208,7 @@ class _Search:
             stop_reason=reason,
             message=message,
             causes=causes,
+            statistics=tally.tidied(tally.merged(*(run.statistics for run in runs))),
             seconds=round(time.monotonic() - self.started, 3),
             solver_seconds=round(sum(run.solver_seconds or 0 for run in runs), 3),
             cpu_seconds=round(sum(run.cpu_seconds or 0 for run in runs), 3),

@@ -47,7 +47,7 @@ FAILURES = {
 """The exit code of each `stop_reason` that is a failure."""
 
 
-_LATER_FLAGS = ("--weighted", "--apart")
+_LATER_FLAGS = ("--weighted", "--apart", "--log")
 """An abbreviation that meant another flag before these existed still means that one."""
 
 

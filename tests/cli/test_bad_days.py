@@ -57,12 +57,14 @@ def test_ctrl_c_stops_a_real_solver_that_holds_the_interpreter_lock(launch):
 
 
 def test_killing_the_parent_leaves_no_process_and_no_file(launch, plug_ins, tmp_path):
-    run = launch(HANG)
+    run = launch(f"{HANG} --log run.log")
     run.until((tmp_path / "ready").exists)
+    run.until(lambda: "finds: value" in (tmp_path / "run.log").read_text())
     assert len(run.survivors()) == 5  # the command, janitor, nursery, solver and its program
     assert list(run.scratch.glob("*/large"))
     os.killpg(run.process.pid, signal.SIGKILL)
     run.until(lambda: not run.leftovers())
+    assert "solver starts" in (tmp_path / "run.log").read_text()
 
 
 @pytest.mark.parametrize(

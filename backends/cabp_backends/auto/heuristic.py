@@ -60,9 +60,16 @@ class Heuristic(Backend):
     def methods(self, run: Run) -> list[Method]:
         return with_searchers(run, COUNTING)
 
+    def look_first(self, run: Run) -> None:
+        """Try what is quicker than starting a process."""
+        glance(run)
+
     def drive(self, run: Run) -> Ending:
+        # Our own searches build no model: they have a label for each vertex, and the edges.
+        size = {"variables": run.model.placed, "constraints": run.model.own_graph.m}
+        run.count(**size, build_seconds=0.0, probes=0)
         if not run.settings.iterations:
-            glance(run)
+            self.look_first(run)
         if run.model.shared and run.model.lowest_k == 1:
             run.best.offer_any_labeling()
         if failures := share_time(run, self.methods(run)):

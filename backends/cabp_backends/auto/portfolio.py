@@ -8,7 +8,7 @@ from cabp_backends.auto.provers import colouring_ratios, counting_bounds, exact_
 from cabp_backends.auto.schedule import Method
 from cabp_backends.hall import attempt as hall
 from cabp_backends.hall.cubes import tasks as cubes
-from cabp_backends.supervisor.run import Ending, Run
+from cabp_backends.supervisor.run import Run
 from cabp_core.features import DISTINCT, DISTINCT_ON_A_CYCLE, DISTINCT_ON_A_LINE, DISTINCT_OR_SHARED
 from cabp_models.model import Model
 
@@ -22,10 +22,9 @@ class Auto(Heuristic):
     seeks_evidence = True
     summary = "local search beside counting bounds and SAT; the default"
 
-    def drive(self, run: Run) -> Ending:
-        if not run.settings.iterations:
-            search_exhaustively(run)
-        return super().drive(run)
+    def look_first(self, run: Run) -> None:
+        search_exhaustively(run)
+        super().look_first(run)
 
     def methods(self, run: Run) -> list[Method]:
         if run.settings.iterations:  # a solver's labeling would depend on the clock

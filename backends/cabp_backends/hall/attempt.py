@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cabp_backends import tally
 from cabp_backends.hall.symmetry import symmetry_parameters
 from cabp_backends.job import Job
 from cabp_core.labeling import Labels
@@ -48,6 +49,7 @@ class HallAttempt:
         self._room = _LOG_PER_PROOF * proof_limit_bytes() if certify else 0
         self._turns = [symmetry["turn"]] if "turn" in symmetry else turns_for(model)
         self._solvers: dict[int, HallSolver] = {}
+        tally.add(probes=1)
         self.seconds = 0.0
         """The processor time that the steps have taken."""
 
@@ -58,8 +60,9 @@ class HallAttempt:
         started = time.process_time()
         self._parameters["turn"] = turn = min(self._turns, key=self._effort)
         if turn not in self._solvers:
-            system = hall_system(self._model, **self._parameters)
-            self._solvers[turn] = HallSolver(system, self._seed, self._room)
+            with tally.building():
+                system = hall_system(self._model, **self._parameters)
+                self._solvers[turn] = HallSolver(system, self._seed, self._room)
         satisfiable = self._solvers[turn].advance()
         self.seconds += time.process_time() - started
         return satisfiable

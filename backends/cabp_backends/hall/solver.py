@@ -5,6 +5,7 @@ The package's docstring says how the search works.
 
 import numpy as np
 
+from cabp_backends import tally
 from cabp_backends.hall.literals import NOT, SHIFT, ZERO, switch_literal
 from cabp_backends.hall.search import OPEN, SATISFIED, search
 from cabp_backends.hall.state import new_state
@@ -33,6 +34,8 @@ class HallSolver:
         """So many clauses are of the formula. They come first, and are never forgotten."""
         room = self._given + _MOST_CLAUSES
         self._state = s = new_state(system, room, _LITERALS_IN_A_CLAUSE * room)
+        self._counters = tally.Counters()
+        tally.add(variables=len(s.variables), constraints=len(system.rows))
         self._watched, self._clause_limit = 0, _FIRST_CLAUSES
 
         # The first decisions are on the edges between vertices of high degree.
@@ -70,6 +73,7 @@ class HallSolver:
         now.restarts += 1
         conflicts = min(_RESTART_UNIT * luby(int(now.restarts)), _MOST_BETWEEN_RESTARTS)
         outcome = search(s, conflicts, self._watched)
+        self._counters.reach(conflicts=self.conflicts)
         self.trace.extend(s.log, int(now.logged))
         self.effort += int(now.logged + now.tightened)
         now.logged, now.tightened, self._watched = 0, 0, int(now.clauses)

@@ -5,8 +5,10 @@ import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
+from functools import partial
 from threading import Event
 
+from cabp_backends import tally
 from cabp_backends.job import Job, OutOfMemory, OutOfTime, Standing
 from cabp_backends.search.driver import Policy, Probe, State, search_over_k
 from cabp_backends.search.policies import POLICIES
@@ -28,11 +30,28 @@ def search_by_calls(
     fits: Callable[[int], bool] = lambda k: True,
 ) -> None:
     """Several lanes are threads, so they need a solver that releases the GIL."""
+    if policy is None:  # Under a policy of the caller's own, a call is only a step.
+        decide = partial(_accounted_for, decide, lanes > 1)
     with ThreadPoolExecutor(lanes) as pool:
         calls = _Calls(job, standing, decide, pool, lanes, fits)
         search_over_k(State.of(job.model), policy or POLICIES[job.settings.search], calls)
     if standing().undecided(job.model):
         raise OutOfMemory(f"the model for k = {calls.too_large} does not fit in the memory limit")
+
+
+def _accounted_for(decide: Decide, has_company: bool, job: Job, needless: Event) -> None:
+    """Count the probe, and put its start and its end in the log."""
+    name = f"k = {job.model.k}" + (f", try {job.attempt + 1}" if job.attempt else "")
+    job = replace(job, probe_name=name) if has_company else job
+    started = time.monotonic()
+    tally.add(probes=1)
+    job.log(f"{started - job.started:8.2f} s  {name} starts")
+    try:
+        decide(job, needless)
+    finally:
+        now = time.monotonic()
+        job.log(f"{now - job.started:8.2f} s  {name} ends after {now - started:.2f} s")
+        job.end_log()
 
 
 @dataclass

@@ -73,7 +73,7 @@ class _Processes:
         if taken + needed > cap:
             return False
         job = probe.posed(self._run.job(probe.k, threads=1))
-        self._workers[probe] = self._run.start(self._answer, job, name=f"k = {probe.k}")
+        self._workers[probe] = self._run.start(self._answer, job)
         return True
 
     def stop(self, probe: Probe) -> None:

@@ -2,11 +2,13 @@
 
 import re
 import shutil
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import metadata
 from typing import Any
 
+from cabp_backends import tally
 from cabp_backends.backend import OptimizingBackend
 from cabp_backends.job import Job, LicenseLimit, Reporter, SolverError, SolverStopped
 from cabp_backends.solvers.common import SoundOptions, first_line, setting_option, unnamed_limit
@@ -24,6 +26,7 @@ _PROGRAM = "cpoptimizer"
 _EXACT = {"OptimalityTolerance": 0, "RelativeOptimalityTolerance": 0}
 # A licence is asked about no more vertices than this, which is far above the free edition's 139.
 _LARGEST_TRIAL = 500
+_COUNTERS = {"NumberOfFails": "conflicts", "NumberOfBranches": "decisions"}
 
 
 class CplexCp(SoundOptions, OptimizingBackend):
@@ -69,10 +72,17 @@ class CplexCp(SoundOptions, OptimizingBackend):
         }
         record(report, configured)
         _try_size(job.model.placed, job.model.n)
-        words = _Words()
-        labels = lower_to_integer(job.model, job.hint).state_in(words)
-        if job.hint is not None:
-            words.model.set_starting_point(words.start)
+        with tally.building():
+            words = _Words()
+            labels = lower_to_integer(job.model, job.hint).state_in(words)
+            if job.hint is not None:
+                words.model.set_starting_point(words.start)
+        tally.add(variables=words.variables, constraints=words.constraints)
+        counters = tally.Counters()
+
+        def count(result: Any) -> None:
+            told = result.get_solver_infos() or {}
+            counters.reach(**{ours: told[name] for name, ours in _COUNTERS.items() if name in told})
 
         def pass_on(result: Any, *, labeling: bool) -> None:
             if labeling:
@@ -82,12 +92,14 @@ class CplexCp(SoundOptions, OptimizingBackend):
 
         class Stream(CpoCallback):  # type: ignore[misc]
             def invoke(self, solver: Any, event: str, result: Any) -> None:
+                count(result)
                 if event in (EVENT_SOLUTION, EVENT_OBJ_BOUND):
                     pass_on(result, labeling=event == EVENT_SOLUTION)
 
         words.model.add_solver_callback(Stream())
         parameters = configured | {"TimeLimit": job.seconds_left()} | chosen
-        result = _run(words.model, parameters, job.model.placed)
+        result = _run(words.model, parameters, job.model.placed, logs=job.logs)
+        count(result)
         match result.get_solve_status(), result.get_stop_cause():
             case solution.SOLVE_STATUS_OPTIMAL, _:
                 # Some search types finish the proof and leave the bound where it began.
@@ -155,14 +167,15 @@ def _no_default_parameters() -> Iterator[None]:
         config.set_default(theirs)
 
 
-def _run(model: Any, parameters: dict[str, Any], vertices: int) -> Any:
-    """Solve silently, with no parameter but these. CP Optimizer's errors leave as ours."""
+def _run(model: Any, parameters: dict[str, Any], vertices: int, *, logs: bool = False) -> Any:
+    """Solve with no parameter but these. CP Optimizer's errors leave as ours."""
     from docplex.cp.utils import CpoException
 
+    output = sys.stdout if logs else None
     try:
         with _no_default_parameters():
             return model.solve(
-                agent="local", execfile=_find_program(), log_output=None, **parameters
+                agent="local", execfile=_find_program(), log_output=output, **parameters
             )
     except CpoException as error:
         if "size limit exceeded" in str(error):
@@ -206,10 +219,12 @@ class _Words:
         from docplex.cp.model import CpoModel
 
         self.model = CpoModel()
+        self.variables = self.constraints = 0
         self.start = self.model.create_empty_solution()
 
     def variable(self, lowest: int, highest: int, start: int | None) -> Term:
         variable = self.model.integer_var(lowest, highest)
+        self.variables += 1
         self.model.add(variable)  # With shared labels, a vertex may be in no constraint.
         if start is not None:
             self.start.add_integer_var_solution(variable, start)
@@ -219,13 +234,14 @@ class _Words:
         return self.model.abs(there - here)
 
     def all_different(self, variables: Sequence[Term]) -> None:
-        self.model.add(self.model.all_diff(variables))
+        self.require(self.model.all_diff(variables))
 
     def uses_every(self, variables: Sequence[Term], n: int) -> None:
-        self.model.add(self.model.count_different(variables) == n)
+        self.require(self.model.count_different(variables) == n)
 
     def require(self, comparison: Term) -> None:
         self.model.add(comparison)
+        self.constraints += 1
 
     def maximise(self, objective: Term) -> None:
         self.model.maximize(objective)

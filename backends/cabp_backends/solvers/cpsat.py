@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from cabp_backends import tally
 from cabp_backends.backend import OptimizingBackend, Package
 from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.search.calls import search_by_calls
@@ -28,7 +29,7 @@ from cabp_models.integer import Term, lower_to_integer
 from cabp_models.lowering import LOWERED
 
 if TYPE_CHECKING:
-    from ortools.sat.python.cp_model import CpSolver
+    from ortools.sat.python.cp_model import CpSolver, CpSolverSolutionCallback
 
 _TITLE = "CP-SAT"
 
@@ -85,7 +86,9 @@ class CpSat(SoundOptions, OptimizingBackend):
                 if needless.is_set():
                     # It is repeated, as it has no effect before the search begins.
                     solver.stop_search()
-        match status := solving.result():
+        status = solving.result()
+        _count(tally.Counters(), solver)
+        match status:
             case cp_model.OPTIMAL | cp_model.FEASIBLE:
                 findings.labeling(np.array([solver.value(label) for label in labels], np.int32))
             case cp_model.INFEASIBLE:
@@ -100,8 +103,14 @@ class CpSat(SoundOptions, OptimizingBackend):
         search = {} if disjunctive else restarts
         for name, value in {**_DEFAULTS, **search, **own, **job.settings.options}.items():
             _set_option(solver, name, value)
-        words = _DisjunctiveWords() if disjunctive else _Words()
-        labels = lower_to_integer(job.model, job.hint).state_in(words)
+        if job.logs:
+            solver.parameters.log_search_progress, solver.parameters.log_to_stdout = True, False
+            solver.log_callback = job.log
+        with tally.building():
+            words = _DisjunctiveWords() if disjunctive else _Words()
+            labels = lower_to_integer(job.model, job.hint).state_in(words)
+        built = words.model.proto
+        tally.add(variables=len(built.variables), constraints=len(built.constraints))
         limit = min(job.seconds_left(), solver.parameters.max_time_in_seconds)
         solver.parameters.max_time_in_seconds = limit
         return words, labels
@@ -112,12 +121,25 @@ class CpSat(SoundOptions, OptimizingBackend):
         solver = cp_model.CpSolver()
         words, labels = self._prepare(solver, job)
 
+        counters = tally.Counters()
+
         class Stream(cp_model.CpSolverSolutionCallback):
+            best = 0.0
+
             def on_solution_callback(self) -> None:
+                _count(counters, self)
+                self.best = self.objective_value
                 report.labeling([self.value(label) for label in labels])
 
-        solver.best_bound_callback = report.objective_bound
-        match status := solver.solve(words.model, Stream()):
+            def on_bound(self, bound: float) -> None:
+                if bound > self.best:  # The last bound waits for the final statistics.
+                    report.objective_bound(bound)
+
+        stream = Stream()
+        solver.best_bound_callback = stream.on_bound
+        status = solver.solve(words.model, stream)
+        _count(counters, solver)
+        match status:
             case cp_model.OPTIMAL | cp_model.FEASIBLE:
                 # OPTIMAL also means "within the gap limit", so only the bound proves anything.
                 report.labeling([solver.value(label) for label in labels])
@@ -130,6 +152,10 @@ class CpSat(SoundOptions, OptimizingBackend):
                 report.infeasible()
             case _:  # Its bound may be a 0 that was never set.
                 raise _failure(status, solver, words, job)
+
+
+def _count(counters: tally.Counters, solver: "CpSolver | CpSolverSolutionCallback") -> None:
+    counters.reach(conflicts=solver.num_conflicts, decisions=solver.num_branches)
 
 
 def _failure(status: object, solver: "CpSolver", words: "_Words", job: Job) -> Exception:

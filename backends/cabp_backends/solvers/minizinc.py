@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from cabp_backends import tally
 from cabp_backends.backend import OptimizingBackend, Package
 from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.solvers.common import (
@@ -25,6 +26,8 @@ from cabp_models.minizinc import minizinc_text
 
 _FLAG_TYPES: dict[str, tuple[type, ...]] = {"bool": (bool,), "int": (int,), "float": (int, float)}
 _PARADIGMS = {"CP-SAT": "cp-?sat|ortools", "MIP": "cbc|coin|cplex|gurobi|highs|mip|scip|xpress"}
+_SIZES = {"variables": r"flat\w+Vars", "constraints": r"flat\w+Constraints"}
+_COUNTERS = {"failures": "conflicts", "nodes": "nodes"}
 
 
 class MiniZinc(SoundOptions, OptimizingBackend):
@@ -120,7 +123,10 @@ async def _stream(solver: Any, job: Job, report: Reporter) -> tuple[Any, int | N
     instance = Instance(solver)
     # Chuffed aborts on indomain_random. Given no search, it follows its own conflicts.
     search = "chuffed" not in solver.id.lower()
-    instance.add_string(minizinc_text(lower_to_integer(job.model, job.hint), search=search))
+    with tally.building():
+        instance.add_string(minizinc_text(lower_to_integer(job.model, job.hint), search=search))
+        instance.analyse()  # It takes a while, which the solver's time limit must allow for.
+    counters = tally.Counters()
     supported = set(solver.stdFlags)
     can_stream = job.model.lowest_k < job.model.highest_k and bool(supported & {"-a", "-i"})
     status, k = Status.UNKNOWN, None
@@ -132,10 +138,25 @@ async def _stream(solver: Any, job: Job, report: Reporter) -> tuple[Any, int | N
         **flags,
     ):
         status = result.status
+        _account_for(result, job, counters)
         if result.solution is not None:
             report.labeling(result["label"])
             k = result["k"]
     return status, k
+
+
+def _account_for(result: Any, job: Job, counters: tally.Counters) -> None:
+    """The package keeps MiniZinc's output to itself, so the log has what it has read from it."""
+    told = result.statistics
+    job.log(f"{result.status}" if result.solution is None else f"solution: k = {result['k']}")
+    job.log("\n".join(f"  {name}: {amount}" for name, amount in told.items()))
+    if "flatTime" in told:
+        sizes = {
+            ours: sum(amount for name, amount in told.items() if re.fullmatch(pattern, name))
+            for ours, pattern in _SIZES.items()
+        }
+        tally.add(**sizes, build_seconds=told["flatTime"].total_seconds())
+    counters.reach(**{ours: told[name] for name, ours in _COUNTERS.items() if name in told})
 
 
 def _flags(solver: Any, options: Mapping[str, OptionValue]) -> dict[str, bool | str]:

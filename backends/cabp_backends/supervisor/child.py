@@ -2,9 +2,13 @@
 
 import os
 import pickle
+import sys
 import threading
+import traceback
+from io import TextIOWrapper
 from typing import BinaryIO
 
+from cabp_backends import tally
 from cabp_backends.job import RefusesPins, SolverStopped
 from cabp_backends.supervisor.messages import Ending, Message, Ready
 from cabp_backends.supervisor.messenger import Messenger
@@ -13,7 +17,12 @@ from cabp_core.result import StopReason
 
 
 def work(inbox: BinaryIO, outbox: BinaryIO) -> None:
-    task, job, standing = pickle.load(inbox)
+    task, job, standing, tally_file = pickle.load(inbox)
+    tally.keep_in(tally_file)
+    if job.logs and isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(
+            line_buffering=True
+        )  # A child ends by a kill, which flushes nothing.
     sending = threading.Lock()
 
     def send(message: Message) -> None:
@@ -45,6 +54,7 @@ def work(inbox: BinaryIO, outbox: BinaryIO) -> None:
     except ImportError as error:
         last = Ending(StopReason.UNAVAILABLE, f"the solver failed to load: {error}")
     except Exception as error:
+        job.log(traceback.format_exc())
         last = Ending(StopReason.ERROR, f"{type(error).__name__}: {error}")
     send(last)
     listener.join()  # Wait to be measured and killed: freeing a large model takes seconds.

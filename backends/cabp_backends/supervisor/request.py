@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from threading import Event
 
+from cabp_backends.supervisor.log import Log
 from cabp_core.labeling import Labels
 from cabp_core.settings import Settings
 from cabp_models.model import Model
@@ -39,6 +40,7 @@ class RunRequest:
     """The cubes run on the Dask cluster at this address."""
     start_labels: Labels | None = None
     """These are the hint until there is a labeling. They need not reach the range of k."""
+    log: Log | None = None
     cancel: Event | None = None
     """Setting it interrupts the run."""
     on_progress: Callable[[Progress], object] | None = None

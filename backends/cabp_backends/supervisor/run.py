@@ -8,9 +8,11 @@ from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 
+from cabp_backends import tally
 from cabp_backends.job import Job
 from cabp_backends.supervisor import messages
 from cabp_backends.supervisor.incumbent import Contradiction, Incumbent
+from cabp_backends.supervisor.log import Transcript
 from cabp_backends.supervisor.messages import Ending, Message
 from cabp_backends.supervisor.processes.janitor import Janitor
 from cabp_backends.supervisor.request import Progress, RunRequest
@@ -60,6 +62,10 @@ class Run(AbstractContextManager["Run"]):
         """This has every module that a worker has had to load."""
         self.variant = ""
         self.solver_parameters: dict[str, OptionValue] = {}
+        self.statistics: dict[str, float] = {}
+        self._transcripts: dict[Worker, Transcript] = {}
+        self._probes: set[Worker] = set()
+        """These run the back end's own solver, so each is a probe unless it counts its own."""
         self._seconds_by_name: dict[str, float] = defaultdict(float)
         self._cpu_seconds = -time.thread_time()
         self._workers: list[Worker] = []
@@ -91,6 +97,9 @@ class Run(AbstractContextManager["Run"]):
         """This is `Reporter.setup`, for a back end that knows before any child starts."""
         self.variant = variant or self.variant
         self.solver_parameters |= parameters or {}
+
+    def count(self, **statistics: float) -> None:
+        self.statistics = tally.merged(self.statistics, statistics)
 
     def begin_polishing(self) -> None:
         """From now on, a labeling of the same value is better if it is less crowded."""
@@ -140,18 +149,25 @@ class Run(AbstractContextManager["Run"]):
         start = self.best.labels if self.best.value else self.request.start_labels
         hint = None if start is None else model.orient(start)
         settings = replace(self.settings, threads=threads or self.settings.threads)
-        return Job(model, settings, self.deadline, hint)
+        logs = self.request.log is not None
+        return Job(model, settings, self.deadline, hint, logs=logs, started=self.started)
 
     def start(
-        self, task: Task, job: Job, preloads: tuple[str, ...] | None = None, name: str = "solver"
+        self, task: Task, job: Job, preloads: tuple[str, ...] | None = None, name: str = ""
     ) -> Worker:
         """`preloads` replaces the back end's own. The name is for the log."""
+        has_one_k = job.model.lowest_k == job.model.highest_k
+        name = name or (f"k = {job.model.k}" if has_one_k else "solver")
         self._janitor = self._janitor or Janitor()
         modules = self._preloads if preloads is None else preloads
         standing, scratch = self.best.standing, self._janitor.scratch
         worker = Worker(name, task, job, standing, modules, scratch, self._inbox)
         self._workers.append(worker)
         self.preloaded.update(modules)
+        if preloads is None:
+            self._probes.add(worker)
+        if log := self.request.log:
+            self._transcripts[worker] = Transcript(log, worker.output, name)
         self._tell(name, "starts")
         return worker
 
@@ -234,16 +250,29 @@ class Run(AbstractContextManager["Run"]):
         self._solving_since = self._solving_since or time.monotonic()
 
     def _end(self, worker: Worker, ending: Ending) -> None:
-        if worker.ending is None:  # A short job may not have lived to see a tick.
-            worker.measure()
-            self._note_peak()
-            self._cpu_seconds += worker.cpu_seconds
-            self._tell_end(worker.name, worker.seconds, ending.message)
+        if worker.ending is not None:
+            return
+        worker.measure()  # A short job may not have lived to see a tick.
+        self._note_peak()
+        self._cpu_seconds += worker.cpu_seconds
         worker.end(ending)
         self._workers = self._alive()
+        told = worker.statistics()
+        if worker in self._probes:
+            self._probes.remove(worker)
+            told = {"probes": 1} | told
+        self.count(**told)
+        if transcript := self._transcripts.pop(worker, None):
+            transcript.follow(to_the_end=True)
+        self._tell_end(worker.name, worker.seconds, ending.message)
+        if self.request.log and told:
+            self.request.log.say(f"{'':12}{tally.in_words(told)}")
 
     def _tell(self, name: str, event: str) -> None:
-        _log.debug("%8.2f s  %s %s", time.monotonic() - self.started, name, event)
+        line = f"{time.monotonic() - self.started:8.2f} s  {name} {event}"
+        _log.debug("%s", line)
+        if self.request.log:
+            self.request.log.say(line)
 
     def _tell_findings(self, name: str, known: int) -> None:
         for _, value, bound, source in self.best.trace[known:]:
@@ -272,6 +301,10 @@ class Run(AbstractContextManager["Run"]):
             victim = max(self._workers, key=lambda worker: (not worker.running, worker.megabytes))
             message = f"the solver passed the memory limit of {self.memory_cap_mb} MB"
             self._end(victim, Ending(StopReason.MEMORY_LIMIT, message))
+        if self.request.log:
+            for transcript in self._transcripts.values():
+                transcript.follow()
+            self.request.log.save()
         if on_progress := self.request.on_progress:
             value, bound = self.best.reached, self.best.bound.value
             seconds_left = max(0.0, self.deadline - now)

@@ -12,6 +12,7 @@ from uuid import uuid4
 
 import psutil
 
+from cabp_backends import tally
 from cabp_backends.job import Job, Reporter, Standing
 from cabp_backends.supervisor import child
 from cabp_backends.supervisor.messages import Ending, Hangup, Message
@@ -47,10 +48,14 @@ class Worker:
         """It has moved the value or the bound so often."""
         self._seconds = 0.0
         self._resumed_at: float | None = time.monotonic()
-        request = pickle.dumps((task, job, standing))
-        self._output = scratch / f"{uuid4().hex}.log"
+        self._stopped_at = 0.0
+        self._paused_builds = 0.0
+        """Its models were being built for so many seconds while it was paused."""
+        self.output = scratch / f"{uuid4().hex}.log"
+        self._tally = self.output.with_suffix(".tally")
+        request = pickle.dumps((task, job, standing, self._tally))
         temporary = dict.fromkeys(("TMPDIR", "TEMP", "TMP", MARK), str(scratch))
-        self._child = Child((child.__name__, *preloads), str(self._output), **temporary)
+        self._child = Child((child.__name__, *preloads), str(self.output), **temporary)
         # A thread for each pipe: a child that is paused or busy must never block the supervisor.
         self._news: SimpleQueue[Standing | None] = SimpleQueue()
         threading.Thread(target=self._write, args=(request,), daemon=True).start()
@@ -83,16 +88,27 @@ class Worker:
     def resume(self) -> None:
         if not self.running and self.ending is None:
             self._resumed_at = time.monotonic()
+            builds = tally.read(self._tally).get(tally.BUILDING, 0)
+            self._paused_builds += builds * (self._resumed_at - self._stopped_at)
             self._child.signal(psutil.Process.resume)
 
     def end(self, ending: Ending) -> None:
         """Kill it and all that it started. What it has not yet delivered is ignored."""
         if self.ending is None:
             self.ending, self.megabytes = ending, 0.0
-            self._stop_clock()
+            if self.running:
+                self._stop_clock()
             self._child.signal(psutil.Process.kill)
             self._news.put(None)
             self._child.wait(_SECONDS_TO_DIE)
+
+    def statistics(self) -> dict[str, float]:
+        """Call it once the worker has ended."""
+        told = tally.read(self._tally)
+        if (unfinished := told.pop(tally.BUILDING, None)) is not None:
+            seconds = told["build_seconds"] + unfinished * self._stopped_at - self._paused_builds
+            told["build_seconds"] = max(0.0, seconds)
+        return told
 
     def measure(self) -> float:
         size, used = 0, self._child.seconds_of_loading()
@@ -110,11 +126,11 @@ class Worker:
         if (code := self._child.wait(timeout=1)) is not None:
             with suppress(ValueError):
                 how = f"exit code {code}" if code >= 0 else signal.Signals(-code).name
-        last_lines = self._output.read_text(errors="replace").strip().splitlines()[-1:]
+        last_lines = self.output.read_text(errors="replace").strip().splitlines()[-1:]
         return ": ".join([f"the solver crashed ({how})", *last_lines])
 
     def _stop_clock(self) -> None:
-        self._seconds, self._resumed_at = self.seconds, None
+        self._seconds, self._resumed_at, self._stopped_at = self.seconds, None, time.monotonic()
 
     def _write(self, request: bytes) -> None:
         survive_closed_pipes()

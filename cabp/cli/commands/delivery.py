@@ -32,6 +32,7 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--certificate", type=Path, metavar="DIR", help="save a proof that cabp verify can check")
     add("--plot", type=Path, metavar="FILE", help="draw the labeling (.png, .svg, .pdf)")
+    add("--log", type=Path, metavar="FILE", help="keep each probe and the solver's own output")
     add("-q", "--quiet", action="store_true", help="show no progress")
     add("-v", "--verbose", action="store_true", help="tell what each method did, and for how long")
 
@@ -40,7 +41,7 @@ def check_destinations(args: argparse.Namespace, inputs: list[str | Path]) -> No
     """Fail before the work, not after it."""
     if args.output == Path("-"):
         args.output, args.json = None, True
-    check_outputs([args.output, args.plot], inputs)
+    check_outputs([args.output, args.plot, args.log], inputs)
     if args.plot:
         from cabp_core.drawing import check_drawable
 

@@ -49,6 +49,8 @@ def run(args: argparse.Namespace) -> int:
 
             if args.scheduler:
                 raise InputError("--scheduler is for one graph; for many, use cabp-compare")
+            if args.log:
+                raise InputError("--log is for one graph; for many, use cabp-compare --logs")
             if args.verbose:
                 notice("--verbose is for one graph, so it tells nothing of these")
             return solve_stream(instances, args, settings)
@@ -68,6 +70,7 @@ def run(args: argparse.Namespace) -> int:
                 problem=problem,
                 started=started,
                 certificate=args.certificate,
+                log=args.log,
                 scheduler=args.scheduler,
                 cancel=cancel,
                 on_progress=on_progress,

@@ -40,6 +40,7 @@ def run(args: argparse.Namespace) -> int:
                 settings,
                 started=started,
                 certificate=args.certificate,
+                log=args.log,
                 cancel=cancel,
                 on_step=on_step,
                 on_compiling=show if args.time_limit is None else None,

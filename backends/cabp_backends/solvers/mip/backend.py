@@ -3,10 +3,13 @@
 import copy
 import time
 from abc import abstractmethod
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar, Self
 
+from cabp_backends import tally
 from cabp_backends.backend import OptimizingBackend
 from cabp_backends.job import (
     Job,
@@ -24,6 +27,7 @@ from cabp_backends.solvers.mip.findings import Findings
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph
+from cabp_core.labeling import Labels
 from cabp_core.result import StopReason
 from cabp_core.settings import Symmetry
 from cabp_models.compact import compact_size, lower_to_compact
@@ -189,11 +193,11 @@ class MipBackend(SoundOptions, OptimizingBackend):
             return
         is_hard_to_start = model.n >= _LABELS_FOR_A_FIRST_SOLVE and not model.shared
         if hint is None and model.lowest_k == 1 and is_hard_to_start:
-            self.optimise(seat, lower_to_assignment(model), job, findings)
+            self._solve(seat, partial(lower_to_assignment, model), job, findings)
             hint = findings.standing().labels
         if not findings.undecided:
             return
-        if not self.optimise(seat, lower_to_compact(model, hint), job, findings):
+        if not self._solve(seat, partial(lower_to_compact, model, hint), job, findings):
             findings.refuted(model.lowest_k)
         if findings.undecided:
             raise self._unfinished(job)
@@ -203,19 +207,24 @@ class MipBackend(SoundOptions, OptimizingBackend):
         if self.variant == CUMULATIVE and (blocks := blocks_to_try(model)):
             soon = min(job.deadline, time.monotonic() + _SECONDS_FOR_BLOCKS)
             with suppress(OutOfTime):  # If it has no solution, that proves nothing.
-                self.optimise(
-                    seat, lower_to_blocks(model, blocks), replace(job, deadline=soon), findings
-                )
+                over_blocks = partial(lower_to_blocks, model, blocks)
+                self._solve(seat, over_blocks, replace(job, deadline=soon), findings)
             if model.k not in findings.undecided:
                 return
-        if self.variant == CUMULATIVE:
-            programme = lower_to_cumulative(model, job.hint)
-        else:
-            programme = lower_to_linear(model).programme(job.hint)
-        if not self.optimise(seat, programme, job, findings):
+        lower = lower_to_cumulative if self.variant == CUMULATIVE else _lower_to_windows
+        if not self._solve(seat, partial(lower, model, job.hint), job, findings):
             findings.refuted(model.k)
         if model.k in findings.undecided:
             raise self._unfinished(job)
+
+    def _solve(
+        self, seat: Seat, lower: Callable[[], Programme], job: Job, findings: Findings
+    ) -> bool:
+        with tally.building():
+            programme = lower()
+        rows, columns = programme.matrix.shape
+        tally.add(variables=int(columns), constraints=int(rows))
+        return self.optimise(seat, programme, job, findings)
 
     def _unfinished(self, job: Job) -> OptionLimit | SolverError:
         if job.settings.options:
@@ -226,9 +235,13 @@ class MipBackend(SoundOptions, OptimizingBackend):
         """Find a bad option before the long build, and an unsound one that no list names."""
         model = _SOLVABLE if self.variant == COMPACT else _SOLVABLE.at(2)
         findings = Findings(model, None)
-        with suppress(OptionLimit, OutOfTime, OutOfMemory):
-            self._search(seat, replace(job, model=model, hint=None), findings)
+        with suppress(OptionLimit, OutOfTime, OutOfMemory), tally.ignored():
+            self._search(seat, replace(job, model=model, hint=None, logs=False), findings)
         if findings.standing().upper_bound < 2:
             raise InputError(
                 f"with these options {self.title} calls a model infeasible that has a solution"
             )
+
+
+def _lower_to_windows(model: Model, hint: Labels | None) -> Programme:
+    return lower_to_linear(model).programme(hint)

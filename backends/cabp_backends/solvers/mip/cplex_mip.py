@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cabp_backends import tally
 from cabp_backends.backend import Package
 from cabp_backends.job import Job, LicenseLimit, OutOfMemory, OutOfTime, SolverError
 from cabp_backends.solvers.common import OptionLimit, first_line, setting_option
@@ -48,21 +49,27 @@ class CplexMip(MipBackend):
         from cplex.callbacks import MIPInfoCallback
         from cplex.exceptions import error_codes
 
+        counters = tally.Counters()
+
         class Stream(MIPInfoCallback):  # type: ignore[misc]
             objective = 0.0
 
             def __call__(self) -> None:
+                counters.reach(nodes=self.get_num_nodes())
                 if self.has_incumbent() and self.get_incumbent_objective_value() > self.objective:
                     self.objective = self.get_incumbent_objective_value()
                     findings.solution(programme, self.get_incumbent_values())
                 findings.running_bound(self.get_best_objective_value())
 
         with _new_model(self.too_large(job.model)) as mip:
-            x = _load(mip, programme)
+            with tally.building():
+                x = _load(mip, programme)
             if programme.maximises:
                 mip.register_callback(Stream)
             record(findings.report, _configure(mip, job))
-            if (solution := mip.solve()) is not None:
+            solution = mip.solve(log_output=job.logs)
+            counters.reach(nodes=mip.solve_details.nb_nodes_processed)
+            if solution is not None:
                 findings.solution(programme, solution.get_values(x))
                 if not programme.maximises:
                     return True

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from cabp_backends import tally
 from cabp_backends.backend import Package
 from cabp_backends.job import (
     Job,
@@ -66,18 +67,24 @@ class Gurobi(MipBackend):
         from gurobipy import GRB
 
         with _new_model(seat, self.too_large(job.model)) as mip:
-            x = _load(mip, programme)
+            with tally.building():
+                x = _load(mip, programme)
+            counters = tally.Counters()
 
             def stream(running: Any, where: int) -> None:
                 if where == GRB.Callback.MIPSOL:
                     findings.solution(programme, running.cbGetSolution(x))
                 elif where == GRB.Callback.MIP:
+                    counters.reach(nodes=running.cbGet(GRB.Callback.MIP_NODCNT))
                     findings.running_bound(running.cbGet(GRB.Callback.MIP_OBJBND))
                 if not findings.undecided:  # A labeling may be better than the solver's k.
                     running.terminate()
 
             record(findings.report, _configure(mip, job))
+            if job.logs:
+                mip.setParam("OutputFlag", 1)
             mip.optimize(stream if programme.maximises else None)
+            counters.reach(nodes=mip.NodeCount)
             if mip.SolCount:
                 findings.solution(programme, x.X)
                 if not (programme.maximises and findings.undecided):

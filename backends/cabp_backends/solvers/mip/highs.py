@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from cabp_backends import tally
 from cabp_backends.backend import Package
 from cabp_backends.job import Job, OutOfMemory, OutOfTime, SolverError
 from cabp_backends.solvers.common import OptionLimit, bad_option
@@ -30,7 +31,12 @@ class Highs(MipBackend):
 
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._configure(highs, programme, job)
-        self._load(highs, programme)
+        with tally.building():
+            self._load(highs, programme)
+        counters = tally.Counters()
+        highs.cbMipInterrupt.subscribe(
+            lambda event: counters.reach(nodes=event.data_out.mip_node_count)
+        )
         if programme.maximises:
             highs.cbMipImprovingSolution.subscribe(
                 lambda event: findings.solution(programme, event.data_out.mip_solution)
@@ -40,6 +46,7 @@ class Highs(MipBackend):
             )
         highs.run()
         codes, status, info = highspy.HighsModelStatus, highs.getModelStatus(), highs.getInfo()
+        counters.reach(nodes=max(0, info.mip_node_count))
         if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
             findings.solution(programme, highs.getSolution().col_value)
             if not programme.maximises:
@@ -63,7 +70,7 @@ class Highs(MipBackend):
         import highspy
 
         own: dict[str, OptionValue] = {
-            "output_flag": False,
+            "output_flag": job.logs,
             "threads": job.settings.threads,
             "random_seed": job.settings.seed,
             "time_limit": job.seconds_left(),

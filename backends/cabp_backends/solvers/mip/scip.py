@@ -1,9 +1,11 @@
 """The `scip` back end: the SCIP inside OR-Tools."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
+from cabp_backends import tally
 from cabp_backends.backend import Package
 from cabp_backends.job import Job, OutOfMemory, OutOfTime, SolverError
 from cabp_backends.solvers.common import OptionLimit, bad_option, first_line, time_left
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 
 _TITLE = "SCIP"
 _MOST_THREADS = 64  # SCIP refuses more
+_NODES_IN_THE_TABLE = re.compile(r"^. *[\d.]+[smh]\| *(\d+) \|", re.M)
 _WITH_A_BOUND = ("OPTIMAL", "FEASIBLE", "NO_SOLUTION_FOUND")
 _TYPES = {bool: ["bool"], int: ["int", "long", "real"], float: ["real"], str: ["char", "string"]}
 
@@ -35,8 +38,10 @@ class Scip(MipBackend):
     def optimise(self, seat: Seat, programme: Programme, job: Job, findings: Findings) -> bool:
         from ortools.math_opt.python import mathopt
 
-        mip = _load(programme)
-        x = list(mip.variables())
+        with tally.building():
+            mip = _load(programme)
+            x = list(mip.variables())
+        counters = tally.Counters()
         hints = []
         if programme.start is not None:
             start = dict(zip(x, programme.start.tolist(), strict=True))
@@ -49,13 +54,21 @@ class Scip(MipBackend):
                 findings.running_bound(data.mip_stats.dual_bound)
             return mathopt.CallbackResult()
 
+        def listen(lines: Sequence[str]) -> None:
+            """Until SCIP ends, it tells its nodes only in its table."""
+            job.log(text := "\n".join(lines))
+            for nodes in _NODES_IN_THE_TABLE.findall(text):
+                counters.reach(nodes=int(nodes))
+
         events = mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION})
         result = _run(
             mip,
             params=_parameters(job),
             model_params=mathopt.ModelSolveParameters(solution_hints=hints),
+            msg_cb=listen,
             **({"callback_reg": events, "cb": stream} if programme.maximises else {}),
         )
+        counters.reach(nodes=result.solve_stats.node_count)
         if result.has_primal_feasible_solution():
             findings.solution(programme, result.variable_values(x))
             if not programme.maximises:

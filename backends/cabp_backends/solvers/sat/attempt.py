@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, load
+from cabp_backends import tally
+from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, count, load
 from cabp_core.settings import OptionValue
 from cabp_proofs.bound import Bound
 from cabp_proofs.limits import proof_limit_bytes
@@ -32,6 +33,8 @@ class Attempt:
         self.question = question
         self.seconds = 0.0
         """They are processor time, without loading."""
+        self._counters = tally.Counters()
+        tally.add(probes=1)
         self._solver: Any = load(question.formula, engine, options, seed, with_proof=certify)
         self._traced = self._proof_is_whole = certify
         self._conflicts = _FIRST_CONFLICTS
@@ -41,6 +44,7 @@ class Attempt:
         started = time.process_time()
         self._solver.conf_budget(self._conflicts)
         satisfiable: bool | None = self._solver.solve_limited()
+        count(self._solver, self._counters)
         seconds = time.process_time() - started
         self.seconds += seconds
         if seconds < _STEP_SECONDS:

@@ -5,11 +5,18 @@ from typing import ClassVar
 
 import numpy as np
 
+from cabp_backends import tally
 from cabp_backends.backend import DecisionBackend, Package
 from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.search.processes import search_in_processes
 from cabp_backends.solvers.sat.attempt import Attempt
-from cabp_backends.solvers.sat.engine import DEFAULT_ENGINE, check_engine, load, variables_in_force
+from cabp_backends.solvers.sat.engine import (
+    DEFAULT_ENGINE,
+    check_engine,
+    count,
+    load,
+    variables_in_force,
+)
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.labeling import Labels
 from cabp_core.resources import total_memory
@@ -83,9 +90,13 @@ class Sat(DecisionBackend):
         elif settings.seed:  # Until its first conflict, CaDiCaL is the same under every seed.
             rng = np.random.default_rng(settings.seed)
             phases = (rng.integers(job.model.placed * n, size=_SEEDED_LABELS) + 1).tolist()
-        formula = lower_to_cnf(job.model, self.variant)
+        with tally.building():
+            formula = lower_to_cnf(job.model, self.variant)
         solver = load(formula, engine, options, settings.seed, phases=phases)
-        match solver.solve():
+        satisfiable = solver.solve()
+        if not engine.startswith("kissat"):
+            count(solver, tally.Counters())
+        match satisfiable:
             case True:
                 return decode(n, solver.get_model(), job.model.placed)
             case False:

@@ -11,6 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
+from cabp_backends import tally
 from cabp_backends.solvers.configuration import without_variables
 from cabp_backends.solvers.sat.parameters import checked_parameter
 from cabp_core.errors import InputError, unknown_name
@@ -35,6 +36,7 @@ class Solver(Protocol):
     def solve_limited(self, assumptions: Sequence[int] = ...) -> bool | None: ...
     def conf_budget(self, budget: int) -> None: ...
     def get_model(self) -> list[int]: ...
+    def accum_stats(self) -> dict[str, int]: ...
     def delete(self) -> None: ...
 
 
@@ -84,16 +86,27 @@ def load(
         with without_variables(_HARMFUL_VARIABLES):
             solver = make(with_proof=with_proof)
         solver.configure({"seed": seed, **parameters})
-    batches = formula.batches()
-    if formula.variables and not (is_kissat or with_proof):
-        # This tautology sizes CaDiCaL's tables once. A proof would mention it, so not there.
-        solver.add_clause((formula.variables, -formula.variables))
-    for clauses in _pieces(batches, seed):
-        deque(map(solver.add_clause, _rows(clauses)), maxlen=0)
+    tally.add(variables=formula.variables, constraints=formula.clauses)
+    with tally.building():
+        batches = formula.batches()
+        if formula.variables and not (is_kissat or with_proof):
+            # This tautology sizes CaDiCaL's tables once. A proof would mention it, so not there.
+            solver.add_clause((formula.variables, -formula.variables))
+        for clauses in _pieces(batches, seed):
+            deque(map(solver.add_clause, _rows(clauses)), maxlen=0)
     if phases and not is_kissat:
         solver.set_phases(phases)
     loaded: Solver = solver
     return loaded
+
+
+def count(solver: Solver, counters: tally.Counters) -> None:
+    """CaDiCaL can be read only between two searches, so a probe that is stopped tells nothing.
+
+    To search in short budgets instead would make it much slower to find labelings.
+    """
+    totals = solver.accum_stats()
+    counters.reach(conflicts=totals["conflicts"], decisions=totals["decisions"])
 
 
 def _pieces(batches: Iterable[Clauses], seed: int) -> Iterator[Clauses]:

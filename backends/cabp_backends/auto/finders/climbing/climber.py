@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cabp_backends import tally
 from cabp_backends.auto.finders import starts
 from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.auto.finders.climbing.bandit import Bandit
@@ -109,6 +110,7 @@ class Climber(ABC):
             steps = moves.run(_STEPS_AT_ONCE)
             idle = idle + steps if moves.fewest_violated == fewest else 0
             self.steps += steps
+            tally.add(steps=int(steps))
             self._work += steps * moves.nanoseconds_a_step
         return moves.fewest_violated
 
