@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cabp.api import export as export
     from cabp.api import plot as plot
     from cabp.api import solve as solve
+    from cabp.checking import check_backend as check_backend
     from cabp.colouring.image import graph_of_image as graph_of_image
     from cabp.colouring.painting import colors as colors
     from cabp.colouring.points import graph_of_points as graph_of_points
@@ -62,6 +63,8 @@ if TYPE_CHECKING:
     from cabp_core.span import SpanStatus as SpanStatus
     from cabp_core.verification import Evidence as Evidence
     from cabp_core.verification import Verification as Verification
+    from cabp_models.cnf.encoding import Cnf as Cnf
+    from cabp_models.cnf.encoding import Encoding as Encoding
     from cabp_models.cnf.encodings import lower_to_cnf as lower_to_cnf
     from cabp_models.cnf.formula import decode as decode
     from cabp_models.integer import lower_to_integer as lower_to_integer

@@ -17,6 +17,7 @@ from cabp.keywords import (
 from cabp.preparing import logging_compilation
 from cabp.reading import GraphLike, PathLike, as_labeling, as_path
 from cabp_backends import solve as supervised
+from cabp_backends.registry import BackendLike, encoding_of, spec_of
 from cabp_backends.supervisor.run import Progress
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
@@ -26,6 +27,7 @@ from cabp_core.result import Result
 from cabp_core.settings import Symmetry, whole_number
 from cabp_core.span import SpanResult
 from cabp_core.verification import problem_of, verify_labeling
+from cabp_models.cnf.encoding import Encoding
 from cabp_models.model import Model
 
 if TYPE_CHECKING:
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
 @spelled_out
 def solve(
     graph: GraphLike,
-    backend: str = "auto",
+    backend: BackendLike = "auto",
     *,
     certificate: PathLike | None = None,
     log: PathLike | None = None,
@@ -46,6 +48,7 @@ def solve(
 ) -> Result:
     """Look for the labeling of the highest value, for at most `time_limit` seconds.
 
+    `backend` is a name, file.py:Class or module:Class, or your own `Backend` or `Encoding`.
     Without a limit it is 10 s, which do not count any compiling: see `prepare`.
 
     The labels 1..`labels` lie on the `host`, a cycle or a line. `fix` maps vertices to their
@@ -67,7 +70,7 @@ def solve(
     instance, problem = problem_in(graph, keywords)
     return supervised.solve(
         instance,
-        backend,
+        spec_of(backend),
         settings,
         problem=problem,
         started=started,
@@ -102,7 +105,7 @@ def export(
     *,
     format: str | None = None,
     symmetry: Symmetry | str = Symmetry.DIHEDRAL,
-    encoding: str = "ladder",
+    encoding: str | Encoding | type[Encoding] = "ladder",
     **keywords: Unpack[ProblemKeywords],
 ) -> None:
     """Write "is there a labeling of value k or more?" as cnf, lp, mps or mzn.
@@ -114,7 +117,7 @@ def export(
     check_writable(target := Path(path))
     instance, problem = problem_in(graph, keywords)
     model = Model.of(instance, problem, Symmetry.named(symmetry)).at(whole_number("k", k, 0))
-    exports.export(model, format, target, instance, encoding)
+    exports.export(model, format, target, instance, encoding_of(encoding))
 
 
 @spelled_out

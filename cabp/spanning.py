@@ -7,6 +7,7 @@ from typing import Unpack
 from cabp.keywords import SpanKeywords, problem_in, settings_in, spelled_out
 from cabp.preparing import logging_compilation
 from cabp.reading import GraphLike, PathLike, as_path
+from cabp_backends.registry import BackendLike, spec_of
 from cabp_backends.span import least_span
 from cabp_core.span import SpanResult
 
@@ -15,7 +16,7 @@ from cabp_core.span import SpanResult
 def span(
     graph: GraphLike,
     distance: int,
-    backend: str = "auto",
+    backend: BackendLike = "auto",
     *,
     certificate: PathLike | None = None,
     log: PathLike | None = None,
@@ -36,7 +37,7 @@ def span(
         instance,
         distance,
         kind,
-        backend,
+        spec_of(backend),
         settings,
         started=started,
         certificate=as_path(certificate),

@@ -9,7 +9,7 @@ from typing import Unpack
 
 from cabp.keywords import SolveKeywords, problem_in, settings_in, spelled_out
 from cabp.reading import GraphLike, PathLike, notify
-from cabp_backends.registry import get_backend
+from cabp_backends.registry import BackendLike, get_backend, spec_of
 from cabp_backends.stream import Failure, Order, solve_in_order
 from cabp_core.result import Result
 from cabp_instances.formats.options import ReadingOptions
@@ -20,7 +20,7 @@ from cabp_instances.locate import load_instances
 @spelled_out
 def solve_many(
     graphs: Iterable[GraphLike] | PathLike,
-    backend: str = "auto",
+    backend: BackendLike = "auto",
     *,
     cancel: Event | None = None,
     **keywords: Unpack[SolveKeywords],
@@ -34,12 +34,13 @@ def solve_many(
     settings = settings_in(keywords)
     if isinstance(keywords.get("constraints"), Iterator):  # Each graph needs them again.
         keywords["constraints"] = list(keywords["constraints"] or ())
-    get_backend(backend).check_settings(settings)
+    spec = spec_of(backend)
+    get_backend(spec).check_settings(settings)
 
     def results() -> Generator[Result, None, None]:
         patient = keywords.get("time_limit") is None
         orders = (replace(each, compiles_first=patient) for each in _orders(graphs, keywords))
-        with closing(solve_in_order(orders, backend, settings, cancel)) as answers:
+        with closing(solve_in_order(orders, spec, settings, cancel)) as answers:
             for answer in answers:
                 if isinstance(answer, Failure):
                     raise answer.error

@@ -59,7 +59,7 @@ class Package:
 
 
 class Backend(ABC):
-    """Instances are pickled into child processes, so import a solver only inside a method."""
+    """Instances are pickled into child processes, so open a solver only inside a method."""
 
     name: ClassVar[str]
     summary: ClassVar[str] = ""
@@ -148,6 +148,10 @@ class Backend(ABC):
     def licence_refuses(self, model: Model) -> bool:
         """Whether the licence is known to be too small for every model of this problem."""
         return False
+
+    def for_pins(self) -> "Backend":
+        """The back end to ask whether it accepts a labeling, which is pinned label by label."""
+        return self
 
     @abstractmethod
     def drive(self, run: Run) -> Ending:

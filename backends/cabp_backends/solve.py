@@ -11,7 +11,7 @@ from pathlib import Path
 from threading import Event
 
 from cabp_backends import tally
-from cabp_backends.registry import get_backend
+from cabp_backends.registry import code_of, get_backend
 from cabp_backends.running import Outcome, run_backend
 from cabp_backends.supervisor import dask
 from cabp_backends.supervisor.log import Log, open_log
@@ -76,14 +76,19 @@ def solve(
     )
     solver.check_model(request.model)  # A refusal must not cost the log of an earlier run.
     with open_log(log, settings.options) as opened:
-        return carry_out(replace(request, log=opened), instance, blank)[0]
+        return carry_out(replace(request, log=opened), backend, instance, blank)[0]
 
 
 def carry_out(
-    request: RunRequest, instance: Instance, blank: Result, *, certify_bound_alone: bool = False
+    request: RunRequest,
+    backend: str,
+    instance: Instance,
+    blank: Result,
+    *,
+    certify_bound_alone: bool = False,
 ) -> tuple[Result, Outcome]:
     """Fill in the blank result, and write the certificate unless the status is unknown."""
-    solver = get_backend(blank.backend)
+    solver = get_backend(backend)
     if request.certify:
         proof_limit_bytes()  # A bad value is refused now, and not by a child.
     if log := request.log:
@@ -93,7 +98,7 @@ def carry_out(
         lost_time = [LOST_TIME] if Cause.COMPILING in outcome.causes else []
         result = replace(
             blank,
-            versions=own_versions() | solver.versions(),
+            versions={**blank.versions, **solver.versions()},
             stop_reason=ending.reason or StopReason.ERROR,
             value=best.reached,
             labeling=None if best.labels is None else by_vertex(instance, best.labels),
@@ -143,9 +148,9 @@ def blank_result(instance: Instance, problem: Problem, backend: str, settings: S
         edges=graph.m,
         graph_sha256=instance.sha256,
         problem=problem,
-        backend=backend,
+        backend=str(backend),
         settings=settings,
-        versions=own_versions(),
+        versions=own_versions() | code_of(backend),
         stop_reason=StopReason.ERROR,
         value=None,
         labeling=None,

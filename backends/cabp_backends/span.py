@@ -176,7 +176,9 @@ class _Search:
             on_compiling=self.on_compiling,
         )
         blank = blank_result(self.instance, problem, self.backend, settings)
-        run, outcome = carry_out(request, self.instance, blank, certify_bound_alone=True)
+        run, outcome = carry_out(
+            request, self.backend, self.instance, blank, certify_bound_alone=True
+        )
         self.started += outcome.compiling_seconds
         if run.stop_reason not in _GOES_ON:
             self._ending = run.stop_reason, outcome.ending.in_words()

@@ -11,6 +11,7 @@ from cabp_core.output import replacing
 from cabp_core.resources import free_memory
 from cabp_core.settings import Host
 from cabp_models.cnf.dimacs import write_dimacs
+from cabp_models.cnf.encoding import Encoding, name_of
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
 from cabp_models.cumulative import CUMULATIVE, cumulative_size, lower_to_cumulative
 from cabp_models.integer import lower_to_integer
@@ -28,7 +29,11 @@ _BYTES_PER_NONZERO = 32
 
 
 def export(
-    model: Model, format: str | None, path: Path, instance: Instance, encoding: str = "ladder"
+    model: Model,
+    format: str | None,
+    path: Path,
+    instance: Instance,
+    encoding: str | Encoding = "ladder",
 ) -> None:
     """Write the question "is there a labeling of value k or more?".
 
@@ -41,21 +46,24 @@ def export(
         raise unknown_name("export format", format, EXPORT_FORMATS)
     if model.lowest_k != model.highest_k or model.k < (0 if model.may_be_infeasible else 1):
         raise InputError("an export needs one fixed k, of at least 1")
+    if isinstance(encoding, Encoding) and format != "cnf":
+        raise InputError(f"an encoding makes clauses: export it as cnf, not {format}")
+    name = name_of(encoding) if isinstance(encoding, Encoding) else encoding
     if encoding == CUMULATIVE and format not in ("lp", "mps"):
         raise InputError(
             f"the cumulative model is a linear one: export it as lp or mps, not {format}"
         )
-    if format in ("lp", "mps") and encoding not in (CUMULATIVE, *ENCODINGS):
-        raise unknown_name("linear model", encoding, (CUMULATIVE, "window"))
-    comments = _comments(model, instance, _numbering(format, model, encoding))
+    if format in ("lp", "mps") and name not in (CUMULATIVE, *ENCODINGS):
+        raise unknown_name("linear model", name, (CUMULATIVE, "window"))
+    comments = _comments(model, instance, _numbering(format, model, name))
     with replacing(path) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
         match format:
             case "cnf":
                 write_dimacs(lower_to_cnf(model, encoding), file, comments)
             case "lp":
-                write_lp(*_linear_that_fits(model, encoding), file, comments)
+                write_lp(*_linear_that_fits(model, name), file, comments)
             case "mps":
-                write_mps(*_linear_that_fits(model, encoding), file, comments)
+                write_mps(*_linear_that_fits(model, name), file, comments)
             case "mzn":
                 file.write(minizinc_text(lower_to_integer(model), comments))
 

@@ -106,7 +106,7 @@ def test_pins_that_lower_the_optimum_are_obeyed(spec):
     if spec in INCOMPLETE:
         result = run(spec, CYCLE, model)
         assert result.upper_bound >= optimum
-        assert not result.labeling or (result.labeling[1], result.labeling[2]) == (2, 4)
+        assert (result.labeling[1], result.labeling[2]) == (2, 4)
     else:
         assert_finds_the_optimum(spec, model, optimum)
 
@@ -149,8 +149,8 @@ def test_the_time_limit_ends_a_run_without_a_false_claim(name):
     result = solve(support.instance_of(graph), name, settings)
     assert result.stop_reason == "time_limit", result.message
     assert result.status != "optimal"
-    if result.labeling:
-        assert value_of(graph, list(result.labeling.values())) == result.value
+    labels = list((result.labeling or {}).values())
+    assert result.value == (value_of(graph, labels) if labels else None)
 
 
 @pytest.mark.parametrize(("name", "package"), PACKAGES)

@@ -5,8 +5,8 @@ import pytest
 
 import cabp
 from adapters import ask, installed
-from benchmarks.enumeration import KINDS, random_case
 from cabp_backends.backend import DecisionBackend, OptimizingBackend
+from cabp_backends.conformance.cases import KINDS, random_case
 from cabp_backends.registry import backend_names, get_backend
 from released_plug_ins import OwnDriver, ReadsEdges, UsesLowering
 

@@ -9,7 +9,7 @@ import pytest
 from pysat.solvers import Cadical195
 
 import cabp
-from benchmarks.enumeration import KINDS, random_case
+from cabp_backends.conformance.cases import KINDS, random_case
 from cabp_models.cnf.encodings import ENCODINGS
 from cabp_models.compact import compact_size, lower_to_compact
 from cabp_models.cumulative import cumulative_size, lower_to_cumulative

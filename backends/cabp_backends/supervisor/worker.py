@@ -10,6 +10,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from uuid import uuid4
 
+import cloudpickle
 import psutil
 
 from cabp_backends import tally
@@ -53,7 +54,9 @@ class Worker:
         """Its models were being built for so many seconds while it was paused."""
         self.output = scratch / f"{uuid4().hex}.log"
         self._tally = self.output.with_suffix(".tally")
-        request = pickle.dumps((task, job, standing, self._tally))
+        request = cloudpickle.dumps(
+            (task, job, standing, self._tally)
+        )  # A notebook's classes travel whole.
         temporary = dict.fromkeys(("TMPDIR", "TEMP", "TMP", MARK), str(scratch))
         self._child = Child((child.__name__, *preloads), str(self.output), **temporary)
         # A thread for each pipe: a child that is paused or busy must never block the supervisor.

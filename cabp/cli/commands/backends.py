@@ -32,7 +32,7 @@ def _describe_all() -> dict[str, list[tuple[str, str]]]:
 def _describe(name: str) -> Iterator[tuple[str, str]]:
     """Rows of a state and a text. One broken back end must not hide the others."""
     from cabp_backends.backend import Readiness
-    from cabp_backends.registry import get_backend
+    from cabp_backends.registry import get_backend, installed_encodings
 
     try:
         backend = get_backend(name)
@@ -41,7 +41,7 @@ def _describe(name: str) -> Iterator[tuple[str, str]]:
         yield Readiness.MISSING, str(error) if isinstance(error, CabpError) else repr(error)
         return
     yield availability.readiness, backend.summary
-    if backend.variants:
-        yield "", f"variants: {', '.join(backend.variants)}"
+    if variants := [*backend.variants, *(installed_encodings() if name == "sat" else ())]:
+        yield "", f"variants: {', '.join(variants)}"
     if availability.advice:
         yield "", availability.advice

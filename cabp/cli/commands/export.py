@@ -22,7 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--variant",
         default="ladder",
         metavar="E",
-        help="for cnf, a variant of sat; for lp and mps, window (default) or cumulative",
+        help="for cnf, a variant of sat or FILE.py:CLASS; for lp and mps, window (default) or"
+        " cumulative",
     )
     add_symmetry_argument(add)
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="- is standard output")
@@ -42,10 +43,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _export(args: argparse.Namespace, path: Path) -> None:
+    from cabp_backends.registry import encoding_of
     from cabp_models.export import export
     from cabp_models.model import Model
 
-    symmetry = settings_from(args).symmetry
+    symmetry, encoding = settings_from(args).symmetry, encoding_of(args.encoding)
     instance = load_graph(args)
     model = Model.of(instance, problem_from(args, instance), symmetry)
-    export(model.at(whole_number("k", args.k, 0)), args.format, path, instance, args.encoding)
+    export(model.at(whole_number("k", args.k, 0)), args.format, path, instance, encoding)

@@ -39,9 +39,10 @@ def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
     check_destinations(args, [args.graph, *problem_files(args)])
 
-    from cabp_backends.registry import get_backend
+    from cabp_backends.registry import get_backend, spec_of
     from cabp_backends.solve import solve
 
+    args.backend = spec_of(args.backend)
     get_backend(args.backend).check_settings(settings)
     with load_graphs(args) as instances:
         if instances.is_stream:

@@ -27,6 +27,7 @@ def run(args: argparse.Namespace) -> int:
     settings = settings_from(args)
     check_destinations(args, [args.graph])
 
+    from cabp_backends.registry import spec_of
     from cabp_backends.span import least_span
 
     instance = load_graph(args)
@@ -36,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
                 instance,
                 args.distance,
                 problem_from(args, instance),
-                args.backend,
+                spec_of(args.backend),
                 settings,
                 started=started,
                 certificate=args.certificate,

@@ -7,44 +7,47 @@ import numpy as np
 
 from cabp_core.graph import Ints
 from cabp_core.settings import Host
-from cabp_models.cnf.assignment import add_labels, assemble
 from cabp_models.cnf.at_most_one import AtMostOne
-from cabp_models.cnf.formula import Formula, label_variable
+from cabp_models.cnf.encoding import Cnf, Encoding
+from cabp_models.cnf.formula import label_variable
 from cabp_models.cnf.template import Assembly, Template
+from cabp_models.lowering import LOWERED
 from cabp_models.model import Model
 
 
-def direct_formula(model: Model, at_most_one: AtMostOne) -> Formula:
-    return assemble(model, partial(_add_runs, at_most_one))
-
-
-def pairwise_formula(model: Model) -> Formula:
-    return assemble(model, _add_pairs)
-
-
-def _add_runs(at_most_one: AtMostOne, assembly: Assembly, model: Model) -> None:
+class Runs(Encoding):
     """For each edge and each run of k labels, at most one of the two ends' 2k variables."""
-    add_labels(assembly, model)
-    for graph, k, runs in model.separations:
-        run = Template(2 * k)
-        at_most_one(run, run.inputs)
-        _for_each_edge(assembly, model.n, graph.edges, run, runs, range(k), range(k))
+
+    problem_features = LOWERED
+
+    def __init__(self, name: str, at_most_one: AtMostOne) -> None:
+        self.name, self._at_most_one = name, at_most_one
+
+    def encode(self, model: Model, cnf: Cnf) -> None:
+        for graph, k, runs in model.separations:
+            run = Template(2 * k)
+            self._at_most_one(run, run.inputs)
+            _for_each_edge(cnf.assembly, model.n, graph.edges, run, runs, range(k), range(k))
 
 
-def _add_pairs(assembly: Assembly, model: Model) -> None:
+class Pairwise(Encoding):
     """A label at one end of an edge excludes each label less than k away at the other.
 
     So a pair is stated once, however many runs hold it. Pairs within a vertex are left to LABELS.
     """
-    add_labels(assembly, model)
-    n = model.n
-    for graph, k, _ in model.separations:
-        for_each_edge = partial(_for_each_edge, assembly, n, graph.edges)
-        if model.host is Host.CYCLE:
-            for_each_edge(_exclusion(2 * k - 1), n, [0], range(1 - k, k))
-        else:  # The longer a step is, the fewer labels have room for it.
-            for step in range(1 - k, k):
-                for_each_edge(_exclusion(1), n - abs(step), [max(0, -step)], [max(0, step)])
+
+    name = "pairwise"
+    problem_features = LOWERED
+
+    def encode(self, model: Model, cnf: Cnf) -> None:
+        n = model.n
+        for graph, k, _ in model.separations:
+            for_each_edge = partial(_for_each_edge, cnf.assembly, n, graph.edges)
+            if model.host is Host.CYCLE:
+                for_each_edge(_exclusion(2 * k - 1), n, [0], range(1 - k, k))
+            else:  # The longer a step is, the fewer labels have room for it.
+                for step in range(1 - k, k):
+                    for_each_edge(_exclusion(1), n - abs(step), [max(0, -step)], [max(0, step)])
 
 
 def _exclusion(others: int) -> Template:

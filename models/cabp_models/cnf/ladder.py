@@ -10,10 +10,12 @@ from itertools import product
 import numpy as np
 
 from cabp_core.settings import Host
-from cabp_models.cnf.assignment import add_labels, assemble, exactly_one
+from cabp_models.cnf.assignment import add_labels, exactly_one
 from cabp_models.cnf.at_most_one import sequential_counter
-from cabp_models.cnf.formula import Formula, label_variable
+from cabp_models.cnf.encoding import Cnf, Encoding
+from cabp_models.cnf.formula import label_variable
 from cabp_models.cnf.template import Assembly, Template
+from cabp_models.lowering import LOWERED
 from cabp_models.model import Model, Separation
 
 
@@ -73,18 +75,20 @@ class CyclicLadder:
         return registers
 
 
-def ladder_formula(model: Model) -> Formula:
-    return assemble(model, _add_ladders)
-
-
-def _add_ladders(assembly: Assembly, model: Model) -> None:
+class Ladder(Encoding):
     """A vertex has a ladder for each width among its edges. A sole ladder states LABELS too."""
-    separations = model.separations
-    is_sole = len(separations) == 1
-    if not is_sole:
-        add_labels(assembly, model)
-    for separation in separations:
-        _add_ladder(assembly, model, separation, with_labels=is_sole)
+
+    name = "ladder"
+    problem_features = LOWERED
+    states_labels = True
+
+    def encode(self, model: Model, cnf: Cnf) -> None:
+        separations = model.separations
+        is_sole = len(separations) == 1
+        if not is_sole:
+            add_labels(cnf.assembly, model)
+        for separation in separations:
+            _add_ladder(cnf.assembly, model, separation, with_labels=is_sole)
 
 
 def _add_ladder(

@@ -1,8 +1,9 @@
 """Clauses written once, for one vertex or one edge, and copied across the graph by NumPy."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -70,23 +71,40 @@ class Copies:
 
 
 class Assembly:
-    """A formula as a list of copied templates, so that its size is a sum of products."""
+    """A formula as a list of parts, most of them copied templates, so its size is known at once."""
 
     def __init__(self, variables: int) -> None:
-        self._variables = variables
-        self._parts: list[Copies] = []
+        self.variables = variables
+        self._clauses = 0
+        self._parts: list[Callable[[], Iterable[Clauses]]] = []
+
+    @classmethod
+    def after(cls, formula: Formula) -> Self:
+        """One that begins with this formula."""
+        assembly = cls(formula.variables)
+        assembly._clauses, assembly._parts = formula.clauses, [formula.batches]
+        return assembly
+
+    def new_variables(self, count: int) -> int:
+        """Returns the first of them."""
+        self.variables += count
+        return self.variables - count + 1
 
     def copy(self, template: Template, count: int, wiring: Wiring) -> Copies:
-        part = Copies(template, count, wiring, self._variables + 1)
-        self._parts.append(part)
-        self._variables += count * template.auxiliaries
+        part = Copies(template, count, wiring, self.new_variables(count * template.auxiliaries))
+        self._parts.append(part.batches)
+        self._clauses += count * len(template.clauses)
         return part
 
+    def add(self, clauses: Clauses) -> None:
+        step = max(1, _LITERALS_IN_A_BATCH // max(1, clauses.shape[1]))
+        self._parts.append(lambda: (clauses[i : i + step] for i in range(0, len(clauses), step)))
+        self._clauses += len(clauses)
+
     def formula(self) -> Formula:
-        clauses = sum(part.count * len(part.template.clauses) for part in self._parts)
-        return Formula(self._variables, clauses, self._batches)
+        return Formula(self.variables, self._clauses, self._batches)
 
     def _batches(self) -> Iterator[Clauses]:
-        if self._variables > LARGEST_VARIABLE:
-            raise InputError(f"no SAT solver takes this formula's {self._variables:,} variables")
-        return (batch for part in self._parts for batch in part.batches())
+        if self.variables > LARGEST_VARIABLE:
+            raise InputError(f"no SAT solver takes this formula's {self.variables:,} variables")
+        return (batch for part in self._parts for batch in part())

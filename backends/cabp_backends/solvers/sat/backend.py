@@ -21,6 +21,7 @@ from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.labeling import Labels
 from cabp_core.resources import total_memory
 from cabp_core.settings import OptionValue, Settings
+from cabp_models.cnf.encoding import Encoding
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
 from cabp_models.cnf.formula import decode, label_variables
 from cabp_models.lowering import LOWERED
@@ -74,6 +75,10 @@ class Sat(DecisionBackend):
     problem_features = LOWERED
     preloads: tuple[str, ...] = ("pysat.solvers",)
 
+    def __init__(self, variant: str | None = None) -> None:
+        super().__init__(variant)
+        self.encoding: str | Encoding = self.variant
+
     def check_settings(self, settings: Settings) -> None:
         super().check_settings(settings)
         if (engine := str(settings.options.get("engine", DEFAULT_ENGINE))) != _PAPER:
@@ -91,7 +96,7 @@ class Sat(DecisionBackend):
             rng = np.random.default_rng(settings.seed)
             phases = (rng.integers(job.model.placed * n, size=_SEEDED_LABELS) + 1).tolist()
         with tally.building():
-            formula = lower_to_cnf(job.model, self.variant)
+            formula = lower_to_cnf(job.model, self.encoding)
         solver = load(formula, engine, options, settings.seed, phases=phases)
         satisfiable = solver.solve()
         if not engine.startswith("kissat"):

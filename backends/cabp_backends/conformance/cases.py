@@ -2,7 +2,8 @@
 
 import itertools
 import random
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -22,14 +23,14 @@ class Case:
     """The vertices are called 1..n."""
 
     instance: Instance
-    host: str
-    size: int
-    shared: bool
-    no_hole: bool
-    allow: dict[int, set[int]]
-    aparts: list[tuple[int, int, int, int | None]]
-    any_ofs: list[dict[int, list[int]]]
-    symmetry: Symmetry
+    host: str = "cycle"
+    size: int = field(kw_only=True)
+    shared: bool = False
+    no_hole: bool = False
+    allow: dict[int, set[int]] = field(default_factory=dict)
+    aparts: Sequence[tuple[int, int, int, int | None]] = ()
+    any_ofs: Sequence[dict[int, list[int]]] = ()
+    symmetry: Symmetry = Symmetry.DIHEDRAL
 
     @cached_property
     def keywords(self) -> dict[str, Any]:
@@ -110,7 +111,7 @@ def random_case(seed: int) -> Case:
     return Case(
         Instance("case", graph, tuple(vertices), weights=weights),
         "line" if on_a_line else "cycle",
-        size,
+        size=size,
         shared=kind > 0,
         no_hole=kind == 2,
         allow={rng.choice(vertices): {*rng.choices(labels, k=2)}} if rng.random() < 0.25 else {},

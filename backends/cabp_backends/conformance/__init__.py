@@ -1,0 +1,1 @@
+"""Holding a back end against enumeration, from the installed package."""

@@ -1,0 +1,1 @@
+"""A user's own back end or encoding, which no package has registered."""
