@@ -106,18 +106,20 @@ def export(
     format: str | None = None,
     symmetry: Symmetry | str = Symmetry.DIHEDRAL,
     encoding: str | Encoding | type[Encoding] = "ladder",
+    free_search: bool = False,
     **keywords: Unpack[ProblemKeywords],
 ) -> None:
     """Write "is there a labeling of value k or more?" as cnf, lp, mps or mzn.
 
-    The format defaults to the path's suffix.
+    The format defaults to the path's suffix. With `free_search`, an mzn file has no search
+    annotation, which Chuffed would refuse.
     """
     from cabp_models import export as exports
 
     check_writable(target := Path(path))
     instance, problem = problem_in(graph, keywords)
     model = Model.of(instance, problem, Symmetry.named(symmetry)).at(whole_number("k", k, 0))
-    exports.export(model, format, target, instance, encoding_of(encoding))
+    exports.export(model, format, target, instance, encoding_of(encoding), free_search=free_search)
 
 
 @spelled_out

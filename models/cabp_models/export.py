@@ -34,11 +34,13 @@ def export(
     path: Path,
     instance: Instance,
     encoding: str | Encoding = "ladder",
+    *,
+    free_search: bool = False,
 ) -> None:
     """Write the question "is there a labeling of value k or more?".
 
     The format defaults to the path's suffix. `encoding` is a variant of `sat` for CNF, and may be
-    "cumulative" for LP and MPS.
+    "cumulative" for LP and MPS. With `free_search`, a MiniZinc model has no search annotation.
     """
     if not (format := format or path.suffix.removeprefix(".").lower()):
         raise InputError(f"name the format to export: {', '.join(EXPORT_FORMATS)}")
@@ -53,6 +55,8 @@ def export(
         raise InputError(
             f"the cumulative model is a linear one: export it as lp or mps, not {format}"
         )
+    if free_search and format != "mzn":
+        raise InputError(f"only mzn has a search annotation to leave out, and {format} has none")
     if format in ("lp", "mps") and name not in (CUMULATIVE, *ENCODINGS):
         raise unknown_name("linear model", name, (CUMULATIVE, "window"))
     comments = _comments(model, instance, _numbering(format, model, name))
@@ -65,7 +69,7 @@ def export(
             case "mps":
                 write_mps(*_linear_that_fits(model, name), file, comments)
             case "mzn":
-                file.write(minizinc_text(lower_to_integer(model), comments))
+                file.write(minizinc_text(lower_to_integer(model), comments, search=not free_search))
 
 
 def _linear_that_fits(model: Model, encoding: str) -> tuple[Programme, str]:

@@ -151,3 +151,13 @@ def test_a_refusal_keeps_the_old_file(model, suffix, instance, encoding, complai
     with pytest.raises(InputError, match=complaint):
         export(model, suffix, path, instance, encoding)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["precious"]
+
+
+def test_a_free_search_has_no_annotation(tmp_path):
+    path = tmp_path / "model.mzn"
+    export(MODEL.at(2), None, path, INSTANCE)
+    assert "::" in path.read_text()
+    export(MODEL.at(2), None, path, INSTANCE, free_search=True)
+    assert "::" not in path.read_text()
+    with pytest.raises(InputError, match="only mzn"):
+        export(MODEL.at(2), "cnf", path, INSTANCE, free_search=True)

@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for cnf, a variant of sat or FILE.py:CLASS; for lp and mps, window (default) or"
         " cumulative",
     )
+    add("--free-search", action="store_true", help="for mzn: no search annotation, as for Chuffed")
     add_symmetry_argument(add)
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="- is standard output")
     add_problem_arguments(parser)
@@ -50,4 +51,5 @@ def _export(args: argparse.Namespace, path: Path) -> None:
     symmetry, encoding = settings_from(args).symmetry, encoding_of(args.encoding)
     instance = load_graph(args)
     model = Model.of(instance, problem_from(args, instance), symmetry)
-    export(model.at(whole_number("k", args.k, 0)), args.format, path, instance, encoding)
+    question = model.at(whole_number("k", args.k, 0))
+    export(question, args.format, path, instance, encoding, free_search=args.free_search)
