@@ -58,7 +58,7 @@ class Heard:
     def infeasible(self):
         self.bounds.append(self.model.lowest_k - 1)
 
-    def setup(self, variant="", parameters=None):
+    def setup(self, variant="", parameters=None, versions=None):
         self.variant = variant or self.variant
 
     @property

@@ -145,6 +145,10 @@ class Backend(ABC):
         if (unknown := self._unknown_features(model)) and not translatable:
             raise cannot_know(":".join(filter(None, [self.name, self.variant])), unknown)
 
+    def vouches_for_proofs(self, settings: Settings) -> bool:
+        """Whether its proofs are of a kind that we can check. If not, they are checked at once."""
+        return True
+
     def licence_refuses(self, model: Model) -> bool:
         """Whether the licence is known to be too small for every model of this problem."""
         return False

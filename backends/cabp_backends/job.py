@@ -97,8 +97,13 @@ class Reporter(Protocol):
     def bound(self, bound: Bound) -> None:
         """State an upper bound that holds whatever the job's range of k."""
 
-    def setup(self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None) -> None:
-        """Note in the result which variant was chosen, or which parameters a file has set."""
+    def setup(
+        self,
+        variant: str = "",
+        parameters: Mapping[str, OptionValue] | None = None,
+        versions: Mapping[str, str] | None = None,
+    ) -> None:
+        """Note in the result the variant chosen, the parameters of a file, or further versions."""
 
     def cases_refuted(self, share: float) -> None:
         """Say how far a refutation in parts has come, from 0 to 1. It proves nothing."""

@@ -51,8 +51,8 @@ def run_on_a_cycle(name: str, task: Task, job: Job, report: Reporter) -> None:
                 report.labeling(own, source)
             case Bound(value):
                 report.objective_bound(value)
-            case Setup(variant, parameters):
-                report.setup(variant, parameters)
+            case Setup(variant, parameters, versions):
+                report.setup(variant, parameters, versions)
             case CasesRefuted(share):
                 report.cases_refuted(share)
 

@@ -24,6 +24,8 @@ class Outcome:
     """They say what went wrong without ending the run."""
     variant: str
     solver_parameters: Mapping[str, OptionValue]
+    versions: Mapping[str, str]
+    """The run has learnt these itself, beside those of `Backend.versions`."""
     statistics: Mapping[str, float]
     seconds: float
     compiling_seconds: float
@@ -64,6 +66,7 @@ def run_backend(backend: Backend, request: RunRequest) -> Iterator[Outcome]:
             remarks=tuple(run.remarks),
             variant=run.variant or backend.variant,
             solver_parameters=run.solver_parameters,
+            versions=run.versions,
             statistics=tally.tidied(run.statistics),
             seconds=seconds,
             compiling_seconds=run.started - request.started,

@@ -26,7 +26,7 @@ from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Cause, Result, Status, StopReason
 from cabp_core.settings import Settings
 from cabp_models.model import Model
-from cabp_proofs.bound import trivial_bound
+from cabp_proofs.bound import Bound, trivial_bound
 from cabp_proofs.certificate import write_certificate
 from cabp_proofs.limits import proof_limit_bytes
 
@@ -98,7 +98,7 @@ def carry_out(
         lost_time = [LOST_TIME] if Cause.COMPILING in outcome.causes else []
         result = replace(
             blank,
-            versions={**blank.versions, **solver.versions()},
+            versions={**blank.versions, **solver.versions(), **outcome.versions},
             stop_reason=ending.reason or StopReason.ERROR,
             value=best.reached,
             labeling=None if best.labels is None else by_vertex(instance, best.labels),
@@ -116,8 +116,12 @@ def carry_out(
             statistics=outcome.statistics,
         )
         if request.certificate and (result.status is not Status.UNKNOWN or certify_bound_alone):
+            bound = best.bound
+            if not solver.vouches_for_proofs(request.settings):
+                bound, remark = _vetted(bound, request)
+                result = replace(result, message="; ".join(filter(None, [result.message, remark])))
             try:
-                write_certificate(request.certificate, instance, result, best.bound)
+                write_certificate(request.certificate, instance, result, bound)
             except InputError as error:  # A full disk must not cost the result.
                 result = replace(result, stop_reason=StopReason.ERROR, message=str(error))
                 outcome = replace(outcome, ending=Ending(StopReason.ERROR, str(error)))
@@ -127,6 +131,25 @@ def carry_out(
         )
         log.say(f"statistics: {tally.in_words(result.statistics) or 'none'}")
     return result, outcome
+
+
+def _vetted(bound: Bound, request: RunRequest) -> tuple[Bound, str]:
+    """Drop a proof that would make the certificate fail. The check has a time limit of its own."""
+    from cabp_backends.checker import Checker
+
+    lacks = "the bound is the program's word, as it wrote no DRAT proof that we can check"
+    if bound.proof is None:
+        return bound, lacks if bound.witness is None else ""
+    limits = Settings(request.settings.time_limit, 1, request.settings.memory_limit_mb)
+    check = RunRequest(request.model, limits, cancel=request.cancel)
+    with run_backend(Checker(bound), check) as outcome:
+        ending = outcome.ending
+    if ending.reason is StopReason.ERROR:
+        return replace(bound, witness=None, proof=None), f"{lacks} ({ending.message})"
+    return (
+        bound,
+        "" if ending.reason is None else "the proof is kept unchecked: cabp verify checks it",
+    )
 
 
 def _introduce(log: Log, blank: Result, versions: Mapping[str, str]) -> None:

@@ -36,6 +36,7 @@ class Ending:
 class Setup:
     variant: str
     parameters: Mapping[str, OptionValue]
+    versions: Mapping[str, str]
 
 
 @dataclass(frozen=True)

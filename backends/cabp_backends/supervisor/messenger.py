@@ -44,8 +44,13 @@ class Messenger:
     def bound(self, bound: Bound) -> None:
         self.send(replace(bound, value=operator.index(bound.value)))
 
-    def setup(self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None) -> None:
-        self.send(Setup(variant, dict(parameters or {})))
+    def setup(
+        self,
+        variant: str = "",
+        parameters: Mapping[str, OptionValue] | None = None,
+        versions: Mapping[str, str] | None = None,
+    ) -> None:
+        self.send(Setup(variant, dict(parameters or {}), dict(versions or {})))
 
     def cases_refuted(self, share: float) -> None:
         self.send(CasesRefuted(share))

@@ -62,6 +62,7 @@ class Run(AbstractContextManager["Run"]):
         """This has every module that a worker has had to load."""
         self.variant = ""
         self.solver_parameters: dict[str, OptionValue] = {}
+        self.versions: dict[str, str] = {}
         self.statistics: dict[str, float] = {}
         self._transcripts: dict[Worker, Transcript] = {}
         self._probes: set[Worker] = set()
@@ -93,10 +94,16 @@ class Run(AbstractContextManager["Run"]):
         share = 1 - _SHARE_FOR_POLISHING if polishes_later else 1
         return self.started + share * self.settings.time_limit
 
-    def setup(self, variant: str = "", parameters: Mapping[str, OptionValue] | None = None) -> None:
+    def setup(
+        self,
+        variant: str = "",
+        parameters: Mapping[str, OptionValue] | None = None,
+        versions: Mapping[str, str] | None = None,
+    ) -> None:
         """This is `Reporter.setup`, for a back end that knows before any child starts."""
         self.variant = variant or self.variant
         self.solver_parameters |= parameters or {}
+        self.versions |= versions or {}
 
     def count(self, **statistics: float) -> None:
         self.statistics = tally.merged(self.statistics, statistics)
@@ -225,8 +232,8 @@ class Run(AbstractContextManager["Run"]):
                     self.best.offer_bound(message)
                 case Ending():
                     self._end(worker, message)
-                case messages.Setup(variant, parameters):
-                    self.setup(variant, parameters)
+                case messages.Setup(variant, parameters, versions):
+                    self.setup(variant, parameters, versions)
                 case messages.CasesRefuted(share):
                     self._cases_refuted = share
                 case InputError():

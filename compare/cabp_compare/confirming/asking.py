@@ -1,28 +1,19 @@
 """One question to one back end, and the check of its refutation, each in supervised processes."""
 
-import gzip
-import tempfile
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
-from pathlib import Path
 from threading import Event
 
-from cabp_backends.backend import Backend, OptimizingBackend
-from cabp_backends.job import Job, OutOfMemory, Reporter, SolverError
+from cabp_backends.backend import Backend
+from cabp_backends.checker import CHECKER, Checker
 from cabp_backends.running import run_backend
 from cabp_backends.supervisor.request import RunRequest
-from cabp_core.errors import InputError, VerificationError
-from cabp_core.features import Feature
 from cabp_core.labeling import Labels
 from cabp_core.result import Cause, StopReason
 from cabp_core.settings import Settings
 from cabp_core.verification import Evidence
 from cabp_models.model import Model
-from cabp_proofs.bound import Bound, require
-from cabp_proofs.certificate import PROOF
-from cabp_proofs.check import check_witness
-
-_CHECKER = "dratify"
+from cabp_proofs.bound import Bound
 
 
 @dataclass(frozen=True)
@@ -54,7 +45,7 @@ class Asker:
 
         A proof that is rejected withdraws the refutation. One whose check meets a limit does not.
         """
-        certify = check_against is not None and find_spec(_CHECKER) is not None
+        certify = check_against is not None and find_spec(CHECKER) is not None
         with run_backend(self.solver, self._request(question, certify)) as outcome:
             best, reason = outcome.best, outcome.ending.reason or StopReason.ERROR
             reply = Reply(
@@ -75,7 +66,7 @@ class Asker:
             return self._checked(reply, best.bound, check_against)  # while the proof's file lasts
 
     def _checked(self, reply: Reply, bound: Bound, model: Model) -> Reply:
-        with run_backend(_Checker(bound), self._request(model)) as outcome:
+        with run_backend(Checker(bound), self._request(model)) as outcome:
             ending = outcome.ending
         reply = replace(reply, cpu_seconds=reply.cpu_seconds + outcome.cpu_seconds)
         if ending.reason is None:
@@ -90,25 +81,3 @@ class Asker:
         return RunRequest(
             model, self.settings, started=self.started, certify=certify, cancel=self.cancel
         )
-
-
-@dataclass
-class _Checker(OptimizingBackend):
-    """It solves nothing, and returns only if the checker arrives at the same bound."""
-
-    bound: Bound
-    name = "checker"
-    preloads = __name__, _CHECKER
-    problem_features = frozenset(Feature)  # The checker refuses what a proof is not right for.
-
-    def solve(self, job: Job, report: Reporter) -> None:
-        bound, folder = self.bound, Path(tempfile.mkdtemp())
-        if bound.proof is not None:
-            (folder / PROOF).write_bytes(gzip.compress(bound.proof.read_bytes(), compresslevel=0))
-        try:
-            proven, _how = check_witness(job.model, bound.source, bound.witness, folder)
-            require(proven.value <= bound.value, f"it proves only {proven.value}")
-        except VerificationError as error:
-            raise SolverError(str(error)) from None
-        except InputError as error:  # The checker has estimated that it needs too much memory.
-            raise OutOfMemory(str(error)) from None

@@ -58,14 +58,12 @@ class Attempt:
 
     def refutation(self) -> Bound:
         """Call it once `step` has returned False. A bound without a proof is the solver's word."""
-        question = self.question
         if not self._proof_is_whole:
-            return Bound(question.bound, question.source, host=question.host)
+            return refutation_of(self.question, None)
         self._solver.prfile.seek(0)
         with tempfile.NamedTemporaryFile(suffix=".drat", delete=False) as proof:
             shutil.copyfileobj(self._solver.prfile, proof)
-        path = Path(proof.name)
-        return Bound(question.bound, question.source, question.parameters, path, host=question.host)
+        return refutation_of(self.question, Path(proof.name))
 
     def _keep_proof_within_limit(self) -> None:
         """CaDiCaL cannot stop tracing, so a proof past the limit is emptied as it grows."""
@@ -77,3 +75,8 @@ class Attempt:
             self._proof_is_whole = False
             os.ftruncate(descriptor, 0)
             os.lseek(descriptor, 0, os.SEEK_SET)
+
+
+def refutation_of(question: Question, proof: Path | None) -> Bound:
+    witness = None if proof is None else question.parameters
+    return Bound(question.bound, question.source, witness, proof, host=question.host)

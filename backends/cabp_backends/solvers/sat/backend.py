@@ -9,7 +9,7 @@ from cabp_backends import tally
 from cabp_backends.backend import DecisionBackend, Package
 from cabp_backends.job import Job, Reporter, SolverError
 from cabp_backends.search.processes import search_in_processes
-from cabp_backends.solvers.sat.attempt import Attempt
+from cabp_backends.solvers.sat.attempt import Attempt, refutation_of
 from cabp_backends.solvers.sat.engine import (
     DEFAULT_ENGINE,
     check_engine,
@@ -17,13 +17,16 @@ from cabp_backends.solvers.sat.engine import (
     load,
     variables_in_force,
 )
+from cabp_backends.solvers.sat.program import Program
 from cabp_backends.supervisor.run import Ending, Run
+from cabp_core.errors import InputError
 from cabp_core.labeling import Labels
 from cabp_core.resources import total_memory
+from cabp_core.result import StopReason
 from cabp_core.settings import OptionValue, Settings
 from cabp_models.cnf.encoding import Encoding
 from cabp_models.cnf.encodings import ENCODINGS, lower_to_cnf
-from cabp_models.cnf.formula import decode, label_variables
+from cabp_models.cnf.formula import Formula, decode, label_variables
 from cabp_models.lowering import LOWERED
 from cabp_models.model import Model
 from cabp_proofs.questions import exact_question
@@ -51,6 +54,8 @@ _VARIATIONS: tuple[dict[str, OptionValue], ...] = (
     {"shrink": 0},
 )
 _SEEDED_LABELS = 3
+# A program that knows no `--version` may wait for a formula instead.
+_SECONDS_FOR_A_VERSION = 0.5
 # The paper runs CaDiCaL 2.1.3. The nearest is 3.0 without its newer simplifiers, on the
 # preset for satisfiable formulas, which python-sat cannot name.
 _PAPER = "paper"
@@ -81,38 +86,44 @@ class Sat(DecisionBackend):
 
     def check_settings(self, settings: Settings) -> None:
         super().check_settings(settings)
-        if (engine := str(settings.options.get("engine", DEFAULT_ENGINE))) != _PAPER:
+        if Program.named_in(settings.options):
+            # The paper's protocol names its engine for every run, and the program replaces it.
+            for name, value in settings.options.items() - self.paper_options.items():
+                if name != "program":
+                    raise InputError(
+                        f"{name}={value} is for python-sat's engines. Give a program its flags in"
+                        " its command, as in program='cadical --sat'"
+                    )
+        elif (engine := str(settings.options.get("engine", DEFAULT_ENGINE))) != _PAPER:
             check_engine(engine)
 
+    def vouches_for_proofs(self, settings: Settings) -> bool:
+        return Program.named_in(settings.options) is None
+
     def decide(self, job: Job) -> Labels | None:
-        n, settings = job.model.n, job.settings
-        engine, options = _engine_and_options(job)
-        phases = []
-        # Without a hint, the work on one k does not depend on which other k ended first.
-        if settings.warm_start and job.hint is not None:
-            signs = np.where(job.hint[: job.model.placed, None] == np.arange(1, n + 1), 1, -1)
-            phases = (signs * label_variables(n, len(signs))).ravel().tolist()
-        elif settings.seed:  # Until its first conflict, CaDiCaL is the same under every seed.
-            rng = np.random.default_rng(settings.seed)
-            phases = (rng.integers(job.model.placed * n, size=_SEEDED_LABELS) + 1).tolist()
         with tally.building():
             formula = lower_to_cnf(job.model, self.encoding)
-        solver = load(formula, engine, options, settings.seed, phases=phases)
-        satisfiable = solver.solve()
-        if not engine.startswith("kissat"):
-            count(solver, tally.Counters())
-        match satisfiable:
-            case True:
-                return decode(n, solver.get_model(), job.model.placed)
-            case False:
-                return None
-            case _:
-                raise SolverError(f"{engine} stopped without an answer")
+        if program := Program.named_in(job.settings.options):
+            assignment = program.solve(formula, job).assignment
+        else:
+            assignment = _solve_by_engine(formula, job)
+        return None if assignment is None else decode(job.model.n, assignment, job.model.placed)
 
     def drive(self, run: Run) -> Ending:
         engine = str(run.settings.options.get("engine", DEFAULT_ENGINE))
         run.setup(parameters=variables_in_force())
+        if program := Program.named_in(run.settings.options):
+            if advice := program.missing():
+                return Ending(StopReason.UNAVAILABLE, advice)
+            self._ask_version(program, run)
         return self._search(run, with_proof=run.certify and not engine.startswith("kissat"))
+
+    def _ask_version(self, program: Program, run: Run) -> None:
+        run.setup(versions={program.name: "unknown"})
+        worker = run.start(program.tell_version, run.job(), self.preloads, "version")
+        while worker.ending is None and worker.seconds < _SECONDS_FOR_A_VERSION:
+            run.wait()
+        run.stop(worker)
 
     def _search(self, run: Run, *, with_proof: bool) -> Ending:
         answer = self._answer_with_proof if with_proof else self._answer
@@ -121,6 +132,13 @@ class Sat(DecisionBackend):
     def _answer_with_proof(self, job: Job, report: Reporter) -> None:
         model, (engine, options) = job.model, _engine_and_options(job)
         question = exact_question(self.variant, model, model.k, model.symmetry, model.anchors)
+        if program := Program.named_in(job.settings.options):
+            answer = program.solve(question.formula, job, with_proof=True)
+            if answer.assignment is None:
+                report.bound(refutation_of(question, answer.proof))
+            else:
+                report.labeling(decode(model.n, answer.assignment, model.placed))
+            return
         attempt = Attempt(
             question, certify=True, engine=engine, options=options, seed=job.settings.seed
         )
@@ -138,6 +156,30 @@ class Sat(DecisionBackend):
             return least  # It is hopeless, and even its templates could take seconds.
         formula = lower_to_cnf(model, self.variant)
         return megabytes_for(formula.variables, formula.clauses)
+
+
+def _solve_by_engine(formula: Formula, job: Job) -> list[int] | None:
+    n, settings = job.model.n, job.settings
+    engine, options = _engine_and_options(job)
+    phases = []
+    # Without a hint, the work on one k does not depend on which other k ended first.
+    if settings.warm_start and job.hint is not None:
+        signs = np.where(job.hint[: job.model.placed, None] == np.arange(1, n + 1), 1, -1)
+        phases = (signs * label_variables(n, len(signs))).ravel().tolist()
+    elif settings.seed:  # Until its first conflict, CaDiCaL is the same under every seed.
+        rng = np.random.default_rng(settings.seed)
+        phases = (rng.integers(job.model.placed * n, size=_SEEDED_LABELS) + 1).tolist()
+    solver = load(formula, engine, options, settings.seed, phases=phases)
+    satisfiable = solver.solve()
+    if not engine.startswith("kissat"):
+        count(solver, tally.Counters())
+    match satisfiable:
+        case True:
+            return solver.get_model()
+        case False:
+            return None
+        case _:
+            raise SolverError(f"{engine} stopped without an answer")
 
 
 def _engine_and_options(job: Job) -> tuple[str, dict[str, OptionValue]]:

@@ -24,7 +24,7 @@ ENGINES = ("cadical153", "cadical195", "cadical300", "kissat404")
 # Rows turned into Python integers at once. Fewer cost more calls; more of them leave the cache.
 _ROWS_AT_ONCE = 1024
 # With `factor` a proof needs steps that our checker refuses. The others change its format.
-_HARMFUL_VARIABLES = [
+HARMFUL_VARIABLES = [
     f"CADICAL_{name}" for name in ("FACTOR", "BINARY", "LRAT", "FRAT", "IDRUP", "LIDRUP", "VERIPB")
 ]
 
@@ -50,7 +50,7 @@ def variables_in_force() -> dict[str, OptionValue]:
     return {
         name: value
         for name, value in os.environ.items()
-        if name.startswith("CADICAL_") and name not in _HARMFUL_VARIABLES
+        if name.startswith("CADICAL_") and name not in HARMFUL_VARIABLES
     }
 
 
@@ -83,7 +83,7 @@ def load(
     if is_kissat:
         solver = make()
     else:
-        with without_variables(_HARMFUL_VARIABLES):
+        with without_variables(HARMFUL_VARIABLES):
             solver = make(with_proof=with_proof)
         solver.configure({"seed": seed, **parameters})
     tally.add(variables=formula.variables, constraints=formula.clauses)
@@ -92,7 +92,7 @@ def load(
         if formula.variables and not (is_kissat or with_proof):
             # This tautology sizes CaDiCaL's tables once. A proof would mention it, so not there.
             solver.add_clause((formula.variables, -formula.variables))
-        for clauses in _pieces(batches, seed):
+        for clauses in pieces(batches, seed):
             deque(map(solver.add_clause, _rows(clauses)), maxlen=0)
     if phases and not is_kissat:
         solver.set_phases(phases)
@@ -109,7 +109,7 @@ def count(solver: Solver, counters: tally.Counters) -> None:
     counters.reach(conflicts=totals["conflicts"], decisions=totals["decisions"])
 
 
-def _pieces(batches: Iterable[Clauses], seed: int) -> Iterator[Clauses]:
+def pieces(batches: Iterable[Clauses], seed: int) -> Iterator[Clauses]:
     """An engine's own seed acts only late in a long search, so a seed reorders the clauses too."""
     rng = np.random.default_rng(seed) if seed else None
     for batch in batches:

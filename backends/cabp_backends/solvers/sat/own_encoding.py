@@ -6,6 +6,7 @@ from cabp_backends.solvers.sat.backend import Sat
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
 from cabp_core.features import Feature
+from cabp_core.settings import Settings
 from cabp_models.cnf.encoding import Encoding
 from cabp_models.cnf.encodings import ENCODINGS
 from cabp_models.model import Model
@@ -25,6 +26,9 @@ class OwnEncoding(Sat):
         encoding = copy.copy(self._own)
         encoding.problem_features = self.problem_features | {Feature.ALLOWED_LABELS}
         return OwnEncoding(self.variant, encoding)
+
+    def vouches_for_proofs(self, settings: Settings) -> bool:
+        return True  # It asks for none.
 
     def _search(self, run: Run, *, with_proof: bool) -> Ending:
         """A checker could not rebuild the formula, so a proof of it would show nothing."""
