@@ -59,3 +59,13 @@ def test_a_container_of_version_1_sees_its_group_as_the_root(system):
 def test_without_control_groups_the_affinity_and_the_machine_decide():
     assert resources.usable_cores() == 16
     assert resources.total_memory() == psutil.virtual_memory().total
+
+
+def test_a_limit_above_a_container_of_version_1_counts_and_names_its_group(system, tmp_path):
+    files = {
+        "memory/memory.limit_in_bytes": 2**63,
+        "memory/memory.stat": f"hierarchical_memory_limit {80 * MB}\ntotal_rss {10 * MB}",
+    }
+    system("4:memory:/docker/a", [("/docker/a", "memory", "cgroup cgroup rw,memory")], files)
+    assert (resources.total_memory(), resources.free_memory()) == (80 * MB, 70 * MB)
+    assert resources.limiting_groups() == (None, (tmp_path / "memory").stat().st_ino)

@@ -4,6 +4,7 @@ Dask can neither stop a running task nor give up on one that no worker can take.
 sent to one worker that is known to have cabp, and the client asks after it until it ends.
 """
 
+import logging
 import tempfile
 import time
 import uuid
@@ -19,6 +20,7 @@ from typing import Any
 from cabp_backends.prepare import prepare, uncompiled
 from cabp_backends.supervisor import dask
 from cabp_backends.supervisor.run import Progress
+from cabp_compare.running.allotment import Allotment, allotment_of
 from cabp_compare.running.place import memory_share_mb, solve_here
 from cabp_compare.store.machine import Machine
 from cabp_compare.store.task import A, OnProgress, Task
@@ -33,6 +35,8 @@ _POLL_SECONDS = 1.0
 _LEASE_SECONDS = 60.0
 # How long a worker has, after Ctrl-C, to hand over what it found.
 _HANDOVER_SECONDS = 10.0
+# The rest of a worker's memory is for itself and its nurseries.
+_SHARE_OF_STATED_MEMORY = 0.8
 
 _Files = dict[Path, bytes]
 """What a task wrote on its worker, by the paths within the results folder."""
@@ -52,9 +56,22 @@ class _NoScheduler(CabpError):
 
 @dataclass(frozen=True)
 class _Worker:
-    machine: Machine
+    has: Allotment
     slots: int
     """A worker takes one run for each of its threads."""
+
+
+@dataclass(frozen=True)
+class _Share:
+    """What a run may count on, on its worker."""
+
+    runs_on_cores: int
+    runs_in_memory: int
+    most_memory_mb: int | None
+
+    def memory_mb(self) -> int | None:
+        limits = memory_share_mb(self.runs_in_memory), self.most_memory_mb
+        return min(filter(None, limits), default=None)
 
 
 class Cluster:
@@ -94,8 +111,13 @@ class Cluster:
         return tuple(self._machines)
 
     def warnings(self, runs: int, threads: int) -> list[str]:
-        found = (m.oversubscription(min(runs, self._slots_on(m)), threads) for m in self._machines)
-        return [warning for warning in found if warning]
+        found = (
+            worker.has.machine.oversubscription(
+                min(runs, self._share(worker).runs_on_cores), threads
+            )
+            for worker in self._workers.values()
+        )
+        return list(dict.fromkeys(filter(None, found)))
 
     def for_one_thread_each(self, threads: int) -> "Cluster":
         """A worker's threads are its slots, whatever each task uses."""
@@ -108,9 +130,9 @@ class Cluster:
             if address is None or load[address] >= 1:
                 return None
             self._busy[address] += 1
-            neighbours = self._slots_on(self._workers[address].machine)
+            share = self._share(self._workers[address])
         try:
-            return self._solve_on(address, neighbours, run, cancel, on_progress)
+            return self._solve_on(address, share, run, cancel, on_progress)
         except Exception as error:
             return run.failure(f"the worker {address} failed: {type(error).__name__}: {error}")
         finally:
@@ -118,14 +140,14 @@ class Cluster:
                 self._busy[address] -= 1
 
     def _solve_on(
-        self, address: str, neighbours: int, run: Task[A], cancel: Event, show: OnProgress
+        self, address: str, share: _Share, run: Task[A], cancel: Event, show: OnProgress
     ) -> A | None:
         from distributed import KilledWorker
 
         key = f"cabp-{uuid.uuid4().hex}"
         give_up_at = float("inf")
         with suppress(CancelledError, KilledWorker, _NoScheduler):
-            task = self._client.submit(_work, key, run, neighbours, key=key, workers=address)
+            task = self._client.submit(_work, key, run, share, key=key, workers=address)
             while address in self._threads_by_worker() and time.monotonic() < give_up_at:
                 if cancel.is_set():
                     give_up_at = min(give_up_at, time.monotonic() + _HANDOVER_SECONDS)
@@ -162,10 +184,10 @@ class Cluster:
         if address in self._refusals:
             return None
         if not (fault := dask.version_fault(self._client, address)):
-            match dask.ask(self._client, address, Machine.here):
-                case Machine() as machine:
-                    self._machines[machine] = None
-                    return _Worker(machine, threads)
+            match dask.ask(self._client, address, allotment_of):
+                case Allotment() as allotment:
+                    self._machines[allotment.machine] = None
+                    return _Worker(allotment, threads)
                 case OSError():
                     return None  # busy or just gone: it is asked again
                 case error:
@@ -174,9 +196,14 @@ class Cluster:
         self._notify(f"{self._refusals[address]}, so it gets no runs")
         return None
 
-    def _slots_on(self, machine: Machine) -> int:
-        slots = sum(worker.slots for worker in self._workers.values() if worker.machine == machine)
-        return min(slots, self._jobs or slots)
+    def _share(self, worker: _Worker) -> _Share:
+        own, others = worker.has, self._workers.values()
+        on_cores = sum(each.slots for each in others if each.has.core_pool == own.core_pool)
+        in_memory = sum(each.slots for each in others if each.has.memory_pool == own.memory_pool)
+        most = self._jobs or max(on_cores, in_memory)
+        stated = own.stated_memory and _SHARE_OF_STATED_MEMORY * own.stated_memory / 2**20
+        memory_mb = max(1, int(stated / min(worker.slots, most))) if stated else None
+        return _Share(min(on_cores, most), min(in_memory, most), memory_mb)
 
 
 def _unpack(files: _Files, folder: Path) -> None:
@@ -204,17 +231,25 @@ class _Lease:
 _leases: dict[str, _Lease] = {}
 
 
-def _work(key: str, run: Task[A], neighbours: int) -> tuple[A, _Files]:
+def _work(key: str, run: Task[A], share: _Share) -> tuple[A, _Files]:
     lease = _leases[key] = _Lease(progress=Cause.COMPILING if uncompiled() else None)
+    logging.getLogger("distributed.worker").addFilter(_is_no_poll)
     try:
         prepare(cancel=lease.cancel)
         with tempfile.TemporaryDirectory(prefix="cabp-") as scratch:
             here = replace(run, folder=Path(scratch)) if run.folder else run
-            answer = solve_here(here, lease.cancel, lease.note, memory_share_mb(neighbours))
+            answer = solve_here(
+                here, lease.cancel, lease.note, share.memory_mb(), share.runs_on_cores
+            )
             files = filter(Path.is_file, Path(scratch).rglob("*"))
             return answer, {path.relative_to(scratch): path.read_bytes() for path in files}
     finally:
         del _leases[key]
+
+
+def _is_no_poll(record: logging.LogRecord) -> bool:
+    """Dask would log each one, and so fill a batch job's output with a line a second."""
+    return record.args != (_poll.__name__,)
 
 
 def _poll(key: str, stop: bool) -> Progress | Cause | None:

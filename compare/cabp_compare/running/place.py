@@ -5,6 +5,7 @@ from threading import Event
 from typing import Protocol
 
 from cabp_backends.supervisor.run import default_memory_cap_mb
+from cabp_compare.running.pinning import own_cores
 from cabp_compare.store.machine import Machine
 from cabp_compare.store.task import A, OnProgress, Task
 from cabp_core.errors import CabpError
@@ -45,7 +46,7 @@ class ThisMachine:
         return ThisMachine(max(self._jobs, min(self._jobs * threads, self._machine.cores)))
 
     def solve(self, run: Task[A], cancel: Event, on_progress: OnProgress) -> A:
-        return solve_here(run, cancel, on_progress, self._memory_mb)
+        return solve_here(run, cancel, on_progress, self._memory_mb, self._jobs)
 
 
 def memory_share_mb(runs: int) -> int | None:
@@ -53,11 +54,14 @@ def memory_share_mb(runs: int) -> int | None:
     return max(1, default_memory_cap_mb() // runs) if runs > 1 else None
 
 
-def solve_here(task: Task[A], cancel: Event, on_progress: OnProgress, memory_mb: int | None) -> A:
-    """Whatever goes wrong costs this one cell."""
+def solve_here(
+    task: Task[A], cancel: Event, on_progress: OnProgress, memory_mb: int | None, neighbours: int
+) -> A:
+    """`neighbours` is how many runs share these cores. Whatever goes wrong costs this one cell."""
     settings = replace(task.settings, memory_limit_mb=task.settings.memory_limit_mb or memory_mb)
     try:
-        return task.perform(settings, cancel, on_progress)
+        with own_cores(settings.threads, neighbours):
+            return task.perform(settings, cancel, on_progress)
     except CabpError as error:
         return task.failure(str(error))
     except Exception as error:
