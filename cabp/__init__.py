@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from cabp.colouring.image import graph_of_image as graph_of_image
     from cabp.colouring.painting import colors as colors
     from cabp.colouring.points import graph_of_points as graph_of_points
+    from cabp.comparing import Column as Column
+    from cabp.comparing import compare as compare
+    from cabp.comparing import read_study as read_study
     from cabp.confirming import confirm as confirm
     from cabp.preparing import prepare as prepare
     from cabp.reading import read_graph as read_graph
@@ -41,6 +44,7 @@ if TYPE_CHECKING:
     from cabp_backends.job import Unavailable as Unavailable
     from cabp_backends.supervisor.run import Progress as Progress
     from cabp_compare.store.confirmation import Confirmation as Confirmation
+    from cabp_compare.study.result import Study as Study
     from cabp_core.errors import CabpError as CabpError
     from cabp_core.errors import InputError as InputError
     from cabp_core.errors import VerificationError as VerificationError

@@ -13,6 +13,8 @@ from cabp_core.resources import usable_cores
 
 DEFAULT_TIME_LIMIT = 10.0
 DEFAULT_CONFIRMATION_SECONDS = 30.0
+DEFAULT_WAIT_SECONDS = 60
+DEFAULT_COMPARED = "auto,sat,cpsat"
 DEFAULT_THREADS = min(2, usable_cores())
 LARGEST_SEED = 2_000_000_000  # No solver takes less than this range.
 

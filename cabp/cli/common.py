@@ -14,6 +14,7 @@ from contextlib import suppress
 from dataclasses import fields
 from difflib import get_close_matches
 from enum import IntEnum
+from functools import partial
 from typing import Any, NoReturn, TextIO
 
 from cabp.cli.signals import stoppable
@@ -47,7 +48,7 @@ FAILURES = {
 """The exit code of each `stop_reason` that is a failure."""
 
 
-_LATER_FLAGS = ("--weighted", "--apart", "--log")
+_LATER_FLAGS = ("--weighted", "--apart", "--log", "--logs")
 """An abbreviation that meant another flag before these existed still means that one."""
 
 
@@ -86,7 +87,7 @@ class Parser(argparse.ArgumentParser):
 
 def add_settings_arguments(parser: argparse.ArgumentParser, *, maximises: bool = True) -> None:
     """One flag for each field of `Settings`. A flag that is not given is None."""
-    add = parser.add_argument_group("settings of a run").add_argument
+    add = partial(parser.add_argument_group("settings of a run").add_argument, action=_Setting)
     add(
         "--time-limit",
         type=float,
@@ -109,7 +110,7 @@ def add_settings_arguments(parser: argparse.ArgumentParser, *, maximises: bool =
         help=f"order of k for a decision back end: {_listed(SearchOrder)}",
     )
     if maximises:
-        add("--k-range", type=_k_range, metavar="LOW..HIGH", help="look only for these values")
+        add("--k-range", type=k_range_in, metavar="LOW..HIGH", help="look only for these values")
         add(
             "--polish",
             action="store_true",
@@ -126,7 +127,6 @@ def add_settings_arguments(parser: argparse.ArgumentParser, *, maximises: bool =
     add(
         "--option",
         dest="options",
-        action="append",
         metavar="NAME=VALUE",
         help="a parameter of the solver itself; may be repeated",
     )
@@ -143,11 +143,43 @@ def add_symmetry_argument(add: Callable[..., object]) -> None:
 
 def settings_from(args: argparse.Namespace, **defaults: Any) -> Settings:
     """The flags that were given, over `defaults`, over the defaults of `Settings`."""
+    return Settings(**(defaults | given_settings(args)))
+
+
+def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     flags = {field.name: getattr(args, field.name, None) for field in fields(Settings)}
     given = {name: value for name, value in flags.items() if value is not None}
     if "options" in given:
         given["options"] = dict(map(parse_option, given["options"]))
-    return Settings(**(defaults | given))
+    return given
+
+
+class _Setting(argparse.Action):
+    """Of two values for one setting, or for one option, the last counts, with a warning."""
+
+    def __call__(
+        self, _: object, args: argparse.Namespace, value: Any, flag: object = None
+    ) -> None:
+        earlier = getattr(args, self.dest)
+        name, last = self.option_strings[0].lstrip("-"), value
+        if self.dest == "options":
+            setattr(args, self.dest, [*(earlier or []), value])
+            option, last = parse_option(value)
+            earlier = dict(map(parse_option, earlier or [])).get(option)
+            name = option if ":" in option else f"BACKEND:{option}"
+        else:
+            setattr(args, self.dest, value)
+        if earlier not in (None, last):
+            both = ",".join(map(_as_written, (earlier, last)))
+            advice = "--seeds N" if name == "seed" else f"--vary {name}={both}"
+            notice(
+                f"warning: {name.removeprefix('BACKEND:')} is given twice, and only"
+                f" {_as_written(last)} is used; to compare values, use cabp-compare {advice}"
+            )
+
+
+def _as_written(value: object) -> str:
+    return "..".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
 def notice(text: str) -> None:
@@ -216,7 +248,7 @@ def _listed(choices: type[Choice]) -> str:
     return ", ".join([f"{default} (default)", *others])
 
 
-def _k_range(text: str) -> tuple[int, int]:
+def k_range_in(text: str) -> tuple[int, int]:
     if not (ends := re.fullmatch(r"(\d+)(?:(?:\.\.|[-:,])(\d+))?", text.strip())):
         raise argparse.ArgumentTypeError(f"write it as LOW..HIGH, not {text!r}")
     return int(ends[1]), int(ends[2] or ends[1])

@@ -7,36 +7,38 @@ import re
 import shlex
 import sys
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from threading import Event
+from typing import TYPE_CHECKING, Any
 
+from cabp.cli.commands.graph_argument import add_weighted_argument, reading_options
 from cabp.cli.common import (
     ExitCode,
     Parser,
     add_settings_arguments,
+    given_settings,
+    k_range_in,
     notice,
     run_command,
-    settings_from,
 )
 from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_problem_arguments, problem_from
 from cabp.cli.signals import interruptible
-from cabp_core.errors import CabpError
-from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS, Settings
+from cabp_core.settings import (
+    DEFAULT_COMPARED,
+    DEFAULT_CONFIRMATION_SECONDS,
+    DEFAULT_WAIT_SECONDS,
+    parse_option,
+)
 from cabp_instances.formats.names import INPUT_FORMATS
 
 if TYPE_CHECKING:
-    from cabp_compare.plan.runs import PlannedRun
-    from cabp_compare.running.place import Place
-    from cabp_core.graph import Instance
+    from cabp_compare.store.task import Line
+    from cabp_compare.study.request import StudyRequest
 
 _PROGRAM = "cabp-compare"
-_DEFAULT_BACKENDS = "auto,sat,cpsat"
-_DEFAULT_WORKER_WAIT = 60
-_DEFAULT_SEAT_WAIT = 60
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -57,73 +59,63 @@ def _dispatch(argv: list[str]) -> int:
 
 
 def _compare(args: argparse.Namespace, argv: Sequence[str]) -> int:
-    from cabp_backends.prepare import prepare
-    from cabp_compare.confirming.optima import requests_for
     from cabp_compare.plan.selection import default_folder
-    from cabp_compare.report.present import present
-    from cabp_compare.running.display import Display
-    from cabp_compare.running.sweep import run_sweep
-    from cabp_compare.store.folder import Store
-    from cabp_proofs.limits import proof_limit_bytes
+    from cabp_compare.study.conduct import Conductor
+    from cabp_compare.study.request import Audience
+    from cabp_compare.tables.terminal import print_tables
 
-    plan, confirming = _plan(args), _confirmation_settings(args)
-    problems = {run.problem for run in plan}
-    store = Store(args.out or default_folder(args.dataset, args.graphs, problems), notice)
-    if args.certificates:
-        proof_limit_bytes()  # a bad value is refused now, not by every run
-        plan = [replace(run, folder=store.folder.absolute()) for run in plan]
-    if args.scheduler is None:  # a cluster's licences are its workers' own
-        _tell_licence_limits(store.unfinished(plan), args, argv)
-    command = shlex.join([_PROGRAM, *argv])
-    seat_wait = args.seat_wait if args.jobs or args.scheduler else 0
-    finished, requests = True, []
-    with _place(args) as place, interruptible() as cancel:
-        try:
-            if args.scheduler is None:  # on a cluster, each worker does
-                with showing_compilation() as show:
-                    prepare(on_progress=show, cancel=cancel)
-            run_sweep(plan, store, place, Display(notice), cancel, command, seat_wait)
-            if not (args.no_confirm or cancel.is_set()):
-                requests = requests_for(
-                    plan,
-                    store.results(),
-                    confirming,
-                    even_if_hopeless=args.confirm_limit is not None,
-                    retry=partial(_command_to_confirm, argv),
-                )
-            if requests:
-                lanes = place.for_one_thread_each(plan[0].settings.threads)
-                display = Display(notice, "confirmation")
-                run_sweep(requests, store, lanes, display, cancel, command, seat_wait)
-        except CabpError as error:
-            notice(f"error: {error}")
-            finished = False
-        sound = present(store, plan, args.draw, notice, requests, cancel)
-    if cancel.is_set():
+    request = _request(args)
+    problems = {run.problem for run in request.plan}
+    folder = args.out or default_folder(args.dataset, args.graphs, problems)
+    with showing_compilation() as show:
+        audience = Audience(
+            notify=notice,
+            command=shlex.join([_PROGRAM, *argv]),
+            adding=partial(_command_with, args, argv),
+            retry=partial(_command_to_confirm, argv),
+            on_compiling=show,
+            show=print_tables,
+        )
+        conductor = Conductor(request, folder, audience)
+        with interruptible() as cancel:
+            study = conductor.run(cancel)
+    if study.interrupted:
         notice("interrupted; the same command continues from here")
         return ExitCode.INTERRUPTED
-    return ExitCode.DONE if finished and sound else ExitCode.FAILED
+    lines: list[Line] = [*study.results, *study.confirmations]
+    solver_failed = any(line.stop_reason == "error" for line in lines)
+    failed = solver_failed or study.error or study.contradictions
+    return ExitCode.FAILED if failed else ExitCode.DONE
 
 
-def _tell_licence_limits(
-    to_do: "Sequence[PlannedRun]", args: argparse.Namespace, argv: Sequence[str]
-) -> None:
-    from cabp_compare.plan.licences import licence_refusals, open_alternatives
+def _request(args: argparse.Namespace) -> "StudyRequest":
+    from cabp_compare.plan.columns import PlannedColumn
+    from cabp_compare.plan.selection import select_instances
+    from cabp_compare.study.request import StudyRequest
 
-    refusals = licence_refusals(to_do)
-    for refusal in refusals.values():
-        notice(refusal)
-    for solver, kind in open_alternatives(refusals, args.backends).items():
-        notice(f"{solver} is a {kind} solver without that limit. To add it:")
-        notice(f"  {_command_with(solver, args, argv)}")
+    settings, vary = given_settings(args), dict[str, list[object]]()
+    for name, values in args.vary:
+        vary[name] = [*vary.get(name, []), *values]
+    reading = reading_options(args)
+    stated = {
+        "graphs": select_instances(args.dataset, args.graphs, args.instances, reading, notice),
+        "columns": list(map(PlannedColumn.written, args.backends or _names(DEFAULT_COMPARED))),
+        "vary": vary,
+        "settings": settings,
+        "problem_for": partial(problem_from, args),
+        "confirm": not args.no_confirm,
+    }
+    given: dict[str, Any] = vars(args) | stated
+    return StudyRequest(**{field.name: given[field.name] for field in fields(StudyRequest)})
 
 
-def _command_with(backend: str, args: argparse.Namespace, argv: Sequence[str]) -> str:
+def _command_with(args: argparse.Namespace, argv: Sequence[str], backend: str) -> str:
     """The same command with one more back end, which gets none of the others' options."""
     from cabp_compare.plan.making import owned_options
 
     words = ["--backends", ",".join([*args.backends, backend])]
-    words += [f"--option={each}" for each in owned_options(args.options or [], args.backends)]
+    backends = [each.rpartition("=")[2] for each in args.backends]
+    words += [f"--option={each}" for each in owned_options(args.options or [], backends)]
     return _rewritten(argv, ["--backends", "--option"], words)
 
 
@@ -146,53 +138,17 @@ def _rewritten(argv: Sequence[str], flags: Sequence[str], words: Sequence[str]) 
 
 def _rebuild(folder: Path, draw: Sequence[str], certificates: bool) -> int:
     from cabp_compare.certificates.of_runs import check_certificates
-    from cabp_compare.report.present import present
     from cabp_compare.store.folder import Store
+    from cabp_compare.study.conduct import report
+    from cabp_compare.study.request import Audience
+    from cabp_compare.tables.terminal import print_tables
 
     store = Store.existing(folder, notice)
-    sound = present(store, None, draw, notice)
+    found = report(store, Audience(notify=notice, show=print_tables), draw, Event())
+    sound = not found.check.contradictions
     if certificates:
-        sound &= check_certificates(store, notice)
+        sound &= check_certificates(store, notice, partial(print, flush=True))
     return ExitCode.DONE if sound else ExitCode.FAILED
-
-
-def _plan(args: argparse.Namespace) -> "list[PlannedRun]":
-    from cabp_compare.plan.making import make_plan
-    from cabp_compare.plan.paper import paper_settings
-    from cabp_compare.plan.selection import select_instances
-
-    def settings_for(instance: "Instance") -> Settings:
-        protocol = paper_settings(instance, problem_from(args, instance)) if args.protocol else {}
-        return settings_from(args, **protocol)
-
-    return make_plan(
-        select_instances(
-            args.dataset, args.graphs, args.instances, args.input_format, notice, args.columns
-        ),
-        args.backends or _names(_DEFAULT_BACKENDS),
-        settings_for,
-        args.seeds,
-        lambda instance: problem_from(args, instance),
-        paper=args.protocol is not None,
-        search_is_given=args.search is not None,
-        shuffled=args.shuffle,
-    )
-
-
-def _confirmation_settings(args: argparse.Namespace) -> Settings:
-    """Nothing of the runs' search carries over: no range of k, no warm start and no option."""
-    given = settings_from(args)
-    limit = DEFAULT_CONFIRMATION_SECONDS if args.confirm_limit is None else args.confirm_limit
-    return Settings(limit, 1, given.memory_limit_mb, given.seed)
-
-
-def _place(args: argparse.Namespace) -> "AbstractContextManager[Place]":
-    from cabp_compare.running.cluster import connect
-    from cabp_compare.running.place import ThisMachine
-
-    if args.scheduler is None:
-        return nullcontext(ThisMachine(args.jobs or 1))
-    return connect(args.scheduler, args.jobs, args.worker_wait, notice)
 
 
 def _parser() -> Parser:
@@ -209,11 +165,24 @@ def _parser() -> Parser:
 
     add = parser.add_argument_group("what to run").add_argument
     add("graphs", nargs="*", metavar="GRAPH", help="a file, or a name such as cbt_30")
-    add_list("--backends", "B", f"see `cabp backends` (default {_DEFAULT_BACKENDS})")
+    add_list(
+        "--backends",
+        "B",
+        f"see `cabp backends` (default {DEFAULT_COMPARED}); NAME=B names a column",
+    )
+    add(
+        "--vary",
+        type=_variation,
+        action="append",
+        default=[],
+        metavar="NAME=A,B,...",
+        help="a column for each value of a setting, or of BACKEND:OPTION; may be repeated",
+    )
     add_list("--dataset", "D", "see `cabp datasets`")
     add_list("--instances", "GLOB", "only the graphs whose names match")
     add("--input-format", metavar="F", help=f"of the files: {', '.join(INPUT_FORMATS)}")
     add("--columns", metavar="A,B", help="the files' two ends, by header name or by number from 1")
+    add_weighted_argument(parser)
     add("--seeds", type=_positive, default=1, metavar="N", help="repeat each run with N seeds")
     add(
         "--protocol",
@@ -238,14 +207,14 @@ def _parser() -> Parser:
     add(
         "--worker-wait",
         type=_positive,
-        default=_DEFAULT_WORKER_WAIT,
+        default=DEFAULT_WAIT_SECONDS,
         metavar="S",
         help="give up after so many seconds without a usable worker (default %(default)s)",
     )
     add(
         "--seat-wait",
         type=_positive,
-        default=_DEFAULT_SEAT_WAIT,
+        default=DEFAULT_WAIT_SECONDS,
         metavar="S",
         help="with --jobs, how long to wait for a licence seat that someone else holds"
         " (default %(default)s)",
@@ -263,6 +232,7 @@ def _parser() -> Parser:
         action="store_true",
         help="keep a certificate of each run in DIR/certificates; with --report, check them all",
     )
+    add("--logs", action="store_true", help="keep each solver's own output in DIR/logs")
     add("--report", type=Path, metavar="DIR", help="run nothing; rebuild the outputs of DIR")
     add_list("--draw", "GLOB", "the graphs that the report draws (default: a few a family)")
     return parser
@@ -272,6 +242,15 @@ def _names(text: str) -> list[str]:
     if not (names := [name.strip() for name in text.split(",") if name.strip()]):
         raise argparse.ArgumentTypeError("it needs at least one name")
     return names
+
+
+def _variation(text: str) -> tuple[str, list[object]]:
+    name, equals, values = (part.strip() for part in text.partition("="))
+    if not (name and equals):
+        raise argparse.ArgumentTypeError(f"write it as NAME=A,B,..., not {text!r}")
+    if name.replace("-", "_") == "k_range":
+        return name, list(map(k_range_in, _names(values)))
+    return name, [parse_option(f"{name}={value}")[1] for value in _names(values)]
 
 
 def _positive(text: str) -> int:

@@ -241,7 +241,7 @@ def solvers_of(worker):
 @pytest.mark.usefixtures("plug_ins")
 def test_a_cluster_survives_a_killed_worker_and_obeys_ctrl_c(cluster, start, tmp_path):
     doomed = cluster.worker()
-    runner = start(f"{SWEEP} --shuffle --certificates --scheduler {cluster.address}")
+    runner = start(f"{SWEEP} --shuffle --certificates --logs --scheduler {cluster.address}")
     doomed.until(lambda: freeze_if_solving(doomed))
     survivor = cluster.worker()
     survivor.until(lambda: stored(tmp_path / "out"))
@@ -250,6 +250,7 @@ def test_a_cluster_survives_a_killed_worker_and_obeys_ctrl_c(cluster, start, tmp
     code, _, err = runner.finish()
     assert (code, "lost with its worker" in err) == (0, True)
     assert_each_optimum_once(tmp_path / "out")
+    assert all((tmp_path / "out" / run["log"]).read_text() for run in stored(tmp_path / "out"))
     code, out, _ = start("--report out --certificates").finish()
     assert (code, "4 certificates, 0 failed" in out) == (0, True)
     assert '"cores"' in (tmp_path / "out" / "sweeps.jsonl").read_text()

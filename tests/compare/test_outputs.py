@@ -12,8 +12,9 @@ from playwright.sync_api import sync_playwright
 
 from cabp.cli.compare import main
 from cabp_compare.analysis.comparison import Comparison
-from cabp_compare.report.present import present
 from cabp_compare.store.folder import Store, SweepRecord
+from cabp_compare.study.conduct import report
+from cabp_compare.study.request import Audience
 from cabp_compare.tables.contents import value_tables
 from cabp_compare.tables.terminal import table_lines
 from cabp_core.result import StopReason
@@ -213,6 +214,6 @@ def test_a_report_of_runs_that_all_failed(tmp_path):
 def test_after_a_signal_the_tables_are_written_and_nothing_is_drawn(sample):
     cancel, said = Event(), []
     cancel.set()
-    present(Store(sample), None, [], said.append, cancel=cancel)
+    report(Store(sample), Audience(notify=said.append), [], cancel)
     assert "data:image/" not in (sample / "report.html").read_text()
     assert "--report draws them" in said[0]

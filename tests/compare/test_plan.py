@@ -5,20 +5,26 @@ import pytest
 
 import support
 from cabp_backends.solvers.sat.backend import Sat
-from cabp_compare.plan.making import make_plan
+from cabp_compare.plan.columns import PlannedColumn
+from cabp_compare.plan.making import make_plan as plan_of
 from cabp_compare.plan.paper import paper_settings
 from cabp_compare.plan.selection import select_instances
 from cabp_compare.running.display import worst_case_seconds
 from cabp_compare.store.machine import Machine
 from cabp_core.errors import InputError
 from cabp_core.settings import Settings
+from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.locate import load_instance
 from sweeps import PATH, planned
 
 
+def make_plan(graphs, backends, settings, **keywords):
+    return plan_of(graphs, list(map(PlannedColumn, backends)), settings, **keywords)
+
+
 def test_every_graph_is_run_once_before_any_second_seed():
     star = support.instance_of(nx.star_graph(4), "star")
-    plan = make_plan([PATH, star, PATH], ["sat", "sat"], lambda _: Settings(seed=5), seeds=2)
+    plan = make_plan([PATH, star, PATH], ["sat", "sat"], {"seed": 5}, seeds=2)
     order = [(run.instance.name, run.settings.seed) for run in plan]
     assert order == [("path", 5), ("star", 5), ("path", 6), ("star", 6)]
 
@@ -31,28 +37,28 @@ def test_a_run_is_its_content_back_end_and_settings():
 
 
 def test_an_option_can_be_for_one_back_end():
-    settings = Settings(options={"sat:engine": "kissat404", "sat:seq:x": 1, "y": 2})
-    plan = make_plan([PATH], ["sat", "sat:seq", "cpsat"], lambda _: settings)
+    settings = {"options": {"sat:engine": "kissat404", "sat:seq:x": 1, "y": 2}}
+    plan = make_plan([PATH], ["sat", "sat:seq", "cpsat"], settings)
     assert [sorted(run.settings.options) for run in plan] == [
         ["engine", "y"],
         ["engine", "x", "y"],
         ["y"],
     ]
     with pytest.raises(InputError, match="not in --backends"):
-        make_plan([PATH], ["cpsat"], lambda _: settings)
+        make_plan([PATH], ["cpsat"], settings)
 
 
 def test_the_protocol_chooses_the_papers_model_unless_a_variant_is_named():
     backends = ["cpsat", "cpsat:disjunctive"]
-    plan = make_plan([PATH], backends, lambda _: Settings(), paper=True)
+    plan = make_plan([PATH], backends, {}, paper=True)
     assert [run.solver for run in plan] == ["cpsat:alldifferent", "cpsat:disjunctive"]
     assert [run.failure("").backend for run in plan] == backends
 
 
 def test_the_papers_options_go_under_the_users_own(monkeypatch):
     monkeypatch.setattr(Sat, "paper_options", {"engine": "cadical300", "phase": 1})
-    settings = Settings(options={"sat:seq:phase": 0})
-    plan = make_plan([PATH], ["sat", "sat:seq", "cpsat"], lambda _: settings, paper=True)
+    settings = {"options": {"sat:seq:phase": 0}}
+    plan = make_plan([PATH], ["sat", "sat:seq", "cpsat"], settings, paper=True)
     assert [run.settings.options for run in plan] == [
         {"engine": "cadical300", "phase": 1},
         {"engine": "cadical300", "phase": 0},
@@ -62,7 +68,7 @@ def test_the_papers_options_go_under_the_users_own(monkeypatch):
 
 def test_each_seed_shuffles_the_same_graph_in_its_own_way():
     tree = load_instance("cbt_30")
-    plan = make_plan([tree], ["sat"], lambda _: Settings(), seeds=2, shuffled=True)
+    plan = make_plan([tree], ["sat"], {}, seeds=2, shuffled=True)
     seen = [tree, *(run.as_solvers_see_it() for run in plan)]
     assert len({each.graph.edges.tobytes() for each in seen}) == 3
     assert {each.sha256 for each in seen} == {tree.sha256}
@@ -71,7 +77,7 @@ def test_each_seed_shuffles_the_same_graph_in_its_own_way():
 def test_a_file_of_many_graphs_gives_each_that_has_edges(tmp_path):
     path, notices = tmp_path / "three.g6", []
     path.write_text("B?\nBO\nBW\nBw\n")
-    graphs = select_instances([], [str(path)], [], None, notices.append)
+    graphs = select_instances([], [str(path)], [], ReadingOptions(), notices.append)
     assert [(each.name, each.graph.m) for each in graphs] == [
         ("three#2", 1),
         ("three#3", 2),
@@ -80,7 +86,7 @@ def test_a_file_of_many_graphs_gives_each_that_has_edges(tmp_path):
     assert notices == ["1 graph without edges left out, first three#1"]
     path.write_text("BO\nBW\nBw\nE?\n")
     with pytest.raises(InputError, match="line 4"):
-        select_instances([], [str(path)], [], None, notices.append)
+        select_instances([], [str(path)], [], ReadingOptions(), notices.append)
 
 
 def test_the_worst_case_follows_the_queue():

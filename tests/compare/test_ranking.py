@@ -14,7 +14,7 @@ from cabp_compare.analysis.verdict import holm, signed_rank_test, verdict
 from cabp_compare.report.figures import STYLE, cactus, colours_of
 from cabp_compare.report.ranking_figures import mean_gaps, time_ratios
 from cabp_compare.tables.findings import Findings
-from cabp_compare.tables.spreadsheet import ranking_csv
+from cabp_compare.tables.spreadsheet import as_csv, ranking_records
 from cabp_core.problem import Problem
 from cabp_core.result import StopReason, TracePoint
 from cabp_instances.locate import load_instance
@@ -61,7 +61,7 @@ TABLE = [*LIMITED, *B, *LIKE_B, *A, *TWIN]
 
 
 def test_each_measure_of_a_small_table():
-    lines = list(csv.DictReader(ranking_csv([ranking_of(*TABLE)]).splitlines()))
+    lines = list(csv.DictReader(as_csv(ranking_records([ranking_of(*TABLE)])).splitlines()))
     assert [list(line.values())[:5] for line in lines] == [
         # backend, rank, graphs, optimal, best
         ["a", "1", "3", "2", "2"],

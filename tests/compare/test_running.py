@@ -4,6 +4,7 @@ from threading import Event, Lock
 
 import pytest
 
+from cabp_compare.plan.columns import PlannedColumn
 from cabp_compare.plan.making import make_plan
 from cabp_compare.running import cluster, seats
 from cabp_compare.running.display import Display
@@ -11,7 +12,6 @@ from cabp_compare.running.place import ThisMachine
 from cabp_compare.running.sweep import run_sweep
 from cabp_compare.store.folder import Store
 from cabp_core.result import Cause, StopReason
-from cabp_core.settings import Settings
 from cabp_instances.locate import load_instance
 from sweeps import PATH, planned, result_of
 
@@ -64,7 +64,7 @@ def test_equal_graphs_are_solved_once_and_each_name_gets_its_line(tmp_path):
     store, place = Store(tmp_path), OneSeat(2)
     for names in ("ab", "abc"):
         graphs = [replace(PATH, name=name) for name in names]
-        plan = make_plan(graphs, ["sat"], lambda _: Settings())
+        plan = make_plan(graphs, [PlannedColumn("sat")], {})
         run_sweep(plan, store, place, Display(print), Event(), "command")
         assert [result.instance for result in store.results()] == list(names)
     assert place.solved == ["a"]
@@ -73,4 +73,7 @@ def test_equal_graphs_are_solved_once_and_each_name_gets_its_line(tmp_path):
 def test_a_worker_ends_a_run_that_nobody_asks_after(monkeypatch):
     monkeypatch.setattr(cluster, "_LEASE_SECONDS", 0.2)
     run = planned(load_instance("hypercube_7_128"), time_limit=600, threads=1)
-    assert cluster._work("key", run, 1)[0].stop_reason is StopReason.INTERRUPTED
+    assert (
+        cluster._work("key", run, cluster._Share(1, 1, None))[0].stop_reason
+        is StopReason.INTERRUPTED
+    )

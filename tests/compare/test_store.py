@@ -3,13 +3,13 @@ from dataclasses import replace
 
 import pytest
 
+from cabp_compare.plan.columns import PlannedColumn
 from cabp_compare.plan.making import make_plan
 from cabp_compare.store.folder import Store
 from cabp_compare.store.stored_run import StoredRun
 from cabp_core.errors import InputError
 from cabp_core.problem import Problem
 from cabp_core.result import Cause, Result, StopReason
-from cabp_core.settings import Settings
 from sweeps import PATH, add, planned, result_of
 
 
@@ -42,8 +42,8 @@ def test_a_new_attempt_takes_the_place_of_the_old_one_which_is_kept(store):
 def test_a_renamed_graph_is_not_run_again_but_a_twin_gets_its_own_row(store):
     add(store, planned(), 3)
     twin = replace(PATH, name="twin")
-    assert not store.unfinished(make_plan([twin], ["sat"], lambda _: Settings()))
-    [missing] = store.unfinished(make_plan([PATH, twin], ["sat"], lambda _: Settings()))
+    assert not store.unfinished(make_plan([twin], [PlannedColumn("sat")], {}))
+    [missing] = store.unfinished(make_plan([PATH, twin], [PlannedColumn("sat")], {}))
     add(store, missing, 3)
     assert [result.instance for result in store.results()] == ["path", "twin"]
 

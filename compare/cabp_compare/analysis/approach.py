@@ -1,15 +1,16 @@
 """The columns of a comparison: a back end with its settings, or a published method."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from cabp_compare.plan.columns import VARIABLE, phrase, qualified
 from cabp_compare.plan.paper import search_range
 from cabp_compare.store.stored_run import StoredRun
-from cabp_compare.wording import counted, span
+from cabp_compare.wording import span
 from cabp_core.problem import Problem
-
-_LONGEST_QUALIFIER = 14
 
 
 @dataclass(frozen=True)
@@ -24,27 +25,30 @@ class Approach:
 
 
 def group_by_approach(results: Sequence[StoredRun]) -> dict[Approach, list[StoredRun]]:
-    """A back end is one approach, unless a graph was run under two of its settings.
+    """A back end, or a user's name for one, is one approach, unless a graph ran under two settings.
 
     So seeds share a column, and so do time limits that differ only from graph to graph.
     Different problems never do.
     """
-    by_backend = defaultdict(list)
+    traits = {id(result): _traits(result) for result in results}
+    # A run that was made without a name belongs with the named ones of its settings.
+    named = {frozenset(traits[id(each)].items()): each.column for each in results if each.column}
+    by_name = defaultdict(list)
     for result in results:
-        by_backend[result.backend, result.problem].append(result)
-    names = problem_names(result.problem for result in results)
+        name = result.column or named.get(frozenset(traits[id(result)].items()), result.backend)
+        by_name[name, result.problem].append(result)
+    problems = problem_names(result.problem for result in results)
     approaches = {}
-    for (backend, problem), own in by_backend.items():
-        where = f" on {names[problem]}" if len(names) > 1 else ""
-        telling = _settings_that_differ(own)
+    for (name, problem), own in by_name.items():
+        where = f" on {problems[problem]}" if len(problems) > 1 else ""
+        telling = _traits_that_differ(own, traits)
         groups = defaultdict(list)
         for result in own:
-            phrases = _phrases(result)
-            groups[", ".join(phrases[name] for name in telling)].append(result)
-        short = all(len(qualifier) <= _LONGEST_QUALIFIER for qualifier in groups)
-        for number, (qualifier, group) in enumerate(groups.items(), 1):
-            name = f"{backend} ({qualifier if short else number})" if telling else backend
-            approaches[Approach(name + where, settings=_describe(group))] = group
+            groups[tuple(traits[id(result)].get(key, _UNSET) for key in telling)].append(result)
+        for values in sorted(groups):
+            title = qualified(name, (value.words for value in values if value.words)) + where
+            settings = _describe(groups[values], traits, name)
+            approaches[Approach(title, settings=settings)] = groups[values]
     return approaches
 
 
@@ -60,59 +64,63 @@ def problem_names(problems: Iterable[Problem]) -> dict[Problem, str]:
     }
 
 
-def _settings_that_differ(results: Sequence[StoredRun]) -> list[str]:
+class _Value(NamedTuple):
+    """Columns are in the order of these: numbers by size, and the others by their words."""
+
+    number: float
+    words: str
+
+
+_Traits = dict[str, _Value]
+"""What a run has of all that can tell two columns apart. What is not set is left out."""
+_UNSET = _Value(-math.inf, "")
+_OPTION = "option "
+
+
+def _traits(result: StoredRun) -> _Traits:
+    def value(name: str, setting: object, *, is_option: bool = False) -> _Value:
+        number = setting if isinstance(setting, int | float) else 0
+        return _Value(number, phrase(name, setting, is_option=is_option))
+
+    settings = {name: getattr(result.settings, name) for name in VARIABLE}
+    if settings["k_range"] and settings["k_range"] == search_range(
+        result.graph_sha256, result.vertices
+    ):
+        settings["k_range"] = "paper"
+    settings |= {"variant": result.fixed_variant, "shuffle": result.shuffle is not None}
+    traits = {"backend": _Value(0, result.backend)}
+    for name, option in sorted(result.settings.options.items()):
+        traits[_OPTION + name] = value(name, option, is_option=True)
+    return traits | {name: value(name, setting) for name, setting in settings.items() if setting}
+
+
+def _traits_that_differ(results: Sequence[StoredRun], traits: Mapping[int, _Traits]) -> list[str]:
+    """Those that have two values on one graph. Two back ends never share a column."""
+    names = _in_order(traits[id(result)] for result in results)
     seen = defaultdict(set)
     for result in results:
-        for name, phrase in _phrases(result).items():
-            seen[name, result.instance, result.graph_sha256].add(phrase)
-    differing = {name for (name, *_), phrases in seen.items() if len(phrases) > 1}
-    return [name for name in _phrases(results[0]) if name in differing]
+        for name in names:
+            graph = None if name == "backend" else (result.instance, result.graph_sha256)
+            seen[name, graph].add(traits[id(result)].get(name, _UNSET))
+    differing = {name for (name, _), values in seen.items() if len(values) > 1}
+    return [name for name in names if name in differing]
 
 
-def _describe(results: Sequence[StoredRun]) -> str:
-    every = [_phrases(result) for result in results]
-    choices = (dict.fromkeys(phrases[name] for phrases in every) for name in every[0])
-    stated = [
-        " or ".join(choice) for choice in choices if not choice.keys() <= _GOES_WITHOUT_SAYING
-    ]
+def _in_order(every: Iterable[_Traits]) -> list[str]:
+    names = {name for traits in every for name in traits}
+    options = sorted(name for name in names if name.startswith(_OPTION))
+    order = ["backend", *options, *VARIABLE, "variant", "shuffle"]
+    return [name for name in order if name in names]
+
+
+def _describe(results: Sequence[StoredRun], traits: Mapping[int, _Traits], title: str) -> str:
+    every = [traits[id(result)] for result in results]
+    stated = []
+    for name in _in_order(every):
+        choices = sorted({each.get(name, _UNSET) for each in every})
+        stated.append(" or ".join(choice.words or f"no {name}" for choice in choices))
+    if stated[0] == title:
+        del stated[0]
     if any(result.certificate for result in results):
         stated.append("certificates")
     return ", ".join([*stated, f"seed {span(result.settings.seed for result in results)}"])
-
-
-_GOES_WITHOUT_SAYING = {
-    "any k",
-    "any memory",
-    "cold start",
-    "any rounds",
-    "no options",
-    "own variant",
-    "no polish",
-    "as numbered",
-}
-
-
-def _phrases(result: StoredRun) -> dict[str, str]:
-    """Each setting but the seed, in words."""
-    settings = result.settings
-    if settings.k_range is None:
-        k_range = "any k"
-    elif settings.k_range == search_range(result.graph_sha256, result.vertices):
-        k_range = "paper's range"
-    else:
-        k_range = "k {}..{}".format(*settings.k_range)
-    options = " ".join(f"{name}={value}" for name, value in sorted(settings.options.items()))
-    return {
-        "time_limit": f"{settings.time_limit:g} s",
-        "threads": counted(settings.threads, "thread"),
-        "memory": f"{settings.memory_limit_mb} MB" if settings.memory_limit_mb else "any memory",
-        "symmetry": f"{settings.symmetry} symmetry",
-        "search": f"{settings.search} search",
-        "k_range": k_range,
-        "warm_start": "warm start" if settings.warm_start else "cold start",
-        "iterations": f"{settings.iterations} rounds" if settings.iterations else "any rounds",
-        "polish": "polish" if settings.polish else "no polish",
-        "options": options or "no options",
-        "variant": result.fixed_variant or "own variant",
-        "shuffle": "as numbered" if result.shuffle is None else "shuffled",
-    }

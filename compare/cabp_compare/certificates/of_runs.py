@@ -13,6 +13,7 @@ from cabp_core.graph import Instance
 from cabp_core.result import Status
 from cabp_core.terminal import printable
 from cabp_core.verification import Evidence
+from cabp_instances.formats.source import Routine
 from cabp_proofs.check import check_certificate
 
 
@@ -25,8 +26,10 @@ def evidence_for(run: StoredRun, instance: Instance, certificate: Path) -> Evide
     return found.evidence or Evidence.SOLVER
 
 
-def check_certificates(store: Store, notify: Callable[[str], object]) -> bool:
-    """Print what the optima rest on. False if a certificate fails, or cannot be checked."""
+def check_certificates(
+    store: Store, notify: Callable[[str], object], say: Callable[[str], object]
+) -> bool:
+    """`say` what the optima rest on. False if a certificate fails, or cannot be checked."""
     runs = store.results()
     certified = [run for run in runs if run.certificate]
     if not certified:
@@ -42,16 +45,18 @@ def check_certificates(store: Store, notify: Callable[[str], object]) -> bool:
         claim = run.certificate, run.graph_sha256, run.problem, run.value, run.upper_bound
         if claim not in checked:
             started = time.monotonic()
-            checked[claim] = _checked(run, store)
+            checked[claim] = _checked(run, store, say)
             notify(
-                f"[{number}/{len(certified)}] {run.instance} {run.backend}:"
-                f" {checked[claim] or 'FAILED'}"
-                f" ({run.bound_source}, {time.monotonic() - started:.1f} s)"
+                Routine(
+                    f"[{number}/{len(certified)}] {run.instance} {run.backend}:"
+                    f" {checked[claim] or 'FAILED'}"
+                    f" ({run.bound_source}, {time.monotonic() - started:.1f} s)"
+                )
             )
         if evidence := checked[claim]:
             optima[evidence] += run.status is Status.OPTIMAL
     failures = sum(evidence is None for evidence in checked.values())
-    print(
+    say(
         f"{counted(len(checked), 'certificate')}, {failures} failed."
         f" Of {counted(len(runs), 'run')}, {optima.total()} are optimal:"
         f" {optima[Evidence.CHECKED]} checked, {optima[Evidence.THEOREM]} by a cited theorem,"
@@ -60,11 +65,11 @@ def check_certificates(store: Store, notify: Callable[[str], object]) -> bool:
     return not failures
 
 
-def _checked(run: StoredRun, store: Store) -> Evidence | None:
+def _checked(run: StoredRun, store: Store, say: Callable[[str], object]) -> Evidence | None:
     try:
         if not (instance := store.instance(run.instance, run.graph_sha256)):
             raise InputError("its graph is not stored; the command that made the run restores it")
         return evidence_for(run, instance, store.folder / str(run.certificate))
     except CabpError as error:
-        print(printable(f"FAILED {run.certificate}: {error}"), flush=True)
+        say(printable(f"FAILED {run.certificate}: {error}"))
         return None

@@ -1,53 +1,70 @@
 """From graphs, back ends and settings to the runs of a comparison."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from cabp_backends.registry import backend_names, get_backend
 from cabp_backends.solve import build_model
-from cabp_compare.plan.paper import paper_solver
+from cabp_compare.plan.columns import PlannedColumn
+from cabp_compare.plan.paper import paper_settings, paper_solver
 from cabp_compare.plan.runs import PlannedRun
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, Problem
-from cabp_core.settings import Settings, parse_option
+from cabp_core.settings import OptionValue, Settings, parse_option
 from cabp_instances.published import published_rows
 
 
 def make_plan(
     instances: Sequence[Instance],
-    backends: Sequence[str],
-    settings_for: Callable[[Instance], Settings],
+    columns: Sequence[PlannedColumn],
+    given: Mapping[str, Any],
     seeds: int = 1,
     problem_for: Callable[[Instance], Problem] = lambda _: PLAIN,
     paper: bool = False,
-    search_is_given: bool = False,
     shuffled: bool = False,
 ) -> list[PlannedRun]:
-    """Seed by seed, then graph by graph, so that a sweep cut short still has whole rows."""
-    solvers = {backend: get_backend(backend) for backend in backends}
+    """Seed by seed, then graph by graph, so that a sweep cut short still has whole rows.
+
+    A column's own settings go over those that are `given`, and those over the paper's.
+    """
+    solvers = {column.backend: get_backend(column.backend) for column in columns}
     distinct = {(instance.name, instance.sha256): instance for instance in instances}
     names, installed = _names_by_content(instances), backend_names()
+    options = Settings(**given).options
+    stated = [
+        {**given, **column.settings, "options": _options_of(column, options, columns, installed)}
+        for column in columns
+    ]
     first_seed = []
     for instance in distinct.values():
-        settings, problem = settings_for(instance), problem_for(instance)
-        model = build_model(instance, settings, problem)  # refuses a range of k that cannot be
+        problem = problem_for(instance)
+        protocol = paper_settings(instance, problem) if paper else {}
         twins = frozenset(names[instance.sha256] - {instance.name})
-        for backend, solver in solvers.items():
-            own = _with_own_options(settings, backend, backends, installed)
-            variant, own = (
-                paper_solver(backend, solver, own, search_is_given=search_is_given)
-                if paper
-                else (None, own)
-            )
-            solver.check_settings(own)
-            solver.check_model(model)
-            first_seed.append(
+        row = []
+        for column, own in zip(columns, stated, strict=True):
+            solver, settings, variant = solvers[column.backend], Settings(**protocol | own), None
+            if paper:
+                variant, settings = paper_solver(
+                    column.backend, solver, settings, search_is_given="search" in own
+                )
+            solver.check_settings(settings)
+            solver.check_model(build_model(instance, settings, problem))
+            row.append(
                 PlannedRun(
-                    instance, backend, own, twins, shuffled, problem=problem, variant=variant
+                    instance,
+                    column.backend,
+                    settings,
+                    twins,
+                    shuffled,
+                    column,
+                    problem=problem,
+                    variant=variant,
                 )
             )
+        first_seed += _without_repeats(row)
     return [
         replace(run, settings=replace(run.settings, seed=run.settings.seed + step))
         for step in range(seeds)
@@ -76,21 +93,30 @@ def _names_by_content(instances: Sequence[Instance]) -> dict[str, set[str]]:
     return names
 
 
-def _with_own_options(
-    settings: Settings, backend: str, compared: Sequence[str], installed: Sequence[str]
-) -> Settings:
+def _without_repeats(row: Sequence[PlannedRun]) -> list[PlannedRun]:
+    first: dict[str, PlannedRun] = {}
+    for run in row:
+        if (earlier := first.setdefault(f"{run.backend} {run.key}", run)).name != run.name:
+            raise InputError(
+                f"the columns {earlier.label} and {run.label} would make the same runs: drop one"
+            )
+    return list(first.values())
+
+
+def _options_of(
+    column: PlannedColumn,
+    given: Mapping[str, OptionValue],
+    compared: Sequence[PlannedColumn],
+    installed: Sequence[str],
+) -> dict[str, OptionValue]:
     """An option written BACKEND:NAME goes to that back end alone, and a bare NAME to all."""
     options = {}
-    for written, value in settings.options.items():
+    for written, value in given.items():
         owner, _, name = written.rpartition(":")
         if owner.partition(":")[0] not in installed:
             options[written] = value
-        elif not any(_is_named(other, owner) for other in compared):
+        elif not any(other.is_of(owner) for other in compared):
             raise InputError(f"the option {written} is for {owner}, which is not in --backends")
-        elif _is_named(backend, owner):
+        elif column.is_of(owner):
             options[name] = value
-    return replace(settings, options=options)
-
-
-def _is_named(backend: str, name: str) -> bool:
-    return name in (backend, backend.partition(":")[0])
+    return {**options, **column.options}

@@ -6,31 +6,46 @@ import re
 import shutil
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from threading import Event
 
 import numpy as np
 
 from cabp_backends.solve import blank_result, solve
+from cabp_compare.plan.columns import PlannedColumn
 from cabp_compare.store.stored_run import VARIANT, StoredRun
 from cabp_compare.store.task import TRIED_AGAIN, OnProgress, Task
 from cabp_core.graph import Instance
+from cabp_core.output import make_folder
 from cabp_core.result import Cause, Status, StopReason
 from cabp_core.settings import Settings
 from cabp_proofs.certificate import INDEX
 
-CERTIFICATES = "certificates"
-_LONGEST_FOLDER_NAME = 80
+_LONGEST_FILE_NAME = 80
 
 
 @dataclass(frozen=True, eq=False)
 class PlannedRun(Task[StoredRun]):
-    """One back end's run on one graph. With a `folder`, it keeps a certificate there."""
+    """One column's run on one graph."""
 
     answer_type = StoredRun
 
     twins: frozenset[str] = frozenset()
     """The other names under which the same graph is a row of its own."""
     shuffled: bool = False
+    column: PlannedColumn | None = None
+    keeps_certificate: bool = False
+    keeps_log: bool = False
+    """The log and the certificate go to the task's `folder`."""
+
+    @property
+    def name(self) -> str | None:
+        """The name that the user gave its column."""
+        return self.column.name if self.column else None
+
+    @property
+    def label(self) -> str:
+        return self.column.label if self.column else self.backend
 
     @property
     def shuffle(self) -> int | None:
@@ -70,22 +85,30 @@ class PlannedRun(Task[StoredRun]):
     def is_settled_by(self, answer: StoredRun) -> bool:
         if Cause.COMPILING in answer.causes and answer.status is not Status.OPTIMAL:
             return False
-        if self.folder and answer.labeling is not None and not self._has(answer.certificate):
+        lacks_certificate = answer.labeling is not None and not self._has(answer.certificate, INDEX)
+        if (self.keeps_certificate and lacks_certificate) or (
+            self.keeps_log and not self._has(answer.log)
+        ):
             return False
         return super().is_settled_by(answer)
 
     def perform(self, settings: Settings, cancel: Event, on_progress: OnProgress) -> StoredRun:
         words = re.sub(r"[^\w-]+", "_", f"{self.instance.name}-{self.backend}", flags=re.ASCII)
-        name = f"{CERTIFICATES}/{words[:_LONGEST_FOLDER_NAME]}-{self.key[:12]}"
-        if certificate := self.folder and self.folder / name:
+        stem = f"{words[:_LONGEST_FILE_NAME]}-{self.key[:12]}"
+        certificate = f"certificates/{stem}" if self.keeps_certificate else None
+        log = f"logs/{stem}.log" if self.keeps_log else None
+        if certificate_folder := self._path(certificate):
             # The cubes of an earlier attempt would be a head start.
-            shutil.rmtree(certificate, ignore_errors=True)
+            shutil.rmtree(certificate_folder, ignore_errors=True)
+        if log_file := self._path(log):
+            make_folder(log_file.parent)
         result = solve(
             self.as_solvers_see_it(),
             self.solver,
             settings,
             problem=self.problem,
-            certificate=certificate,
+            certificate=certificate_folder,
+            log=log_file,
             cancel=cancel,
             on_progress=on_progress,
         )
@@ -97,13 +120,15 @@ class PlannedRun(Task[StoredRun]):
             versions={**result.versions, **self._variant_note()},
             labeling=labeling and {vertex: labeling[vertex] for vertex in self.instance.vertices},
             shuffle=self.shuffle,
-            certificate=name if self._has(name) else None,
+            certificate=certificate if self._has(certificate, INDEX) else None,
+            log=log if self._has(log) else None,
+            column=self.name,
         )
 
     def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> StoredRun:
         blank = blank_result(self.instance, self.problem, self.backend, self.settings)
         own = {"versions": self._variant_note(), "cpu_seconds": 0.0, "shuffle": self.shuffle}
-        return StoredRun.of(blank, stop_reason=reason, message=message, **own)
+        return StoredRun.of(blank, stop_reason=reason, message=message, column=self.name, **own)
 
     def summary(self, answer: StoredRun) -> str:
         if answer.value is None:
@@ -112,8 +137,12 @@ class PlannedRun(Task[StoredRun]):
             return f"{answer.value}, optimal"
         return f"{answer.value}, bound {answer.upper_bound}, {answer.stop_reason}"
 
-    def _has(self, certificate: str | None) -> bool:
-        return bool(self.folder and certificate and (self.folder / certificate / INDEX).exists())
+    def _path(self, name: str | None) -> Path | None:
+        return self.folder / name if self.folder and name else None
+
+    def _has(self, name: str | None, *inside: str) -> bool:
+        path = self._path(name)
+        return path is not None and path.joinpath(*inside).exists()
 
     def _variant_note(self) -> dict[str, str]:
         return {VARIANT: self.variant} if self.variant else {}

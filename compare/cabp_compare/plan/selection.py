@@ -17,21 +17,20 @@ from cabp_instances.locate import load_dataset, load_instances
 
 def select_instances(
     datasets: Sequence[str],
-    files: Sequence[str],
+    graphs: Sequence[str | Instance],
     patterns: Sequence[str],
-    input_format: str | None,
+    reading: ReadingOptions,
     notify: Callable[[str], object],
-    columns: str | None = None,
 ) -> list[Instance]:
     """Every graph is read now, so that a bad file is found before the first run."""
-    if not (datasets or files or patterns):
+    if not (datasets or graphs or patterns):
         raise InputError("name the graphs: --dataset demo, for example, or files")
-    if not (datasets or files):
+    if not (datasets or graphs):
         papers = instance_names("paper")
         in_paper = all(any(fnmatchcase(name, glob) for name in papers) for glob in patterns)
         datasets = ["paper" if in_paper or any("standin" in glob for glob in patterns) else "both"]
     known = [name for dataset in datasets for name in instance_names(dataset)]
-    own = [each for file in files for each in _graphs_in(file, input_format, notify, columns)]
+    own = [each for graph in graphs for each in _graphs_in(graph, reading, notify)]
     known += [instance.name for instance in own]
     chosen = [instance for name in datasets for instance in load_dataset(name, notify, patterns)]
     chosen += [i for i in own if any(fnmatchcase(i.name, glob) for glob in patterns or ["*"])]
@@ -57,11 +56,13 @@ def default_folder(datasets: Sequence[str], files: Sequence[str], problems: set[
 
 
 def _graphs_in(
-    file: str, input_format: str | None, notify: Callable[[str], object], columns: str | None
+    file: str | Instance, reading: ReadingOptions, notify: Callable[[str], object]
 ) -> list[Instance]:
     """A graph6 or sparse6 file may hold many. Those without edges have nothing to compare."""
+    if isinstance(file, Instance):
+        return [file]
     graphs, edgeless = [], []
-    with load_instances(file, ReadingOptions(input_format, columns), notify) as items:
+    with load_instances(file, reading, notify) as items:
         for item in items:
             if not isinstance(item, BadLine):
                 graphs.append(item)

@@ -1,5 +1,6 @@
 """report.html: one file that asks nothing of the network."""
 
+import re
 from collections.abc import Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -15,15 +16,7 @@ from cabp_core.terminal import printable
 def html_page(found: Findings, **parts: object) -> str:
     """The `parts` are the template's tables, key, facts and gallery."""
     comparison = found.comparison
-    templates = Environment(
-        loader=PackageLoader("cabp_compare.report"),
-        autoescape=True,
-        finalize=_harmless,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return templates.get_template("report.html").render(
+    return _TEMPLATES.get_template("report.html").render(
         scope=_scope(comparison),
         headlines=_headlines(comparison.distinct().rows),
         has_equal_graphs=len(comparison.distinct().rows) < len(comparison.rows),
@@ -32,6 +25,11 @@ def html_page(found: Findings, **parts: object) -> str:
         optima=confirmed_optima(comparison),
         **parts,
     )
+
+
+def html_summary(found: Findings) -> str:
+    """The verdict and the ranking, as a notebook shows them."""
+    return _TEMPLATES.get_template("summary.html").render(found=found)
 
 
 def _scope(comparison: Comparison) -> str:
@@ -63,3 +61,15 @@ def _headlines(rows: Sequence[Row]) -> list[tuple[int, int, str]]:
 def _harmless(value: object) -> object:
     plain = isinstance(value, str) and not isinstance(value, Markup)
     return printable(str(value)) if plain and not str(value).isprintable() else value
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("cabp_compare.report"),
+    autoescape=True,
+    finalize=_harmless,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+# Anyone can have written a stored line, so nothing else becomes a link.
+_TEMPLATES.tests["log_file"] = lambda name: bool(re.fullmatch(r"logs/[\w-]+\.log", name or ""))

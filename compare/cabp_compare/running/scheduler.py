@@ -73,6 +73,7 @@ class _Scheduler:
         self.stop = Event()
         self._losses: Counter[Task[Any]] = Counter()
         self._most_at_once = 0
+        self._most_threads = max((task.settings.threads for task in tasks), default=1)
 
     def has_work(self) -> bool:
         return bool(self.active) or any(self._waiting.values())
@@ -84,7 +85,7 @@ class _Scheduler:
         at_once = min(capacity, sum(map(len, queues)) + len(self.active))
         if at_once > self._most_at_once:  # a cluster may grow
             self._most_at_once = at_once
-            for warning in self._place.warnings(at_once, queues[0][0].settings.threads):
+            for warning in self._place.warnings(at_once, self._most_threads):
                 self._display.say_once(warning)
         claimed_by_others = []
         while len(self.active) < capacity and (task := self._take_next()):
@@ -92,7 +93,7 @@ class _Scheduler:
                 claimed_by_others.append(task)
             elif self._ledger.is_done(task):
                 claim.close()
-                self._display.done_elsewhere()
+                self._display.count_one()
             else:
                 self._start(task, claim, threads)
         for task in reversed(claimed_by_others):

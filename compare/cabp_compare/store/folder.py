@@ -5,13 +5,14 @@ confirmations.jsonl  one line for each claimed optimum and back end that was ask
 set-aside.jsonl      lines that left those two: earlier attempts, and what could not be read
 sweeps.jsonl         each command that added runs, with its machines
 certificates/        a folder for each run that was asked to keep one
+logs/                each solver's own output, for the runs that were asked to keep it
 graphs/              each graph by its digest, so that the report needs nothing else
 """
 
 import json
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -42,29 +43,46 @@ class SweepRecord:
 
 
 class Store:
-    def __init__(self, folder: Path, notify: Callable[[str], object] = lambda _: None) -> None:
-        self.folder = folder
+    def __init__(
+        self,
+        folder: Path,
+        notify: Callable[[str], object] = lambda _: None,
+        *,
+        read_only: bool = False,
+    ) -> None:
+        self.folder, self._read_only = folder, read_only
+        self._lock = FileLock(folder / ".locks" / "results")
         self.results_file = folder / _RESULTS
         self._sweeps_file = folder / "sweeps.jsonl"
-        self._results = Journal(self.results_file, StoredRun.from_json, max(FORMATS), notify)
-        self._confirmations = Journal(
-            folder / "confirmations.jsonl", Confirmation.from_json, SHARING_FORMAT, notify
+        self._results = Journal(
+            self.results_file, StoredRun.from_json, max(FORMATS), notify, read_only
         )
-        make_folder(folder)
-        for private in (folder / "graphs", folder / ".locks"):
-            make_folder(private)
-            # A graph may be someone else's data: it stays here even if the results are committed.
-            write_text(private / ".gitignore", "*\n")
-        self._lock = FileLock(folder / ".locks" / "results")
+        self._confirmations = Journal(
+            folder / "confirmations.jsonl",
+            Confirmation.from_json,
+            SHARING_FORMAT,
+            notify,
+            read_only,
+        )
         self.outputs_lock = FileLock(folder / ".locks" / "outputs")
         """It is held from reading the results to writing their report, so the last one is whole."""
+        if not read_only:
+            make_folder(folder)
+            for private in (folder / "graphs", folder / ".locks"):
+                make_folder(private)
+                # A graph may be someone else's data: it stays here even if results are committed.
+                write_text(private / ".gitignore", "*\n")
 
     @classmethod
-    def existing(cls, folder: Path, notify: Callable[[str], object]) -> Self:
+    def existing(
+        cls, folder: Path, notify: Callable[[str], object], *, read_only: bool = False
+    ) -> Self:
         """A folder that already holds results. Nothing is created if it does not."""
-        if not (folder / _RESULTS).is_file() or not (store := cls(folder, notify)).results():
-            raise InputError(f"{folder} is not a folder with results in {_RESULTS}")
-        return store
+        if (folder / _RESULTS).is_file():
+            store = cls(folder, notify, read_only=read_only)
+            if store.results():
+                return store
+        raise InputError(f"{folder} is not a folder with results in {_RESULTS}")
 
     def results(self) -> list[StoredRun]:
         with self._locked():
@@ -115,6 +133,18 @@ class Store:
         with self._locked():
             self._journal(task).add([answer], [*filter(task.matches, self._about([task])[0])])
 
+    def name_columns(self, names: Mapping[Task[StoredRun], str]) -> None:
+        """Give the stored run of each of these tasks the name that its column has now."""
+        with self._locked():
+            found = zip(self.find(list(names)), names.values(), strict=True)
+            renamed = {
+                id(run): replace(run, column=name)
+                for run, name in found
+                if run and run.column != name
+            }
+            if renamed:
+                self._results.amend(renamed)
+
     def drop_many_failures(self, tasks: Sequence[Task[Any]]) -> None:
         """Forget the attempts that found nothing, at tasks that are about to be tried again."""
         with self._locked():
@@ -159,7 +189,7 @@ class Store:
     @contextmanager
     def _locked(self) -> Iterator[None]:
         try:
-            with self._lock:
+            with nullcontext() if self._read_only else self._lock:
                 yield
         except OSError as error:
             raise InputError(f"cannot use {self.folder}: {error.strerror or error}") from None

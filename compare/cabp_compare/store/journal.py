@@ -3,7 +3,7 @@
 import json
 import os
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Generic
 
@@ -21,10 +21,11 @@ class Journal(Generic[A]):
         parse: Callable[[Any], A],
         newest_format: int,
         notify: Callable[[str], object],
+        read_only: bool,
     ) -> None:
         self._path, self._parse, self._notify = path, parse, notify
         self._set_aside = path.with_name("set-aside.jsonl")
-        self._newest_format = newest_format
+        self._newest_format, self._read_only = newest_format, read_only
         self._entries: dict[bytes, A] = {}
         self._by_graph: dict[str, dict[bytes, A]] = defaultdict(dict)
         self._read_up_to, self._last_line, self._rewritten = 0, b"", False
@@ -50,6 +51,14 @@ class Journal(Generic[A]):
         valued = [line for line, entry in stored if id(entry) in leaving and entry.labeling]
         self._rewrite([*kept, *lines], valued)
 
+    def amend(self, changes: Mapping[int, A]) -> None:
+        """Put each of these in the place of the entry that has its key for an `id`."""
+        lines = [
+            json.dumps(changes[id(entry)].to_json()).encode() if id(entry) in changes else line
+            for line, entry in self._entries.items()
+        ]
+        self._rewrite(lines, [])
+
     def _catch_up(self) -> None:
         known: dict[bytes, A] = {}
         text = content(self._path, self._read_up_to - len(self._last_line))
@@ -70,7 +79,9 @@ class Journal(Generic[A]):
         if lines:
             self._read_up_to += len(text)
             self._last_line = text[text.rindex(lines[-1]) :]
-        if broken:
+        if broken and self._read_only:
+            self._notify(f"{len(broken)} unreadable line(s) of {self._path} left out")
+        elif broken:
             self._rewrite(list(self._entries), broken)
             self._notify(
                 f"{len(broken)} unreadable line(s) of {self._path} moved to {self._set_aside.name}"

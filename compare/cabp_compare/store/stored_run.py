@@ -9,6 +9,7 @@ from cabp_core.result import Result
 
 VARIANT = "variant"
 """The key, among a result's `versions`, of a variant that was chosen for the user."""
+_OWN_KEYS = {"shuffle": int, "certificate": str, "log": str, "column": str}
 
 # What a bare name meant in each release that stored no variant, where it means another today.
 _FIRST_DEFAULTS = {"cpsat": "alldifferent"} | dict.fromkeys(
@@ -28,6 +29,10 @@ class StoredRun(Result):
     """The seed from which the vertices were renumbered, if they were."""
     certificate: str | None = None
     """The certificate's folder, within the results folder."""
+    log: str | None = None
+    """The file of the solver's output, within the results folder."""
+    column: str | None = None
+    """The name that the user gave the run's column."""
 
     @classmethod
     def of(cls, result: Result, **changes: Any) -> Self:
@@ -45,19 +50,20 @@ class StoredRun(Result):
         return next(proofs, self.seconds)
 
     def to_json(self) -> dict[str, Any]:
-        own = {"shuffle": self.shuffle, "certificate": self.certificate}
+        own = {key: getattr(self, key) for key in _OWN_KEYS}
         return super().to_json() | {key: value for key, value in own.items() if value is not None}
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
         result = Result.from_json(data)
-        shuffle, certificate = data.get("shuffle"), data.get("certificate")
-        if not (isinstance(shuffle, int | None) and isinstance(certificate, str | None)):
-            raise InputError("the result is malformed: see its shuffle and its certificate")
+        own = {key: data.get(key) for key in _OWN_KEYS}
+        for key, kind in _OWN_KEYS.items():
+            if own[key] is not None and not isinstance(own[key], kind):
+                raise InputError(f"the result is malformed: its {key} cannot be {own[key]!r}")
         if variant := result.versions.get(VARIANT) or _outdated_default(data):
             versions = {**result.versions, VARIANT: variant}
             result = replace(result, variant=result.variant or variant, versions=versions)
-        return cls.of(result, shuffle=shuffle, certificate=certificate)
+        return cls.of(result, **own)
 
 
 def _outdated_default(data: Mapping[str, Any]) -> str | None:

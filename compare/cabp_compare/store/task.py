@@ -47,6 +47,11 @@ class Task(ABC, Generic[A]):
         return f"{self.backend}:{self.variant}" if self.variant else self.backend
 
     @property
+    def label(self) -> str:
+        """What a line of progress calls its column."""
+        return self.backend
+
+    @property
     @abstractmethod
     def key(self) -> str:
         """A digest that is the same for the same work, whatever the graph is called."""

@@ -153,9 +153,10 @@ def _outcome_cell(outcome: Outcome | None, row: Row) -> Cell:
         return _BLANK
     hint = outcome.runs[0].message if outcome.runs else ""
     hint += f" ({outcome.runs[0].variant})" if outcome.runs and outcome.runs[0].variant else ""
+    log = outcome.runs[0].log if outcome.runs else None
     if outcome.value is None:
         text, _ = _WITHOUT_LABELING.get(outcome.stop_reason, _WITHOUT_LABELING[StopReason.ERROR])
-        return Cell(text, -1, hint=hint)
+        return Cell(text, -1, hint=hint, log=log)
     cut_short = any(run.stop_reason in TRIED_AGAIN for run in outcome.runs)
     values = [run.value or 0 for run in outcome.runs]
     proofs = [solving_seconds(run) for run in outcome.runs if run.status is Status.OPTIMAL]
@@ -169,6 +170,7 @@ def _outcome_cell(outcome: Outcome | None, row: Row) -> Cell:
         spread=f"{median(values):g}, {span(values)}" if len(values) > 1 else "",
         time=f"{median(proofs):.{2 if median(proofs) < 1 else 1}f} s" if proofs else "",
         hint=hint,
+        log=log,
     )
 
 

@@ -75,6 +75,8 @@ def _title(column: Column) -> str:
     """A published method's name is broken at its hyphen, or it would be the widest thing there."""
     if column.group == PUBLISHED and "-" in column.title:
         return r"\shortstack[r]{" + column.title.replace("-", r"-\\") + "}"
+    if len(column.lines) > 1:
+        return r"\shortstack[r]{" + r"\\".join(map(_escape, column.lines)) + "}"
     return _escape(column.title)
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from cabp_compare.analysis.agreement import Agreement
 from cabp_compare.analysis.comparison import Comparison, Row
@@ -11,6 +12,7 @@ from cabp_compare.analysis.measures import Standing
 from cabp_compare.analysis.ranking import Ranking
 from cabp_compare.store.stored_run import StoredRun
 from cabp_core.json_form import json_form
+from cabp_core.result import STATISTICS
 from cabp_core.terminal import printable
 
 _DECIMALS = 6
@@ -18,36 +20,45 @@ _MEASURES = "optimal", "best", "par2", "shifted_mean", "mean_gap", "primal_integ
 _RUN_HEADINGS = """instance family vertices edges backend column seed status stop_reason value
     upper_bound bound_source best_published seconds peak_memory_mb time_limit threads symmetry
     search lowest_k highest_k message graph_sha256 theorem solver_seconds problem confirmed_by
-    confirming_solvers variant cpu_seconds shuffle certificate published_upper_bound best_known"""
+    confirming_solvers variant cpu_seconds shuffle certificate published_upper_bound best_known
+    memory_limit_mb warm_start iterations polish log"""
 # A spreadsheet would run the first kind as a formula, and turn the second into a number or a date.
 _NOT_READ_AS_TEXT = re.compile(r"\s*[=+\-@].*|[\d\s.,:/%-]+([eE][+-]?\d+)?")
 
 
-def runs_csv(comparison: Comparison) -> str:
-    records = [
-        _record(row, approach.name, run)
+Record = dict[str, Any]
+
+
+def run_records(comparison: Comparison) -> list[Record]:
+    """All have the same keys: an option that any run has is a key of each."""
+    options = sorted({name for run in comparison.runs for name in run.settings.options})
+    return [
+        _record(row, approach.name, run, options)
         for row in comparison.rows
         for approach in comparison.approaches
         if approach in row.outcomes
         for run in sorted(row.outcomes[approach].runs, key=lambda run: run.settings.seed)
     ]
-    return _csv(records)
 
 
-def ranking_csv(rankings: Sequence[Ranking]) -> str:
+def ranking_records(rankings: Sequence[Ranking]) -> list[Record]:
     lines = (line for each in rankings for line in (*each.ranked, *each.apart, each.virtual_best))
-    return _csv([_measures(line) for line in lines])
+    return [_measures(line) for line in lines]
+
+
+def agreement_records(agreements: Sequence[Agreement]) -> list[Record]:
+    return [_counts(each) for each in agreements]
 
 
 def agreement_csv(agreements: Sequence[Agreement]) -> str:
     """The headings stand even if no column has a twin."""
-    return _csv([_counts(each) for each in agreements], _counts(Agreement("", "", ())))
+    return as_csv(agreement_records(agreements), _counts(Agreement("", "", ())))
 
 
-def _csv(records: Sequence[Mapping[str, object]], headings: Iterable[str] = ()) -> str:
+def as_csv(records: Sequence[Mapping[str, object]], headings: Iterable[str] = ()) -> str:
     output = io.StringIO()
     writer = csv.writer(output, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(headings or records[0])
+    writer.writerow(map(_as_text, headings or records[0]))
     writer.writerows(map(_as_text, record.values()) for record in records)
     text = output.getvalue()
     return text if text.isascii() else f"\ufeff{text}"  # without the mark, Excel guesses wrongly
@@ -73,11 +84,12 @@ def _measures(standing: Standing) -> dict[str, object]:
     return counts | {name: value and round(value, _DECIMALS) for name, value in measures.items()}
 
 
-def _record(row: Row, column: str, run: StoredRun) -> dict[str, object]:
+def _record(row: Row, column: str, run: StoredRun, options: Sequence[str]) -> Record:
     """What is not stated here is the run's attribute, or its setting, of that name."""
     lowest_k, highest_k = run.settings.k_range or (None, None)
     stated = {
         **run.settings.to_json(),
+        "polish": run.settings.polish,
         "family": row.family,
         "column": column,
         "best_published": row.published.best_value if row.published else None,
@@ -90,10 +102,14 @@ def _record(row: Row, column: str, run: StoredRun) -> dict[str, object]:
         "published_upper_bound": row.published_bound,
         "best_known": row.best_known,
     }
-    return {
+    record = {
         name: stated[name] if name in stated else json_form(getattr(run, name))
         for name in _RUN_HEADINGS.split()
     }
+    record |= {name: run.statistics.get(name) for name in STATISTICS}
+    for name in options:
+        record[f"option:{name}" if name in record else name] = run.settings.options.get(name)
+    return record
 
 
 def _as_text(field: object) -> object:

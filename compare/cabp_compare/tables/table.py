@@ -1,8 +1,11 @@
 """Tables as plain text in cells, from which every format is written."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+
+_WIDEST_TITLE = 16
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,8 @@ class Cell:
     time: str = ""
     """How long the proof took."""
     hint: str = ""
+    log: str | None = None
+    """The file of the run's log, within the results folder."""
 
     @classmethod
     def of(cls, number: float | None, write: Callable[[float], str] = str) -> "Cell":
@@ -34,6 +39,14 @@ class Column:
     title: str
     subtitle: str = ""
     group: str = ""
+
+    @property
+    def lines(self) -> list[str]:
+        """The title. A long one has a line for its back end, and one for each of its settings."""
+        parts = re.fullmatch(r"(.+?) \((.+=.+)\)(.*)", self.title)
+        if not parts or len(self.title) <= _WIDEST_TITLE:
+            return [self.title]
+        return [parts[1] + parts[3], *parts[2].split(", ")]
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from cabp_core.terminal import printable
 
 _WIDTH_OF_A_FILE = 140
 _WIDTH_OF_PROSE = 100
-_WIDEST_NAME = 34
+_WIDEST_GRAPH_NAME, _WIDEST_COLUMN_NAME = 34, 120
 _MOST_CELLS_NAMED = 6
 _GAP = Text("  ")
 
@@ -30,21 +30,22 @@ def print_tables(found: Findings) -> None:
     lines.append(Text())
     if marks := [f"{sign}: {meaning}." for sign, meaning in legend(tables)]:
         lines += Text(" ".join(marks), "dim").wrap(console, min(width, _WIDTH_OF_PROSE))
-    qualified = [approach for approach in comparison.approaches if " (" in approach.name]
-    settings = [f"{approach.name}: {approach.settings}" for approach in qualified]
-    lines += [Text(printable(note)) for note in [*settings, *found.notes_in_lines]]
+    lines += [Text(printable(note)) for note in found.notes_in_lines]
     if reproduction := found.reproduction(_MOST_CELLS_NAMED):
         lines += [Text(), Text("agreement with the paper", "bold")]
         lines += [Text(printable(line)) for line in reproduction]
-    for table in found.ranking_tables:
-        lines += _titled(table, width)
-    lines += [Text(), *(Text(printable(line)) for line in found.unranked)]
-    lines += [Text(printable(verdict), "bold") for verdict in found.verdicts]
+    lines += conclusion_lines(found, width)
     with console.capture() as captured:  # rich would exit by itself on a closed pipe
         for line in lines:
             line.rstrip()
         console.print(Text("\n").join(lines), soft_wrap=True)
     print(captured.get(), end="", flush=True)
+
+
+def conclusion_lines(found: Findings, width: int = _WIDTH_OF_A_FILE) -> list[Text]:
+    lines = [line for table in found.ranking_tables for line in _titled(table, width)]
+    lines += [Text(), *(Text(printable(line)) for line in found.unranked)]
+    return lines + [Text(printable(verdict), "bold") for verdict in found.verdicts]
 
 
 def _titled(table: Table, width: int) -> list[Text]:
@@ -73,23 +74,28 @@ def _width(columns: Sequence[Sequence[Text]]) -> int:
 
 
 def _block_lines(columns: Sequence[Sequence[Text]], table: Table) -> list[Text]:
-    title, subtitle, *lines = (_GAP.join(cells) for cells in zip(*columns, strict=True))
+    lines = [_GAP.join(cells) for cells in zip(*columns, strict=True)]
+    above = len(lines) - len(table.rows) - len(table.totals)
+    headings, lines = lines[:above], lines[above:]
     rule = Text("-" * _width(columns), "dim")
-    totals = (cell for column in columns[1:] for cell in column[2 + len(table.rows) :])
+    totals = (cell for column in columns[1:] for cell in column[above + len(table.rows) :])
     if not any(cell.plain.strip() for cell in totals):
         del lines[len(table.rows) :]
     elif table.rows:
         lines.insert(len(table.rows), rule)
-    return [title, *([subtitle] if subtitle.plain.strip() else []), rule, *lines]
+    return [*(line for line in headings if line.plain.strip()), rule, *lines]
 
 
 def _column(table: Table, index: int, times: bool) -> list[Text]:
     """The title, the subtitle and every cell, padded to one width with the digits lined up."""
     column = table.columns[index]
     cells = [row[index] for row in [*table.rows, *table.totals]]
-    texts = [Text(printable(column.title)), Text(column.subtitle, "dim")]
+    height = max(len(each.lines) for each in table.columns)
+    titles = [*column.lines, *[""] * (height - len(column.lines))]
+    texts = [*(Text(printable(title)) for title in titles), Text(column.subtitle, "dim")]
     if index == 0:
-        texts += [Text(shortened(printable(cell.text), _WIDEST_NAME)) for cell in cells]
+        most = _WIDEST_GRAPH_NAME if column.title == "graph" else _WIDEST_COLUMN_NAME
+        texts += [Text(shortened(printable(cell.text), most)) for cell in cells]
     else:
         tails = [_tail(cell, times) for cell in cells]
         widest = max(map(len, tails))
