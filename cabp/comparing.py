@@ -88,12 +88,13 @@ def compare(
         raise InputError("certificates, logs and drawings are files: name a folder with out=")
     if not isinstance(vary or {}, Mapping):
         raise InputError(f"vary must map names to lists of values, not {vary!r}")
+    stated = {name: _listed(value) for name, value in keywords.items()}  # Each graph needs them.
     request = StudyRequest(
-        graphs=_instances_in(graphs, _words(instances)),
+        graphs=_instances_in(graphs, _words(instances), keywords.get("weighted") or False),
         columns=_columns_in(backends),
         vary={name: _listed(values) for name, values in (vary or {}).items()},
         settings=_given_settings(keywords),
-        problem_for=lambda instance: problem_in(instance, keywords)[1],
+        problem_for=lambda instance: problem_in(instance, stated)[1],
         seeds=seeds,
         protocol=protocol,
         shuffle=shuffle,
@@ -109,7 +110,7 @@ def compare(
     )
     audience = Audience(
         notify=notify,
-        command=_as_a_call(request, keywords),
+        command=_as_a_call(request, stated),
         on_compiling=logging_compilation(),
         on_count=progress if callable(progress) else _notebook_bar() if progress else None,
         live=progress is True,
@@ -174,11 +175,14 @@ def _column(given: Any) -> PlannedColumn:
     return PlannedColumn.written(given) if isinstance(given, str) else PlannedColumn(given)
 
 
-def _instances_in(graphs: Any, patterns: Sequence[str]) -> list[Instance]:
+def _instances_in(graphs: Any, patterns: Sequence[str], weighted: bool | str) -> list[Instance]:
     datasets: list[str] = []
     own: list[str | Instance] = []
     if isinstance(graphs, Mapping):
-        own += [replace(_read(each, repr(name)), name=str(name)) for name, each in graphs.items()]
+        own += [
+            replace(_read(each, repr(name), weighted), name=str(name))
+            for name, each in graphs.items()
+        ]
     elif isinstance(graphs, list | tuple | set | Iterator | MappingView):
         for number, graph in enumerate(graphs, 1):  # type: ignore[arg-type]
             if isinstance(graph, str) and graph in DATASETS and not Path(graph).is_file():
@@ -186,17 +190,19 @@ def _instances_in(graphs: Any, patterns: Sequence[str]) -> list[Instance]:
             elif isinstance(graph, str | os.PathLike):
                 own.append(os.fspath(graph))
             else:
-                own.append(_read(graph, f"number {number}"))
+                own.append(_read(graph, f"number {number}", weighted))
     else:
-        return _instances_in([graphs], patterns)
+        return _instances_in([graphs], patterns, weighted)
     if not (datasets or own):
         raise InputError("there are no graphs to compare on")
-    return select_instances(datasets, _named_apart(own), patterns, ReadingOptions(), notify)
+    return select_instances(
+        datasets, _named_apart(own), patterns, ReadingOptions(weighted=weighted), notify
+    )
 
 
-def _read(graph: GraphLike, which: str) -> Instance:
+def _read(graph: GraphLike, which: str, weighted: bool | str) -> Instance:
     try:
-        return read_graph(graph)
+        return read_graph(graph, weighted=weighted)
     except InputError as error:
         is_plain_data = isinstance(graph, list | tuple | set | dict | int)
         advice = " (if all of `graphs` is one graph, pass [graphs])" if is_plain_data else ""

@@ -14,9 +14,9 @@ from cabp_compare.store.confirmation import Confirmation
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
-from cabp_core.result import Result
+from cabp_core.result import Result, Status
 from cabp_core.settings import DEFAULT_CONFIRMATION_SECONDS
-from cabp_core.verification import Verification, problem_of, verify_labeling, verify_results
+from cabp_core.verification import Verification, results_by_problem, verify_labeling, verify_results
 
 DEFAULT_BACKENDS = ("sat", "cpsat")
 _NOT_A_SPAN = (
@@ -39,6 +39,7 @@ def confirm(
     `claim` is a result, a labeling, a file that holds one, a certificate folder, or by default our
     record for the graph. One that is no labeling of the graph raises `VerificationError`. Any other
     end is in the answers, which come in the order of `backends`; so is a `contradiction`.
+    Of an infeasible result, v is -1, and each is asked to refute that there is any labeling.
     `time_limit` is for each back end, and they share out the `threads`. Without it, each has
     30 s, and compiling comes before that.
     """
@@ -84,10 +85,13 @@ def _our_record(instance: Instance, problem: Problem) -> Claim:
 
 
 def _of_results(instance: Instance, results: Sequence[Result], problem: Problem | None) -> Claim:
+    by_problem = results_by_problem(instance, results, problem)
+    if not any(result.labeling for own in by_problem.values() for result in own):
+        for stated, own in by_problem.items():
+            if any(result.status is Status.INFEASIBLE for result in own):
+                return Claim(stated, None, -1, -1)
     best = verify_results(instance, results, problem)
-    own = (result for result in results if result.graph_sha256 == instance.sha256)
-    bounds = (each.upper_bound for each in own if problem_of(instance, each) == best.problem)
-    return _claim(best, min(bounds))
+    return _claim(best, min(result.upper_bound for result in by_problem[best.problem]))
 
 
 def _claim(checked: Verification, upper_bound: int | None) -> Claim:

@@ -22,6 +22,11 @@ def shortened(name: str, most: int) -> str:
     return name if len(name) <= most else f"{name[:half]}..{name[-half:]}"
 
 
+def claimed(value: int) -> str:
+    """A claimed optimum. That of a problem without a labeling is -1."""
+    return "infeasibility" if value < 0 else str(value)
+
+
 def duration(seconds: float) -> str:
     if seconds < 100:
         return f"{seconds:.3g} s"

@@ -75,6 +75,8 @@ def _print_table(answers: Sequence["Confirmation"]) -> None:
     first, words = answers[0], {True: "yes", False: "no", None: "undecided"}
     evidence = {Evidence.CHECKED: "checked", None: ""}
     questions = f"accepts {first.value}", f"refutes {first.value + 1}"
+    if first.value < 0:
+        questions = "accepts the claim", "refutes every labeling"
     rows = [("back end", "paradigm", *questions, "evidence", "time")]
     rows += [
         (
@@ -91,14 +93,15 @@ def _print_table(answers: Sequence["Confirmation"]) -> None:
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
     lines += [f"{each.backend}: {each.message}" for each in answers if not each.confirms]
     subject = first.instance if first.problem.is_plain else f"{first.instance} on {first.problem}"
+    claim, status = (str(first.value), "optimal") if first.value >= 0 else ("it", "infeasible")
     if any(each.contradiction for each in answers):
         verdict = "meets a contradiction"
     elif better := max(each.better_value or 0 for each in answers):
         verdict = f"is not optimal: {better} can be reached"
     elif paradigms := list(dict.fromkeys(each.paradigm for each in answers if each.confirms)):
-        verdict = f"is optimal, confirmed by {listed(paradigms)}"
+        verdict = f"is {status}, confirmed by {listed(paradigms)}"
         checked = any(each.confirms and each.evidence is Evidence.CHECKED for each in answers)
         verdict += ", with a checked refutation" if checked else ", on the solvers' word"
     else:
-        verdict = "is not confirmed as optimal"
-    print(*map(printable, [*lines, f"{subject}: {first.value} {verdict}"]), sep="\n")
+        verdict = f"is not confirmed as {status}"
+    print(*map(printable, [*lines, f"{subject}: {claim} {verdict}"]), sep="\n")

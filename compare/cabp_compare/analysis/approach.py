@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cabp_compare.analysis.questions import Case, case_of
 from cabp_compare.plan.columns import VARIABLE, phrase, qualified
 from cabp_compare.plan.paper import search_range
 from cabp_compare.store.stored_run import StoredRun
 from cabp_compare.wording import span
-from cabp_core.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -24,11 +24,13 @@ class Approach:
     settings: str = field(default="", compare=False)
 
 
-def group_by_approach(results: Sequence[StoredRun]) -> dict[Approach, list[StoredRun]]:
+def group_by_approach(
+    results: Sequence[StoredRun], questions: Mapping[Case, str]
+) -> dict[Approach, list[StoredRun]]:
     """A back end, or a user's name for one, is one approach, unless a graph ran under two settings.
 
     So seeds share a column, and so do time limits that differ only from graph to graph.
-    Different problems never do.
+    Different questions never do.
     """
     traits = {id(result): _traits(result) for result in results}
     # A run that was made without a name belongs with the named ones of its settings.
@@ -36,11 +38,11 @@ def group_by_approach(results: Sequence[StoredRun]) -> dict[Approach, list[Store
     by_name = defaultdict(list)
     for result in results:
         name = result.column or named.get(frozenset(traits[id(result)].items()), result.backend)
-        by_name[name, result.problem].append(result)
-    problems = problem_names(result.problem for result in results)
+        by_name[name, questions[case_of(result)]].append(result)
+    has_several = len(set(questions.values())) > 1
     approaches = {}
-    for (name, problem), own in by_name.items():
-        where = f" on {problems[problem]}" if len(problems) > 1 else ""
+    for (name, question), own in by_name.items():
+        where = f" on {question}" if has_several else ""
         telling = _traits_that_differ(own, traits)
         groups = defaultdict(list)
         for result in own:
@@ -50,18 +52,6 @@ def group_by_approach(results: Sequence[StoredRun]) -> dict[Approach, list[Store
             settings = _describe(groups[values], traits, name)
             approaches[Approach(title, settings=settings)] = groups[values]
     return approaches
-
-
-def problem_names(problems: Iterable[Problem]) -> dict[Problem, str]:
-    """In words, with a number where two problems would read the same."""
-    alike = defaultdict(list)
-    for problem in dict.fromkeys(problems):
-        alike[str(problem)].append(problem)
-    return {
-        problem: f"{words} #{number}" if len(own) > 1 else words
-        for words, own in alike.items()
-        for number, problem in enumerate(own, 1)
-    }
 
 
 class _Value(NamedTuple):

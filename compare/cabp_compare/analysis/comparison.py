@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
-from cabp_compare.analysis.approach import Approach, group_by_approach, problem_names
+from cabp_compare.analysis.approach import Approach, group_by_approach
+from cabp_compare.analysis.questions import questions
 from cabp_compare.confirming.optima import Optimum
 from cabp_compare.known import Subject, known_claims, published_of, record_of, subject_of
 from cabp_compare.plan.paper import METAHEURISTICS
 from cabp_compare.store.stored_run import StoredRun
 from cabp_core.problem import PLAIN, Problem
-from cabp_core.result import Result, Status, StopReason
+from cabp_core.result import Result, StopReason
 from cabp_instances.catalogue import FAMILIES, family_of
 from cabp_instances.published import CellStatus, Published, all_published
 
@@ -41,6 +42,7 @@ class Outcome:
 
     value: int | None
     proven: bool
+    """With no value, it is proven that there is no labeling."""
     stop_reason: StopReason
     runs: tuple[StoredRun, ...] = ()
     """The best run comes first. A published figure has none."""
@@ -50,7 +52,7 @@ class Outcome:
         best, *rest = sorted(
             runs, key=lambda run: (-_height(run.value), run.upper_bound, solving_seconds(run))
         )
-        return cls(best.value, best.status is Status.OPTIMAL, best.stop_reason, (best, *rest))
+        return cls(best.value, best.is_settled, best.stop_reason, (best, *rest))
 
     @property
     def height(self) -> int:
@@ -79,8 +81,14 @@ class Row:
     published: Published | None
     outcomes: Mapping[Approach, Outcome]
     problem: Problem = PLAIN
+    question: str = str(PLAIN)
+    """The rows of one question are ranked together."""
     optimum: Optimum | None = None
     """The optimum that a run, or anyone else, claims."""
+
+    @property
+    def subject(self) -> Subject:
+        return self.sha256, self.problem
 
     @property
     def runs(self) -> list[StoredRun]:
@@ -101,12 +109,12 @@ class Row:
 
     @property
     def record(self) -> int | None:
-        record = record_of((self.sha256, self.problem))
+        record = record_of(self.subject)
         return record.value if record else None
 
     def best_of(self, approaches: Iterable[Approach]) -> Outcome | None:
         outcomes = (self.outcomes[approach] for approach in approaches if approach in self.outcomes)
-        solved = (outcome for outcome in outcomes if outcome.value is not None)
+        solved = (outcome for outcome in outcomes if outcome.value is not None or outcome.proven)
         return max(solved, key=lambda outcome: outcome.rank, default=None)
 
     @cached_property
@@ -116,8 +124,9 @@ class Row:
     @cached_property
     def best_known(self) -> int | None:
         """The best value among the runs, the published figures and our records."""
-        values = [figure.number for figure in known_claims((self.sha256, self.problem))[0]]
-        return max(values + ([self.best.height] if self.best else []), default=None)
+        values = [figure.number for figure in known_claims(self.subject)[0]]
+        reached = [each.value for each in self.outcomes.values() if each.value is not None]
+        return max(values + reached, default=None)
 
     @property
     def best_here(self) -> Outcome | None:
@@ -138,7 +147,8 @@ class Comparison:
     def of(
         cls, results: Sequence[StoredRun], optima: Mapping[Subject, Optimum] | None = None
     ) -> Self:
-        by_approach = group_by_approach(results)
+        asked = questions(results)
+        by_approach = group_by_approach(results, asked)
         graphs: dict[tuple[str, Subject], dict[Approach, list[StoredRun]]] = {}
         for approach, own in by_approach.items():
             for result in own:
@@ -146,7 +156,12 @@ class Comparison:
                 cells[approach].append(result)
         namesakes = Counter(name for name, _ in {(name, sha256) for name, (sha256, _) in graphs})
         rows = [
-            _row(cells, (optima or {}).get(subject), ambiguous=namesakes[name] > 1)
+            _row(
+                cells,
+                asked[name, *subject],
+                (optima or {}).get(subject),
+                ambiguous=namesakes[name] > 1,
+            )
             for (name, subject), cells in graphs.items()
         ]
         return cls(tuple(_in_order(rows)), tuple(by_approach))
@@ -159,17 +174,16 @@ class Comparison:
         """With one row for each graph and problem, as the ranking counts them."""
         first: dict[Subject, Row] = {}
         for row in self.rows:
-            earlier = first.get((row.sha256, row.problem), row)
+            earlier = first.get(row.subject, row)
             outcomes = {**row.outcomes, **earlier.outcomes}
-            first[row.sha256, row.problem] = replace(earlier, outcomes=outcomes)
+            first[row.subject] = replace(earlier, outcomes=outcomes)
         return replace(self, rows=tuple(first.values()))
 
     def families(self, *, merged: bool = False) -> dict[str, list[Row]]:
-        """The rows of each family, or if `merged` of all together, and each problem's apart."""
-        names = problem_names(row.problem for row in self.rows)
+        """The rows of each family, or if `merged` of all together, and each question's apart."""
         families = defaultdict(list)
         for row in self.rows:
-            where = "" if row.problem.is_plain else f" on {names[row.problem]}"
+            where = "" if row.problem.is_plain else f" on {row.question}"
             families[("all graphs" if merged else row.family) + where].append(row)
         return dict(families)
 
@@ -207,7 +221,11 @@ def published_outcomes(published: Published) -> dict[Approach, Outcome]:
 
 
 def _row(
-    cells: Mapping[Approach, list[StoredRun]], optimum: Optimum | None, *, ambiguous: bool
+    cells: Mapping[Approach, list[StoredRun]],
+    question: str,
+    optimum: Optimum | None,
+    *,
+    ambiguous: bool,
 ) -> Row:
     run = next(iter(cells.values()))[0]
     published = published_of(subject_of(run), run.instance)
@@ -221,6 +239,7 @@ def _row(
         published=published,
         outcomes=outcomes | (published_outcomes(published) if published else {}),
         problem=run.problem,
+        question=question,
         optimum=optimum,
     )
 

@@ -57,7 +57,10 @@ def _miscounts(instance: Instance, lines: Sequence[Result | Confirmation]) -> It
 
 
 def _beaten_bounds(subject: Subject, lines: Sequence[Result | Confirmation]) -> Iterator[str]:
-    values = [Figure(_reached(line) or 0, f"{line.backend} reaches") for line in lines]
+    reached = ((_reached(line), line.backend) for line in lines)
+    values = [
+        Figure(value, f"{backend} reaches") for value, backend in reached if value is not None
+    ]
     bounds = []
     for line in lines:
         if isinstance(line, Result):
@@ -69,7 +72,8 @@ def _beaten_bounds(subject: Subject, lines: Sequence[Result | Confirmation]) -> 
     known_values, known_bounds = known_claims(subject)
     if (published := published_of(subject)) and published.theorem:
         known_values.append(Figure(published.theorem, "a published theorem gives"))
-    value = max(values + known_values, key=lambda figure: figure.number)
+    value = max(values + known_values, key=lambda figure: figure.number, default=None)
     for bound in bounds + known_bounds:
-        if value.number > bound.number:
-            yield f"{value.by} {value.number}, but {bound.by} at most {bound.number}"
+        if value is not None and value.number > bound.number:
+            claim = "that there is no labeling" if bound.number < 0 else f"at most {bound.number}"
+            yield f"{value.by} {value.number}, but {bound.by} {claim}"

@@ -8,7 +8,7 @@ from typing import Self
 
 from cabp_compare.analysis.approach import Approach
 from cabp_compare.analysis.comparison import solving_seconds
-from cabp_compare.analysis.scores import gap
+from cabp_compare.analysis.scores import final_gap, gap
 from cabp_compare.store.stored_run import StoredRun
 from cabp_core.result import Status, StopReason
 
@@ -35,18 +35,20 @@ class Showing:
         return cls(
             runs=tuple(runs),
             best_known=best_known,
-            proven=any(run.status is Status.OPTIMAL for run in runs),
-            best=best_here is not None and any(run.value == best_here for run in runs),
+            proven=any(run.is_settled for run in runs),
+            best=any(
+                run.is_settled or (best_here is not None and run.value == best_here) for run in runs
+            ),
             par2=fmean(_seconds(run, _PENALTY) for run in runs),
             log_seconds=fmean(math.log(_seconds(run, 1) + _SHIFT_SECONDS) for run in runs),
-            gap=fmean(gap(run.value, best_known) for run in runs),
+            gap=fmean(final_gap(run, best_known) for run in runs),
             primal_integral=fmean(_primal_integral(run, best_known) for run in runs),
         )
 
     @property
     def seconds_to_proof(self) -> float:
         """The median over the seeds that prove it. Infinite if none does."""
-        times = [solving_seconds(run) for run in self.runs if run.status is Status.OPTIMAL]
+        times = [solving_seconds(run) for run in self.runs if run.is_settled]
         return median(times) if times else math.inf
 
 
@@ -64,6 +66,13 @@ class Standing:
     @property
     def optimal(self) -> int:
         return sum(each.proven for each in self.showings)
+
+    @property
+    def proven_words(self) -> str:
+        """What its proofs are of."""
+        runs = (run for showing in self.showings for run in showing.runs)
+        has_infeasible = any(run.status is Status.INFEASIBLE for run in runs)
+        return "optimal or infeasible" if has_infeasible else "optimal"
 
     @property
     def best(self) -> int:
@@ -97,11 +106,12 @@ def gap_steps(run: StoredRun, best_known: int | None) -> list[tuple[float, float
     """Each time, from 0 on, at which the run's gap changed, and the gap from then on."""
     points = [(0.0, None), *((each.seconds, each.value) for each in run.trace)]
     ended = max(run.seconds, points[-1][0])
-    return [(seconds, gap(value, best_known)) for seconds, value in [*points, (ended, run.value)]]
+    steps = [(seconds, gap(value, best_known)) for seconds, value in points]
+    return [*steps, (ended, final_gap(run, best_known))]
 
 
 def _seconds(run: StoredRun, penalty: int) -> float:
-    proven = run.status is Status.OPTIMAL
+    proven = run.is_settled
     return solving_seconds(run) if proven else penalty * run.settings.time_limit
 
 

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from cabp_compare.analysis.approach import Approach, problem_names
+from cabp_compare.analysis.approach import Approach
 from cabp_compare.analysis.comparison import NOT_RUN, Comparison
 from cabp_compare.analysis.measures import Showing, Standing
+from cabp_compare.known import Subject
 from cabp_compare.store.stored_run import StoredRun
 from cabp_core.result import StopReason
 
@@ -17,10 +18,10 @@ DIGITS = 10
 
 @dataclass(frozen=True)
 class Ranking:
-    """The ranking for one problem. Its ranked columns show the same graphs, in one order."""
+    """The ranking for one question. Its ranked columns show the same graphs, in one order."""
 
     where: str
-    """Words such as " on a line", if the comparison has several problems."""
+    """Words such as " on a line", if the comparison has several questions."""
     ranked: tuple[Standing, ...]
     apart: tuple[Standing, ...]
     """The columns without a rank. Each is measured on the graphs that it did run on."""
@@ -37,17 +38,20 @@ class Ranking:
 
 
 def rankings(comparison: Comparison) -> list[Ranking]:
-    names = problem_names(row.problem for row in comparison.rows)
-    found = []
-    for problem, name in names.items():
-        rows = tuple(row for row in comparison.rows if row.problem == problem)
-        own = Comparison(rows, comparison.approaches)
-        found.append(_ranking(own, f" on {name}" if len(names) > 1 else ""))
-    return found
+    by_question = defaultdict(list)
+    for row in comparison.rows:
+        by_question[row.question].append(row)
+    return [
+        _ranking(
+            replace(comparison, rows=tuple(rows)), f" on {question}" if len(by_question) > 1 else ""
+        )
+        for question, rows in by_question.items()
+    ]
 
 
 def _ranking(comparison: Comparison, where: str) -> Ranking:
     shown, refused = _showings(comparison)
+    subjects = dict.fromkeys(row.subject for row in comparison.rows)
     ran_on = {graph for own in shown.values() for graph in own}
     kept_out = {
         approach: reason
@@ -57,8 +61,9 @@ def _ranking(comparison: Comparison, where: str) -> Ranking:
     }
     free = {approach: own for approach, own in shown.items() if approach not in kept_out}
     field = _widest_field([set(own) for own in free.values()])
+    in_order = [subject for subject in subjects if subject in field]
     entered = [
-        Standing(approach.name, tuple(own[graph] for graph in sorted(field)), approach)
+        Standing(approach.name, tuple(own[graph] for graph in in_order), approach)
         for approach, own in free.items()
         if field and field <= own.keys()
     ]
@@ -76,20 +81,20 @@ def _ranking(comparison: Comparison, where: str) -> Ranking:
 
 def _showings(
     comparison: Comparison,
-) -> tuple[dict[Approach, dict[str, Showing]], dict[Approach, dict[str, StopReason]]]:
-    """What ran, and why the rest could not. The keys are digests, so equal graphs count once."""
-    by_graph: dict[str, dict[Approach, dict[int, StoredRun]]] = defaultdict(dict)
-    known: dict[str, list[int | None]] = defaultdict(list)
+) -> tuple[dict[Approach, dict[Subject, Showing]], dict[Approach, dict[Subject, StopReason]]]:
+    """What ran, and why the rest could not. The keys are subjects, so equal graphs count once."""
+    by_graph: dict[Subject, dict[Approach, dict[int, StoredRun]]] = defaultdict(dict)
+    known: dict[Subject, list[int | None]] = defaultdict(list)
     for row in comparison.rows:
-        known[row.sha256].append(row.best_known)
+        known[row.subject].append(row.best_known)
         for approach, outcome in row.outcomes.items():
             for run in outcome.runs:
-                by_graph[row.sha256].setdefault(approach, {}).setdefault(run.settings.seed, run)
+                by_graph[row.subject].setdefault(approach, {}).setdefault(run.settings.seed, run)
     present = {approach for columns in by_graph.values() for approach in columns}
-    shown: dict[Approach, dict[str, Showing]] = {
+    shown: dict[Approach, dict[Subject, Showing]] = {
         approach: {} for approach in comparison.approaches if approach in present
     }
-    refused: dict[Approach, dict[str, StopReason]] = defaultdict(dict)
+    refused: dict[Approach, dict[Subject, StopReason]] = defaultdict(dict)
     for graph, columns in by_graph.items():
         best_here = _highest(run.value for seeds in columns.values() for run in seeds.values())
         for approach, seeds in columns.items():
@@ -104,7 +109,7 @@ def _showings(
     return shown, refused
 
 
-def _widest_field(graphs: Sequence[set[str]]) -> set[str]:
+def _widest_field(graphs: Sequence[set[Subject]]) -> set[Subject]:
     """The graphs of one column, chosen so that the most cells can be compared.
 
     So a sweep that was cut short is ranked on its whole rows, and a column that was tried on a

@@ -6,6 +6,7 @@ from statistics import fmean
 
 from cabp_compare.analysis.approach import Approach
 from cabp_compare.analysis.comparison import Outcome, Row
+from cabp_core.result import Result, Status
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,7 @@ class Score:
     name: str
     meaning: str
     earned: Callable[[Outcome, Row], bool]
-    """It is asked only about an outcome that has a labeling."""
+    """It is asked only about an outcome that has a labeling or a proof."""
     applies: Callable[[Approach, Row], bool] = lambda *_: True
 
     def count(self, approach: Approach, rows: Sequence[Row]) -> int | None:
@@ -22,7 +23,10 @@ class Score:
         if not judged:
             return None
         outcomes = ((row.outcomes[approach], row) for row in judged)
-        return sum(each.value is not None and self.earned(each, row) for each, row in outcomes)
+        return sum(
+            (each.value is not None or each.proven) and self.earned(each, row)
+            for each, row in outcomes
+        )
 
 
 def gap(value: int | None, goal: int | None) -> float:
@@ -32,13 +36,18 @@ def gap(value: int | None, goal: int | None) -> float:
     return 1 - value / goal if goal else 0.0
 
 
+def final_gap(run: Result, goal: int | None) -> float:
+    """A proof that there is no labeling leaves no gap."""
+    return 0.0 if run.status is Status.INFEASIBLE else gap(run.value, goal)
+
+
 def gap_to_best(outcome: Outcome, row: Row) -> float:
-    return fmean(gap(run.value, row.best_known) for run in outcome.runs)
+    return fmean(final_gap(run, row.best_known) for run in outcome.runs)
 
 
 def gap_to_bound(outcome: Outcome, _: Row) -> float:
     """The gap to the bound that the same run proved."""
-    return fmean(gap(run.value, run.upper_bound) for run in outcome.runs)
+    return fmean(final_gap(run, run.upper_bound) for run in outcome.runs)
 
 
 def _beats(outcome: Outcome, rival: Outcome | None) -> bool:
@@ -49,9 +58,9 @@ def _best_metaheuristic(row: Row) -> Outcome | None:
     return row.best_of(approach for approach in row.outcomes if approach.metaheuristic)
 
 
-SOLVED = Score("#Solved", "graphs with a labeling", lambda *_: True)
+SOLVED = Score("#Solved", "graphs with a labeling", lambda own, _: own.value is not None)
 BEST = Score("#Best", "best in its row, a proof breaking ties", lambda own, row: own.ties(row.best))
-OPTIMAL = Score("#Optimal", "proven optimal", lambda outcome, _: outcome.proven)
+OPTIMAL = Score("#Optimal", "proven optimal, or infeasible", lambda outcome, _: outcome.proven)
 NEW = Score(
     "#New",
     "above every published metaheuristic",

@@ -26,8 +26,8 @@ def verdict(ranking: Ranking) -> str:
     first, *others = ranking.ranked
     leaders = [each.name for each in ranking.ranked if each.rank == 1]
     record = (
-        f"on {counted(ranking.graphs, 'distinct graph')}, with {first.optimal:,} proven optimal"
-        f" and a mean gap of {first.mean_gap:.1%}"
+        f"on {counted(ranking.graphs, 'distinct graph')}, with {first.optimal:,} proven"
+        f" {first.proven_words} and a mean gap of {first.mean_gap:.1%}"
     )
     if not others:
         return f"{first.name} is the only column ranked, {record}."

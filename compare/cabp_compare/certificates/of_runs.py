@@ -20,7 +20,7 @@ from cabp_proofs.check import check_certificate
 def evidence_for(run: StoredRun, instance: Instance, certificate: Path) -> Evidence:
     """Raises `VerificationError` unless the certificate holds, and says what the run says."""
     found = check_certificate(instance, certificate)
-    stated = run.value, run.upper_bound, run.problem.on(instance)
+    stated = -1 if run.value is None else run.value, run.upper_bound, run.problem.on(instance)
     if (found.value, found.upper_bound, found.problem) != stated:
         raise VerificationError("the certificate is of another run")
     return found.evidence or Evidence.SOLVER
@@ -38,9 +38,7 @@ def check_certificates(
         )
     # Equal graphs share a certificate, which is checked once if their lines agree.
     checked: dict[object, Evidence | None] = {}
-    optima = Counter(
-        Evidence.SOLVER for run in runs if run.status is Status.OPTIMAL and not run.certificate
-    )
+    optima = Counter(Evidence.SOLVER for run in runs if run.is_settled and not run.certificate)
     for number, run in enumerate(certified, 1):
         claim = run.certificate, run.graph_sha256, run.problem, run.value, run.upper_bound
         if claim not in checked:
@@ -54,11 +52,13 @@ def check_certificates(
                 )
             )
         if evidence := checked[claim]:
-            optima[evidence] += run.status is Status.OPTIMAL
+            optima[evidence] += run.is_settled
+    has_infeasible = any(run.status is Status.INFEASIBLE for run in runs)
+    settled = "optimal or infeasible" if has_infeasible else "optimal"
     failures = sum(evidence is None for evidence in checked.values())
     say(
         f"{counted(len(checked), 'certificate')}, {failures} failed."
-        f" Of {counted(len(runs), 'run')}, {optima.total()} are optimal:"
+        f" Of {counted(len(runs), 'run')}, {optima.total()} are {settled}:"
         f" {optima[Evidence.CHECKED]} checked, {optima[Evidence.THEOREM]} by a cited theorem,"
         f" {optima[Evidence.SOLVER]} a solver's word"
     )

@@ -49,7 +49,7 @@ class Asker:
         with run_backend(self.solver, self._request(question, certify)) as outcome:
             best, reason = outcome.best, outcome.ending.reason or StopReason.ERROR
             reply = Reply(
-                labels=best.labels if best.value else None,
+                labels=best.labels if best.value >= question.k else None,
                 impossible=best.bound.value < question.k and reason is not StopReason.ERROR,
                 stop_reason=reason,
                 message=outcome.ending.in_words(),

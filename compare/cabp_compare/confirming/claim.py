@@ -27,8 +27,9 @@ class Claim:
     """A labeling whose value has been recounted, and the upper bound that comes with it."""
 
     problem: Problem
-    labeling: Mapping[Hashable, int]
+    labeling: Mapping[Hashable, int] | None
     value: int
+    """It is -1, as is the bound, for the claim that there is no labeling."""
     upper_bound: int | None
 
 
@@ -72,11 +73,15 @@ def confirm_claim(
 
 def _judged(answer: Confirmation, claim: Claim, others: Sequence[Confirmation]) -> Confirmation:
     better = answer.better_value
+    if better is not None and claim.value < 0:
+        why = f"{answer.backend} reaches {better}, but the claim is that there is no labeling"
+        return replace(answer, contradiction=why)
     if better and claim.upper_bound is not None and better > claim.upper_bound:
         what = "optimum" if claim.upper_bound == claim.value else "upper bound"
         why = f"{answer.backend} reaches {better}, above the claimed {what} {claim.upper_bound}"
         return replace(answer, contradiction=why)
-    if answer.refutes and (finder := next((each for each in others if each.better_value), None)):
+    finders = (each for each in others if each.better_value is not None)
+    if answer.refutes and (finder := next(finders, None)):
         why = (
             f"{answer.backend} refutes {answer.value + 1},"
             f" but {finder.backend} reaches {finder.better_value}"

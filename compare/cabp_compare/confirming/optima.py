@@ -12,7 +12,7 @@ from cabp_compare.store.stored_run import StoredRun
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import Problem
-from cabp_core.result import Result, Status, StopReason
+from cabp_core.result import Result, StopReason
 from cabp_core.settings import Settings
 from cabp_core.verification import Evidence, verify_labeling
 
@@ -126,9 +126,10 @@ def _seconds_behind(bound: int, subject: Subject, runs: Sequence[StoredRun]) -> 
 
 
 def _claimed(subject: Subject, runs: Sequence[Result]) -> int | None:
+    """It is -1 if a bound says that there is no labeling."""
     values, bounds = known_claims(subject)
     reached = [run.value for run in runs if run.value is not None]
-    value = max(reached + [claim.number for claim in values], default=None)
+    value = max(reached + [claim.number for claim in values], default=-1)
     tightest = [run.upper_bound for run in runs] + [claim.number for claim in bounds]
     return value if value == min(tightest, default=None) else None
 
@@ -139,8 +140,8 @@ def _refutes(run: Result, value: int) -> bool:
     return sound and run.upper_bound == value
 
 
-def _proves(run: Result, value: int) -> bool:
-    return _refutes(run, value) and run.status is Status.OPTIMAL
+def _proves(run: StoredRun, value: int) -> bool:
+    return _refutes(run, value) and run.is_settled
 
 
 def _labeling_worth(

@@ -16,7 +16,7 @@ from cabp_backends.solve import own_versions
 from cabp_compare.confirming.asking import Asker, Reply
 from cabp_compare.store.confirmation import Confirmation
 from cabp_compare.store.task import OnProgress, Task
-from cabp_compare.wording import duration
+from cabp_compare.wording import claimed, duration
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_core.labeling import by_vertex
@@ -110,7 +110,9 @@ class Request(Task[Confirmation]):
         asker = Asker(get_backend(self.solver), settings, started, cancel)
         answer = self.failure("no labeling of this value is at hand", StopReason.PROVED)
         answer = replace(answer, versions=own_versions() | asker.solver.versions())
-        if self.labeling is not None and self.value == 0:  # there is nothing to ask
+        if self.value < 0:
+            answer = replace(answer, accepts=True, message="there is no labeling to accept")
+        elif self.labeling is not None and self.value == 0 and not model.may_be_infeasible:
             answer = replace(answer, accepts=True, message="accepts 0, as any labeling has it")
         elif self.labeling is not None:
             try:
@@ -163,7 +165,7 @@ class Request(Task[Confirmation]):
         decided = answer.stop_reason in (StopReason.PROVED, StopReason.RANGE_EXHAUSTED)
         if decided or answer.claim_seconds is not None:
             return answer.message
-        return f"{self.value} not confirmed, {answer.stop_reason}"
+        return f"{claimed(self.value)} not confirmed, {answer.stop_reason}"
 
     def _pinned(self, model: Model) -> Model:
         """Pins take the place of symmetry breaking, so the labeling need not be turned."""
@@ -184,13 +186,14 @@ class Request(Task[Confirmation]):
         answer = _charged(answer, reply)
         if reply.labels is not None:
             better = model.value_of(reply.labels)
+            found = "a labeling" if self.value < 0 else "a better labeling"
             return replace(
                 answer,
                 refutes=False,
                 better_value=better,
                 labeling=by_vertex(self.instance, reply.labels),
                 stop_reason=StopReason.RANGE_EXHAUSTED,
-                message=f"{answer.message}; finds a better labeling, of value {better}",
+                message=f"{answer.message}; finds {found}, of value {better}",
             )
         if reply.impossible:
             how = "by a checked proof" if reply.evidence is Evidence.CHECKED else reply.message

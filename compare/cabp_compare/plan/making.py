@@ -31,7 +31,7 @@ def make_plan(
     A column's own settings go over those that are `given`, and those over the paper's.
     """
     solvers = {column.backend: get_backend(column.backend) for column in columns}
-    distinct = {(instance.name, instance.sha256): instance for instance in instances}
+    distinct = {(each.name, each.sha256, problem_for(each)): each for each in instances}
     names, installed = _names_by_content(instances), backend_names()
     options = Settings(**given).options
     stated = [
@@ -39,8 +39,7 @@ def make_plan(
         for column in columns
     ]
     first_seed = []
-    for instance in distinct.values():
-        problem = problem_for(instance)
+    for (_, _, problem), instance in distinct.items():
         protocol = paper_settings(instance, problem) if paper else {}
         twins = frozenset(names[instance.sha256] - {instance.name})
         row = []

@@ -83,9 +83,10 @@ class PlannedRun(Task[StoredRun]):
         return self.is_answered_by(answer) and answer.instance not in self.twins
 
     def is_settled_by(self, answer: StoredRun) -> bool:
-        if Cause.COMPILING in answer.causes and answer.status is not Status.OPTIMAL:
+        if Cause.COMPILING in answer.causes and not answer.is_settled:
             return False
-        lacks_certificate = answer.labeling is not None and not self._has(answer.certificate, INDEX)
+        is_certifiable = answer.status is not Status.UNKNOWN
+        lacks_certificate = is_certifiable and not self._has(answer.certificate, INDEX)
         if (self.keeps_certificate and lacks_certificate) or (
             self.keeps_log and not self._has(answer.log)
         ):
@@ -132,7 +133,7 @@ class PlannedRun(Task[StoredRun]):
 
     def summary(self, answer: StoredRun) -> str:
         if answer.value is None:
-            return answer.stop_reason.value
+            return "infeasible" if answer.is_settled else answer.stop_reason.value
         if answer.value == answer.upper_bound:
             return f"{answer.value}, optimal"
         return f"{answer.value}, bound {answer.upper_bound}, {answer.stop_reason}"

@@ -50,7 +50,9 @@ def default_folder(datasets: Sequence[str], files: Sequence[str], problems: set[
         words.append("line")
     if any(problem.shared for problem in problems):
         words.append("no-hole" if any(problem.no_hole for problem in problems) else "shared")
-    if any(problem.labels or problem.allowed for problem in problems):
+    if any(problem.weighted for problem in problems):
+        words.append("weighted")
+    if any(problem.labels or problem.allowed or problem.relations for problem in problems):
         words.append("constrained")
     return Path("cabp-results", "-".join(words))
 

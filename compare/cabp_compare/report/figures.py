@@ -116,7 +116,7 @@ def cactus(rankings: Sequence[Ranking], colours: Colours) -> Figure | None:
             label=f"{standing.name}: {len(times)} of {len(standing.showings)}",
         )
     _time_axis(ax)
-    ax.set_ylabel("distinct graphs proven optimal")
+    ax.set_ylabel("distinct graphs proven")
     add_legend(figure, handles)
     return figure
 

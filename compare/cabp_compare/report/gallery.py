@@ -78,14 +78,14 @@ def make_gallery(found: Findings, store: Store, patterns: Sequence[str], cancel:
         for row in takewhile(lambda _: not cancel.is_set(), chosen):
             with suppress(VerificationError):  # the cross-check reports a wrong labeling
                 figure = figures.close_up(row, store.instance(row.name, row.sha256), colours)
-                title = row.name if row.problem.is_plain else f"{row.name} on {row.problem}"
+                title = row.name if row.problem.is_plain else f"{row.name} on {row.question}"
                 gallery.close_ups[title] = figures.as_data_uri(figure, pixels=True)
     return replace(gallery, advice=_CUT_SHORT) if cancel.is_set() else gallery
 
 
 def _chosen(comparison: Comparison, patterns: Sequence[str]) -> list[Row]:
     """The graphs that match, or else a few from each family, spread over its sizes."""
-    solved = [row for row in comparison.rows if row.best_here]
+    solved = [row for row in comparison.rows if row.best_here and row.best_here.value is not None]
     if patterns:
         return [row for row in solved if any(fnmatchcase(row.name, glob) for glob in patterns)]
     if len(solved) <= _MOST_CLOSE_UPS:

@@ -40,12 +40,14 @@ def _scope(comparison: Comparison) -> str:
 
 def _headlines(rows: Sequence[Row]) -> list[tuple[int, int, str]]:
     """A count, what it is out of, and what it counts: all back ends taken together."""
-    solved = [(row, best.height) for row in rows if (best := row.best_here)]
+    solved = [(row, best.height) for row in rows if (best := row.best_here) and best.height >= 0]
     proven = [row for row, value in solved if value == row.upper_bound]
     headlines = [
         (len(solved), len(rows), "graphs have a labeling"),
         (len(proven), len(rows), "are proven optimal"),
     ]
+    if infeasible := sum(row.upper_bound < 0 for row in rows):
+        headlines.append((infeasible, len(rows), "are proven to have no labeling"))
     if in_paper := sum(row.published is not None for row in rows):
         leads = [value - row.published.best_value for row, value in solved if row.published]
         headlines += [

@@ -9,8 +9,9 @@ from cabp_core.problem import PLAIN, Problem
 from cabp_core.result import Cause, StopReason
 from cabp_core.verification import Evidence
 
-FORMAT, SHARING_FORMAT = 1, 2
-"""The second is for shared labels, so that a reader that does not know them refuses it."""
+_FORMAT_OF_PROBLEMS = {1: 1, 2: 1, 3: 2, 4: 3}
+"""Shared labels brought a format, and so did weights and constraints: older readers refuse them."""
+FORMATS = 1, 2, 3
 _ADDED_LATER = {"check_cut_short": False, "cpu_seconds": None, "claim_seconds": None, "retry": None}
 
 
@@ -24,6 +25,7 @@ class Confirmation:
     """The back end with the variant that ran."""
     paradigm: str
     value: int
+    """It is -1 for the claim that there is no labeling, which leaves nothing to accept."""
     accepts: bool | None
     """Whether its own model accepts the labeling at k = `value`. None is undecided."""
     refutes: bool | None
@@ -59,11 +61,11 @@ class Confirmation:
 
     def to_json(self) -> dict[str, Any]:
         data = {each.name: json_form(getattr(self, each.name)) for each in fields(self)}
-        return {"format": SHARING_FORMAT if self.problem.shared else FORMAT, **data}
+        return {"format": _FORMAT_OF_PROBLEMS[self.problem.format], **data}
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
-        with reading("confirmation", data, (FORMAT, SHARING_FORMAT)):
+        with reading("confirmation", data, FORMATS):
             evidence = Evidence.SOLVER if data["refutes"] else None
             whole = {**_ADDED_LATER, "evidence": evidence, **data}
             return cls(**read_fields(cls, whole, strict=True, causes=Cause.stored(data)))

@@ -18,7 +18,8 @@ from typing import Any, Self, TypeVar
 
 from filelock import FileLock, Timeout
 
-from cabp_compare.store.confirmation import SHARING_FORMAT, Confirmation
+from cabp_compare.store import confirmation
+from cabp_compare.store.confirmation import Confirmation
 from cabp_compare.store.journal import Journal, append_lines, content
 from cabp_compare.store.machine import Machine
 from cabp_compare.store.stored_run import StoredRun
@@ -60,7 +61,7 @@ class Store:
         self._confirmations = Journal(
             folder / "confirmations.jsonl",
             Confirmation.from_json,
-            SHARING_FORMAT,
+            max(confirmation.FORMATS),
             notify,
             read_only,
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 from cabp_core.errors import InputError
-from cabp_core.result import Result
+from cabp_core.result import Result, Status
 
 VARIANT = "variant"
 """The key, among a result's `versions`, of a variant that was chosen for the user."""
@@ -42,6 +42,11 @@ class StoredRun(Result):
     def fixed_variant(self) -> str | None:
         """The variant that was chosen for the user, unless it is the back end's choice of today."""
         return self.versions.get(VARIANT)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether it has proven an optimum, or that there is no labeling."""
+        return self.status in (Status.OPTIMAL, Status.INFEASIBLE)
 
     @property
     def bound_seconds(self) -> float:

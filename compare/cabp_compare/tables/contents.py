@@ -29,6 +29,7 @@ _WITHOUT_LABELING = {
     StopReason.ERROR: ("error", "the solver failed"),
 }
 _PROVEN, _CUT_SHORT = ("*", "proven optimal"), ("!", "the run failed or was interrupted")
+_INFEASIBLE = ("infeasible", "proven to have no labeling")
 _THEOREM = ("theorem", "the optimum by the literature's theorems, never used as a bound")
 _OPTIMUM = ("optimum", "as a run, the literature or our records claim it")
 _CONFIRMED = ("confirmed by", "the solvers that each proved it here, in a run or a confirmation")
@@ -67,7 +68,7 @@ def legend(tables: Sequence[Table]) -> list[tuple[str, str]]:
     """Each mark that these tables use, and its meaning."""
     cells = [cell for table in tables for row in table.rows for cell in row[1:]]
     signs = {cell.mark or cell.text for cell in cells}
-    entries = [_PROVEN, _CUT_SHORT, _SECOND_HAND, *_WITHOUT_LABELING.values()]
+    entries = [_PROVEN, _CUT_SHORT, _SECOND_HAND, _INFEASIBLE, *_WITHOUT_LABELING.values()]
     entries = [entry for entry in entries if entry[0] in signs]
     if any(cell.spread for cell in cells):
         entries.append(("a (b, c–d)", "best (median, range) over the seeds, a failure counting 0"))
@@ -109,7 +110,7 @@ def _value_table(
     for approach in approaches:
         if any(approach in row.outcomes for row in rows):
             add_approach(approach, _conditions(approach, rows), HERE)
-    add(Column(_BOUND[0], group=HERE), (Cell.of(row.upper_bound) for row in rows))
+    add(Column(_BOUND[0], group=HERE), (_value(row.upper_bound) for row in rows))
     if every_published_column:
         if any(row.published_bound for row in rows):
             add(Column(_BOUND[0], group=PUBLISHED), (Cell.of(row.published_bound) for row in rows))
@@ -125,7 +126,7 @@ def _value_table(
     if any(row.record and row.record > (row.best.height if row.best else 0) for row in rows):
         add(Column(_RECORD[0]), (Cell.of(row.record) for row in rows))
     if any(optima := [row.optimum for row in rows]):
-        cells = (Cell.of(optimum.value) if optimum else _BLANK for optimum in optima)
+        cells = (_value(optimum.value) if optimum else _BLANK for optimum in optima)
         add(Column(_OPTIMUM[0], group=CONFIRMATION), cells)
         add(Column(_CONFIRMED[0], group=CONFIRMATION), map(_confirmers, optima))
     names = [Cell(score.name, hint=score.meaning) for score in scores]
@@ -155,6 +156,8 @@ def _outcome_cell(outcome: Outcome | None, row: Row) -> Cell:
     hint += f" ({outcome.runs[0].variant})" if outcome.runs and outcome.runs[0].variant else ""
     log = outcome.runs[0].log if outcome.runs else None
     if outcome.value is None:
+        if outcome.proven:
+            return Cell(_INFEASIBLE[0], -1, best=outcome.ties(row.best), hint=hint, log=log)
         text, _ = _WITHOUT_LABELING.get(outcome.stop_reason, _WITHOUT_LABELING[StopReason.ERROR])
         return Cell(text, -1, hint=hint, log=log)
     cut_short = any(run.stop_reason in TRIED_AGAIN for run in outcome.runs)
@@ -172,6 +175,10 @@ def _outcome_cell(outcome: Outcome | None, row: Row) -> Cell:
         hint=hint,
         log=log,
     )
+
+
+def _value(number: int) -> Cell:
+    return Cell(_INFEASIBLE[0] if number < 0 else str(number), number)
 
 
 def _confirmers(optimum: Optimum | None) -> Cell:

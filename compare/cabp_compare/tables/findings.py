@@ -1,4 +1,4 @@
-"""All that the outputs say about some runs. Each problem has a ranking and a verdict of its own."""
+"""All that the outputs say about some runs. Each question has its own ranking and verdict."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -53,7 +53,7 @@ class Findings:
         found = zip(plan, store.find(plan), strict=True)
         results = [replace(result, instance=run.instance.name) for run, result in found if result]
         rows = self.comparison.rows
-        optima = {(row.sha256, row.problem): row.optimum for row in rows if row.optimum}
+        optima = {row.subject: row.optimum for row in rows if row.optimum}
         answers = [answer for answer in store.find(requests) if answer]
         return replace(self, comparison=Comparison.of(results, optima), confirmations=answers)
 

@@ -9,7 +9,7 @@ from cabp_compare.confirming.optima import Confirmer
 from cabp_compare.known import by_subject
 from cabp_compare.store.confirmation import Confirmation
 from cabp_compare.store.stored_run import StoredRun
-from cabp_compare.wording import counted, duration, listed, some
+from cabp_compare.wording import claimed, counted, duration, listed, some
 from cabp_core.result import StopReason
 
 _TROUBLES = {
@@ -81,7 +81,7 @@ def confirmed_optima(comparison: Comparison) -> list[Note]:
     alike = defaultdict(list)
     for row in comparison.rows:
         if row.optimum and row.optimum.confirmers:
-            alike[row.optimum.confirmers].append(f"{row.name} = {row.optimum.value}")
+            alike[row.optimum.confirmers].append(f"{row.name} = {claimed(row.optimum.value)}")
     return [
         Note(f"{len(graphs):,} {_backing(confirmers)}", graphs)
         for confirmers, graphs in sorted(alike.items(), key=lambda entry: -len(entry[1]))
@@ -118,11 +118,11 @@ def _left_open(lines: Sequence[Confirmation]) -> Note:
         if line.claim_seconds is None:
             outcome = f"not confirmed within {line.time_limit:g} s by {{}}"
         else:
-            outcome = "accepted by {}" if line.accepts else "left open by {}"
+            outcome = "accepted by {}" if line.accepts and line.value >= 0 else "left open by {}"
             outcome += f", with no try at a refutation that took us {duration(line.claim_seconds)}"
         outcomes[outcome].append(line.backend)
     phrases = (outcome.format(listed(sorted(set(who)))) for outcome, who in outcomes.items())
-    subject = f"{lines[0].value} is {', and '.join(phrases)}"
+    subject = f"{claimed(lines[0].value)} is {', and '.join(phrases)}"
     return Note(subject, _names(lines), f"To try it: {lines[-1].retry}")
 
 

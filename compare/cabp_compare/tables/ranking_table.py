@@ -6,7 +6,7 @@ from cabp_compare.tables.table import Cell, Column, Table
 from cabp_core.result import StopReason
 
 _MEASURES = {
-    "optimal": "graphs that it proves; equal graphs count once",
+    "optimal": "graphs that it proves optimal or infeasible; equal graphs count once",
     "best": "graphs on which no column has a higher value",
     "mean gap": "distance below the best known value, which may be our record; no labeling is 100%",
     "PAR-2": "mean time to a proof, a miss counting twice the time limit",
