@@ -29,6 +29,8 @@ def seconds_to_end(command: str, number: signal.Signals, moment: float) -> tuple
         ) as process,
     ):
         time.sleep(moment)
+        if process.poll() is not None:
+            raise SystemExit(f"the command ended by itself, with exit code {process.returncode}")
         process.send_signal(number)
         sent = time.monotonic()
         try:
@@ -43,7 +45,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("command", nargs="?", default=_SWEEP, help="run in an empty folder")
     parser.add_argument("--moments", type=int, default=100, help="each gets SIGTERM and SIGINT")
-    parser.add_argument("--seconds", type=float, default=8.0, help="how long the start lasts")
+    parser.add_argument("--seconds", type=float, default=12.0, help="how long the start lasts")
     args = parser.parse_args()
     # A job in the background ignores SIGINT, and the command would inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
