@@ -64,7 +64,7 @@ class LabelSet:
 
     def others(self, n: int) -> Self:
         """The labels of 1..n that are not in the set."""
-        fences = [(0, 0), *self.spans, (n + 1, n + 1)]
+        fences = [(0, 0), *(self & LabelSet(((1, n),))).spans, (n + 1, n + 1)]
         return self.joining((before[1] + 1, after[0] - 1) for before, after in pairwise(fences))
 
     def mask(self, n: int) -> NDArray[np.bool_]:

@@ -1,8 +1,7 @@
 """Give each of some vertices a label from its set: one of its own, or so that all are used."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import islice, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -24,12 +23,30 @@ class TooFewVertices(ValueError):
 
 def distinct_labels(sets: Sequence[LabelSet]) -> list[int]:
     """One label from each set, all different. Raises `TooFewLabels` if that cannot be."""
+    if all(chosen := _earliest_end_first(sets)):
+        return chosen
+    network = _Network(sets)
+    if all(chosen := network.matching()):
+        return chosen
+    places = network.competitors(chosen.index(0))
+    raise TooFewLabels(places, LabelSet.joining(span for p in places for span in sets[p].spans))
+
+
+def covering_labels(sets: Sequence[LabelSet], size: int, others: int) -> list[int]:
+    """One label from each set, so that `others` more vertices can take every unused one of 1..size.
+
+    Raises `TooFewVertices` if that cannot be.
+    """
     chosen = _earliest_end_first(sets)
-    return _by_flow(sets) if chosen is None else chosen
+    if np.count_nonzero(chosen) + others < size:
+        chosen = _Network(sets).matching()
+    if (most := int(np.count_nonzero(chosen)) + others) < size:
+        raise TooFewVertices(most)
+    return [label or labels.lowest for label, labels in zip(chosen, sets, strict=True)]
 
 
-def _earliest_end_first(sets: Sequence[LabelSet]) -> list[int] | None:
-    """This is quick, and for sets without gaps it fails only where there is no matching."""
+def _earliest_end_first(sets: Sequence[LabelSet]) -> list[int]:
+    """Different labels, with 0 for a set that gets none. Without gaps, no matching is larger."""
     chosen = [0] * len(sets)
     past: dict[int, int] = {}  # It maps a taken label to a higher one, with none free between.
 
@@ -47,83 +64,68 @@ def _earliest_end_first(sets: Sequence[LabelSet]) -> list[int] | None:
             if (label := first_free(lowest)) <= highest:
                 chosen[place], past[label] = label, label + 1
                 break
-        else:
-            return None
     return chosen
 
 
-def _by_flow(sets: Sequence[LabelSet]) -> list[int]:
-    """Find the matching as a flow, from equal sets to the pieces of labels that no set divides.
+class _Network:
+    """A largest matching, as a flow from the sets to the pieces of labels that no set divides.
 
-    So a long piece, or a demand that many vertices share, costs no more than one.
+    The pieces are the leaves of a binary tree, in which node i has the children 2i and 2i + 1. So a
+    span of any length needs only a few arcs. The sets' nodes follow the tree's, and 0 is the sink.
     """
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-    places: dict[LabelSet, list[int]] = defaultdict(list)
-    for place, labels in enumerate(sets):
-        places[labels].append(place)
-    groups = list(places)
-    cuts = sorted({cut for labels in groups for a, b in labels.spans for cut in (a, b + 1)})
-    pieces = [range(start, stop) for start, stop in pairwise(cuts)]
-    node_at = {cut: len(groups) + number for number, cut in enumerate(cuts)}
-    source = len(groups) + len(pieces)
-    sink = source + 1
+    def __init__(self, sets: Sequence[LabelSet]) -> None:
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import maximum_flow
 
-    heads = [
-        np.concatenate([[], *(np.arange(node_at[a], node_at[b + 1]) for a, b in labels.spans)])
-        for labels in groups
-    ]
-    unlimited = np.full(sum(map(len, heads)), len(sets) + 1)
-    heads += [*[np.array([sink])] * len(pieces), np.arange(len(groups)), np.array([])]
-    capacities = [unlimited, np.array([*map(len, pieces), *map(len, places.values())])]
-    network = csr_array(
-        (
-            np.concatenate(capacities).astype(np.int32),
-            np.concatenate(heads).astype(np.int32),
-            np.cumsum([0, *map(len, heads)], dtype=np.int32),
-        ),
-        shape=(sink + 1, sink + 1),
-    )
-    flow = csr_array(maximum_flow(network, source, sink).flow)
+        spans = [(place, a, b + 1) for place, labels in enumerate(sets) for a, b in labels.spans]
+        table = np.array(spans, dtype=np.int64).reshape(-1, 3)
+        self._cuts = np.unique(table[:, 1:])
+        self._leaves = leaves = max(1, len(self._cuts))
+        self._first_set = 2 * leaves
+        self._source = source = self._first_set + len(sets)
+        unlimited, children = len(sets) + 1, np.arange(2, 2 * leaves)
+        arcs: list[tuple[Any, Any, Any]] = [
+            (source, np.arange(self._first_set, source), 1),
+            (children // 2, children, unlimited),
+            (leaves + np.arange(leaves - 1), 0, np.diff(self._cuts)),
+        ]
+        owners = self._first_set + table[:, 0]
+        start, stop = leaves + np.searchsorted(self._cuts, table[:, 1:]).T
+        while (is_left := start < stop).any():
+            takes_first, takes_last = is_left & (start % 2 == 1), is_left & (stop % 2 == 1)
+            arcs.append((owners[takes_first], start[takes_first], unlimited))
+            arcs.append((owners[takes_last], stop[takes_last] - 1, unlimited))
+            start, stop = (start + 1) // 2, stop // 2
+        tails, heads, sizes = np.hstack(
+            [np.broadcast_arrays(*each) for each in arcs], dtype=np.int32
+        )
+        self._capacities = csr_array((sizes, (tails, heads)), shape=(source + 1, source + 1))
+        self._flow = csr_array(maximum_flow(self._capacities, source, 0).flow)
 
-    served = flow[[source]].toarray()[0]
-    for node, labels in enumerate(groups):
-        if served[node] < len(places[labels]):
-            # All that it could displace are as short of labels as it is.
-            residual = csr_array(network - flow)[:source, :source]
-            residual.eliminate_zeros()
-            reached = breadth_first_order(residual, node, return_predecessors=False)
-            crowd = [groups[other] for other in reached if other < len(groups)]
-            raise TooFewLabels(
-                sorted(place for member in crowd for place in places[member]),
-                LabelSet.joining(span for member in crowd for span in member.spans),
-            )
-
-    chosen = [0] * len(sets)
-    unused, waiting = list(map(iter, pieces)), list(map(iter, places.values()))
-    shares = flow[: len(groups), len(groups) : source].tocoo()
-    for group, piece, amount in zip(shares.row, shares.col, shares.data, strict=True):
-        for place in islice(waiting[group], int(amount)):
-            chosen[place] = next(unused[piece])
-    return chosen
-
-
-def covering_labels(sets: Sequence[LabelSet], size: int, others: int) -> list[int]:
-    """One label from each set, so that `others` more vertices can take every unused one of 1..size.
-
-    Raises `TooFewVertices` if that cannot be.
-    """
-    chosen = [labels.lowest for labels in sets]
-    if size - len(set(chosen)) <= others:
+    def matching(self) -> list[int]:
+        """The label of each set, or 0. Each set's unit of flow is followed down to its piece."""
+        arcs = self._flow.tocoo()
+        enters = (arcs.data > 0) & (arcs.row >= self._first_set) & (arcs.row < self._source)
+        waiting: list[list[int]] = [[] for _ in range(self._first_set)]
+        for tail, node in zip(arcs.row[enters].tolist(), arcs.col[enters].tolist(), strict=True):
+            waiting[node].append(tail - self._first_set)
+        inner = np.arange(1, self._leaves)
+        lefts = self._flow[inner, 2 * inner].astype(int).tolist() if len(inner) else []
+        for node, to_the_left in enumerate(lefts, 1):
+            waiting[2 * node] += waiting[node][:to_the_left]
+            waiting[2 * node + 1] += waiting[node][to_the_left:]
+        chosen = [0] * (self._source - self._first_set)
+        for lowest, places in zip(self._cuts.tolist(), waiting[self._leaves :], strict=False):
+            for label, place in enumerate(places, lowest):
+                chosen[place] = label
         return chosen
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_bipartite_matching
 
-    columns = [np.flatnonzero(labels.mask(size)) for labels in sets]
-    starts = np.cumsum([0, *map(len, columns)], dtype=np.int32)
-    entries = np.ones(starts[-1]), np.concatenate([[], *columns]).astype(np.int32), starts
-    matched = maximum_bipartite_matching(csr_array(entries, (len(sets), size)), "column")
-    if (most := int((matched >= 0).sum()) + others) < size:
-        raise TooFewVertices(most)
-    return np.where(matched >= 0, matched + 1, chosen).tolist()  # type: ignore[no-any-return]
+    def competitors(self, place: int) -> list[int]:
+        """A set that has no label, and all that it could displace. They are short of labels."""
+        from scipy.sparse.csgraph import breadth_first_order
+
+        residual = (self._capacities - self._flow)[: self._source, : self._source]
+        residual.eliminate_zeros()
+        reached = breadth_first_order(residual, self._first_set + place, return_predecessors=False)
+        return sorted((reached[reached >= self._first_set] - self._first_set).tolist())

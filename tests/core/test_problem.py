@@ -14,7 +14,12 @@ import support
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.problem import PLAIN, LabelSet, Problem
-from cabp_core.problem.matching import TooFewLabels, distinct_labels
+from cabp_core.problem.matching import (
+    TooFewLabels,
+    TooFewVertices,
+    covering_labels,
+    distinct_labels,
+)
 from cabp_core.result import Result
 from cabp_core.settings import Settings
 from cabp_core.verification import verify_results
@@ -137,3 +142,14 @@ def test_results_of_other_problems_are_not_compared():
 def test_polish_is_stored_only_when_asked_for():
     assert "polish" not in Settings().to_json()
     assert Settings.from_json(Settings(polish=True).to_json()).polish
+
+
+def test_long_windows_are_matched_without_listing_their_labels():
+    far = 10**8
+    windows = [LabelSet.of(f"{start}..{start + far},{3 * far}") for start in range(1, 50)]
+    crowd = [LabelSet.of("7..8"), LabelSet.of("7,9"), LabelSet.of("8..9"), LabelSet.of("7..9")]
+    with pytest.raises(TooFewLabels) as refusal:
+        distinct_labels([*windows, *crowd])
+    assert (refusal.value.places, str(refusal.value.labels)) == ([49, 50, 51, 52], "7..9")
+    with pytest.raises(TooFewVertices, match="only 52"):
+        covering_labels([*windows, *crowd], 3 * far, 0)

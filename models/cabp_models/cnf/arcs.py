@@ -3,13 +3,14 @@
 The window encoding has an arc for each label. The relaxations have fewer, and so smaller formulas.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from cabp_core.graph import Ints
+from cabp_core.problem import LabelSet
 from cabp_models.cnf.template import Assembly, Template
 
 
@@ -58,11 +59,11 @@ class Placement:
         arcs = np.arange(self._arcs) if arc is None else arc
         return (np.multiply(vertex, self._arcs) + arcs + 1).astype(np.int32)
 
-    def confine(self, vertex: int, arcs: Iterable[int]) -> None:
-        domain = Template(self._arcs)
-        for arc in sorted(set(range(self._arcs)).difference(arcs)):
-            domain.add(-(arc + 1))
-        self.assembly.copy(domain, 1, self.on(vertex)[None].__getitem__)
+    def confine(self, vertex: int, first: int, last: int) -> None:
+        """The vertex is on one of the arcs from `first` to `last`."""
+        self.assembly.forbid(
+            vertex * self._arcs, LabelSet.of(range(first + 1, last + 2)).others(self._arcs)
+        )
 
     def for_each_arc(self, template: Template, arcs: Sequence[int]) -> None:
         """Copy a template whose inputs say which vertices are on the arc."""

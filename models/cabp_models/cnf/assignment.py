@@ -31,14 +31,8 @@ def assemble(model: Model, add_spread: Callable[[Assembly, Model], None]) -> For
 
 def _bar_labels(assembly: Assembly, model: Model) -> None:
     """A unit clause for each label variable that the restrictions rule out."""
-    n = model.n
     for vertex, labels in model.label_sets().items():
-        if len(barred := np.flatnonzero(~labels.mask(n))):
-            domain = Template(n)
-            for offset in barred.tolist():
-                domain.add(-(offset + 1))
-            row = label_variable(n, vertex, np.arange(n))
-            assembly.copy(domain, 1, row[None].__getitem__)
+        assembly.forbid(vertex * model.n, labels.others(model.n))
 
 
 def _add_uses(assembly: Assembly, model: Model) -> None:

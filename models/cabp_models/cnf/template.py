@@ -9,6 +9,7 @@ import numpy as np
 
 from cabp_core.errors import InputError
 from cabp_core.graph import Ints
+from cabp_core.problem import LabelSet
 from cabp_models.cnf.formula import Clauses, Formula
 
 LARGEST_VARIABLE = 2**31 - 1
@@ -100,6 +101,12 @@ class Assembly:
         step = max(1, _LITERALS_IN_A_BATCH // max(1, clauses.shape[1]))
         self._parts.append(lambda: (clauses[i : i + step] for i in range(0, len(clauses), step)))
         self._clauses += len(clauses)
+
+    def forbid(self, offset: int, variables: LabelSet) -> None:
+        """A unit clause against each of these variables, which are counted from the offset."""
+        spans = [(offset + lowest, offset + highest + 1) for lowest, highest in variables.spans]
+        self._parts.append(lambda: (-np.arange(*span, dtype=np.int32)[:, None] for span in spans))
+        self._clauses += len(variables)
 
     def formula(self) -> Formula:
         return Formula(self.variables, self._clauses, self._batches)

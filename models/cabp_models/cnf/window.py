@@ -40,7 +40,7 @@ def _separate(placement: Placement, model: Model) -> None:
 
 def _confine(placement: Placement, model: Model) -> None:
     for within in model.restrictions:
-        placement.confine(within.vertex, (label - 1 for label in within.labels))
+        placement.assembly.forbid(within.vertex * model.n, within.labels.others(model.n))
 
 
 def _add_uses(placement: Placement, model: Model) -> None:

@@ -24,10 +24,10 @@ def colouring_formula(graph: Graph, p: int, q: int, clique: Sequence[int]) -> Fo
     placement = _placement(graph, p, [Stretch(first, q) for first in range(p)])
     if q == 1:
         for colour, vertex in enumerate(clique):
-            placement.confine(vertex, [colour % p])
+            placement.confine(vertex, colour % p, colour % p)
     else:
-        placement.confine(clique[0], [0])
-        placement.confine(clique[1], range(p // 2 + 1))
+        placement.confine(clique[0], 0, 0)
+        placement.confine(clique[1], 0, p // 2)
     return placement.assembly.formula()
 
 
@@ -42,7 +42,7 @@ def bucket_formula(model: Model, cuts: Sequence[int]) -> Formula:
     placement = _placement(model.graph, len(cuts), _longest_runs(sizes, model.k))
     for within in model.restrictions:
         first, last = np.searchsorted(ends, [within.lowest, within.highest])
-        placement.confine(within.vertex, range(first, last + 1))
+        placement.confine(within.vertex, first, last)
     for size in sorted(set(sizes)):
         capacity = Template(n)
         # "At most" says the same, since the sizes add up to n, and takes far longer to refute.
