@@ -17,10 +17,11 @@ def prepare(progress: Callable[[int, int], object] | None = None) -> None:
     from cabp.cli.compiling import showing_compilation
     from cabp_backends.kernels.cache import generation
 
-    if generation() is None:
-        raise CabpError("no folder can keep compiled code: set NUMBA_CACHE_DIR to a writable one")
     with showing_compilation() as show:
-        kernels.prepare(on_progress=progress or show)
+        for _ in range(2):  # The first round may only clear a damaged cache.
+            kernels.prepare(on_progress=progress or show)
+    if generation() is None or kernels.uncompiled():
+        raise CabpError("no folder can keep compiled code: set NUMBA_CACHE_DIR to a writable one")
 
 
 def logging_compilation() -> Callable[[int, int], object]:

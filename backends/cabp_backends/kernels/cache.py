@@ -19,6 +19,10 @@ from cabp_core.output import make_folder
 
 _PACKAGE = Path(__file__).parents[1]
 _MARK_OF_A_SOURCE = b"kernels.compiling import"
+# numba's folder, file name and temporary suffix take up to so many characters below a generation.
+_LONGEST_BELOW = 135
+
+_has_lost_code = False
 
 
 def generation() -> Path | None:
@@ -32,10 +36,20 @@ def is_compiled(module: str) -> bool:
 
 
 def mark_compiled(module: str) -> None:
-    """Importing this module has loaded all its kernels, so they are in the cache."""
+    """Importing this module has loaded all its kernels, so they are in the cache unless lost."""
     with suppress(OSError):
-        if (folder := generation()) and not is_compiled(module):
+        if (folder := generation()) and not (_has_lost_code or is_compiled(module)):
             (folder / _stamp(module)).touch()
+
+
+def note_lost_code() -> None:
+    """Some code was not written or has been removed, so no stamp can be trusted."""
+    global _has_lost_code
+    _has_lost_code = True
+    if folder := generation():
+        with suppress(OSError):
+            for stamp in folder.glob(_stamp("*")):
+                stamp.unlink(missing_ok=True)
 
 
 @cache
@@ -45,9 +59,10 @@ def _generation(chosen: str | None) -> Path | None:
     homes = [chosen, _PACKAGE / "kernels" / "__pycache__", platformdirs.user_cache_path("cabp")]
     for home in filter(None, homes):
         # Other installations may share a home, and their generations are not ours to drop.
-        ours = Path(home, f"kernels-{_digest(str(_PACKAGE), sys.implementation.cache_tag)}")
-        with suppress(InputError):
+        ours = Path(home, f"cabp{_digest(str(_PACKAGE), sys.implementation.cache_tag)}")
+        with suppress(InputError, OSError):
             make_folder(folder := ours / _sources_digest())
+            (folder / ("x" * _LONGEST_BELOW)).touch()  # Windows takes 259 characters in all.
             for old in set(ours.iterdir()) - {folder}:
                 shutil.rmtree(old, ignore_errors=True)
             return folder
@@ -82,4 +97,4 @@ def _compiler() -> str:
 
 
 def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:8]

@@ -77,6 +77,7 @@ def _functions_compiled() -> int:
 
 def _clear_cache() -> None:
     """This is safe beside others: a missing file is a miss, and new ones appear whole."""
+    cache.note_lost_code()
     for folder in {each.stats.cache_path for each in _dispatchers} - {None}:
         for file in Path(folder).glob("*.nb[ic]"):
             with suppress(OSError):

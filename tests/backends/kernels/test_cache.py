@@ -16,14 +16,18 @@ import cabp_backends
 from adapters import HARD_GRAPH
 from cabp.keywords import settings_in
 from cabp_backends import prepare
+from cabp_backends.kernels import cache
 from support import instance_of
 
 DOUBLING = """
+from cabp_backends.kernels.cache import mark_compiled
 from cabp_backends.kernels.compiling import kernel, step
 @step
 def add(x, y): return x + y
 @kernel
 def double(x): return add(x, x)
+double(1)
+mark_compiled("doubling")
 """
 
 
@@ -51,6 +55,24 @@ def test_a_full_disk_costs_only_the_cache(tmp_path):
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))"
     assert start_doubling(tmp_path, full).wait() == 0
     assert not list(tmp_path.rglob("*.nbc"))
+    assert not list((tmp_path / "cache").glob("*/*/doubling.*"))  # It is not stamped as compiled.
+    assert start_doubling(tmp_path).wait() == 0
+    assert list((tmp_path / "cache").glob("*/*/doubling.*"))
+
+
+def test_a_home_whose_paths_would_be_too_long_is_passed_over(tmp_path, monkeypatch):
+    deep = tmp_path
+    while len(str(deep)) < os.pathconf("/", "PC_PATH_MAX") - 130:
+        deep /= "folder" * 5
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(deep))
+    assert not cache.generation().is_relative_to(deep)
+
+
+def test_kernels_run_though_the_user_has_switched_numba_off():
+    cabp.prepare()
+    command = [sys.executable, "-m", "cabp", "solve", "3dmesh_2_2_3", "-b", "sat:hall"]
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    assert "4 is optimal" in subprocess.check_output(command, env=environment, text=True)
 
 
 @pytest.fixture

@@ -23,6 +23,8 @@ _BOOTSTRAP = (
 )
 # A child uses the threads it is given, and idle pools only slow its start.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+# People switch numba off to debug their own code. Our kernels cannot run as plain Python.
+_OF_EVERY_CHILD = {**_ONE_THREAD, "NUMBA_DISABLE_JIT": "0"}
 
 
 class Child:
@@ -35,7 +37,11 @@ class Child:
 
         What it prints goes to the file `errors`, and `variables` join its environment.
         """
-        self._circumstances = {**os.environ, **_ONE_THREAD, **variables}, _folder(), list(sys.path)
+        self._circumstances = (
+            {**os.environ, **_OF_EVERY_CHILD, **variables},
+            _folder(),
+            list(sys.path),
+        )
         self._process: psutil.Process | None = None
         self._early: Callable[[psutil.Process], object] | None = None
         self._lock, self._ended = threading.Lock(), threading.Event()
@@ -157,7 +163,7 @@ class _Nurseries:
                 except OSError:  # It was idle for long, or killed.
                     self._open.pop(key).close()
             command = _command("posix", "serve", preloads)
-            self._open[key] = posix.Nursery(command, os.environ | _ONE_THREAD)
+            self._open[key] = posix.Nursery(command, os.environ | _OF_EVERY_CHILD)
             self._open[key].order(*files)
             return self._open[key].pid
 
