@@ -17,7 +17,7 @@ class Source(StrEnum):
     )
     LINE = (
         "the result files of the repository TruongXuanHieu-H/SAT-for-Antibandwidth-Problem,"
-        " and second-hand values where marked"
+        " the same group's spreadsheet in Shiner-2/AKL, and second-hand values where marked"
     )
 
 
