@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-MANUAL = Path(__file__).parents[2] / "docs" / "backends.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "extending.md"
 NAMED_BLOCK = re.compile(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", re.DOTALL)
 
 
