@@ -16,10 +16,10 @@ from pathlib import Path
 
 from cabp.cli.common import ExitCode, notice, run_command
 from cabp_backends.hall.attempt import SOURCE as HALL
+from cabp_backends.registry import in_variant
 from cabp_compare.analysis.cross_check import cross_check
 from cabp_compare.certificates.of_records import NotRebuilt, rebuilt_bound, recipe_of
 from cabp_compare.certificates.of_runs import evidence_for
-from cabp_compare.confirming.request import full_name
 from cabp_compare.store.folder import Store
 from cabp_compare.store.stored_run import StoredRun
 from cabp_core.errors import VerificationError
@@ -132,7 +132,7 @@ def command_of(result: StoredRun) -> str:
     settings = result.settings
     words = ["cabp-compare", result.instance]
     words += [] if result.problem.is_plain else [f"--host {result.problem.host}"]
-    words += [f"--backends {full_name(result.backend, result.variant)}"]
+    words += [f"--backends {in_variant(result.backend, result.variant)}"]
     words += [f"--time-limit {settings.time_limit:g}", f"--threads {settings.threads}"]
     for name in ("symmetry", "search", "iterations"):
         if getattr(settings, name) != getattr(Settings(), name):

@@ -11,10 +11,10 @@ from pathlib import Path
 from threading import Event
 from typing import Any, Unpack
 
-from cabp.confirming import backends_in
 from cabp.keywords import SettingsKeywords, SolveKeywords, problem_in, spelled_out
 from cabp.preparing import logging_compilation
 from cabp.reading import GraphLike, PathLike, notify, read_graph
+from cabp_backends.registry import BackendLike, spec_of
 from cabp_compare.certificates.of_runs import check_certificates
 from cabp_compare.plan.columns import PlannedColumn
 from cabp_compare.plan.selection import select_instances
@@ -39,14 +39,16 @@ class Column(PlannedColumn):
 
     @spelled_out
     def __init__(
-        self, backend: str, *, name: str | None = None, **settings: Unpack[SettingsKeywords]
+        self, backend: BackendLike, *, name: str | None = None, **settings: Unpack[SettingsKeywords]
     ) -> None:
         given = _given_settings(settings)
         Settings(**given)
-        super().__init__(backend, given, name)
+        super().__init__(spec_of(backend), given, name)
 
 
-Backends = str | Column | Iterable[str | Column] | Mapping[str, str | Column]
+Backends = (
+    BackendLike | Column | Iterable[BackendLike | Column] | Mapping[str, BackendLike | Column]
+)
 
 
 @spelled_out
@@ -165,14 +167,14 @@ def _columns_in(backends: Any) -> list[PlannedColumn]:
         named = ((name, _column(each)) for name, each in backends.items())
         return [replace(column, name=name) for name, column in named]
     if isinstance(backends, str):
-        return list(map(_column, backends_in(backends)))
+        return [_column(word) for word in backends.split(",") if word.strip()]
     return list(map(_column, backends if isinstance(backends, Iterable) else [backends]))
 
 
 def _column(given: Any) -> PlannedColumn:
     if isinstance(given, Column):
         return PlannedColumn(given.backend, given.settings, given.name)
-    return PlannedColumn.written(given) if isinstance(given, str) else PlannedColumn(given)
+    return PlannedColumn.written(given) if type(given) is str else PlannedColumn(given)
 
 
 def _instances_in(graphs: Any, patterns: Sequence[str], weighted: bool | str) -> list[Instance]:

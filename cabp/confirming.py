@@ -1,13 +1,14 @@
 """`cabp.confirm`: have independent solvers check a labeling, and whether it can be beaten."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from threading import Event
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from cabp.claims import results_in
 from cabp.keywords import ConfirmKeywords, of_the_problem, problem_in, settings_in, spelled_out
 from cabp.preparing import logging_compilation
 from cabp.reading import GraphLike, PathLike
+from cabp_backends.registry import BackendLike, spec_of
 from cabp_compare.confirming.claim import Claim, confirm_claim
 from cabp_compare.known import record_of
 from cabp_compare.store.confirmation import Confirmation
@@ -29,7 +30,7 @@ _NOT_A_SPAN = (
 def confirm(
     graph: GraphLike,
     claim: Result | Mapping[Any, int] | PathLike | None = None,
-    backends: str | Sequence[str] = DEFAULT_BACKENDS,
+    backends: BackendLike | Sequence[BackendLike] = DEFAULT_BACKENDS,
     *,
     cancel: Event | None = None,
     **keywords: Unpack[ConfirmKeywords],
@@ -52,11 +53,13 @@ def confirm(
     )
 
 
-def backends_in(given: str | Sequence[str]) -> list[str]:
-    words = (
-        word for text in ([given] if isinstance(given, str) else given) for word in text.split(",")
-    )
-    return [word.strip() for word in words if word.strip()]
+def backends_in(given: BackendLike | Sequence[BackendLike]) -> list[str]:
+    """Text may list several, with commas."""
+    specs: list[BackendLike] = []
+    is_one = isinstance(given, str) or not isinstance(given, Iterable)
+    for each in cast(Iterable[BackendLike], [given] if is_one else given):
+        specs += filter(None, map(str.strip, each.split(","))) if type(each) is str else [each]
+    return list(map(spec_of, specs))
 
 
 def read_claim(

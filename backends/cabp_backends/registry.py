@@ -14,6 +14,8 @@ from cabp_models.cnf.encoding import Encoding, name_of
 from cabp_models.cnf.encodings import ENCODINGS
 
 ENTRY_POINT_GROUP, ENCODINGS_GROUP = "cabp.backends", "cabp.encodings"
+CODE = "code"
+"""The key, among a result's `versions`, of the digest of a user's own code."""
 
 BackendLike: TypeAlias = str | Backend | Encoding | type[Backend] | type[Encoding]
 """A name, file.py:Class or module:Class, or a back end or an encoding of one's own."""
@@ -73,9 +75,15 @@ def in_variant(spec: str, variant: str | None) -> str:
     )
 
 
+def paradigm_of(spec: str) -> str | None:
+    """None for a back end that mixes several. One that names none is a paradigm of its own."""
+    paradigm = get_backend(spec).paradigm
+    return None if paradigm is None else paradigm or spec.partition(":")[0]
+
+
 def code_of(spec: str) -> dict[str, str]:
     """What a result's `versions` say of a user's own code."""
-    return {"code": spec.code} if isinstance(spec, OwnSpec) else {}
+    return {CODE: spec.code} if isinstance(spec, OwnSpec) else {}
 
 
 def spec_of(given: BackendLike) -> str:

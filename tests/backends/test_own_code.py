@@ -242,3 +242,48 @@ def test_check_backend_passes_the_plain_cases_and_then_tries_each_listed_feature
     boastful.problem_features = {cabp.Feature.LINE}
     with pytest.raises(cabp.VerificationError, match="host='line'"):
         cabp.check_backend(boastful)
+
+
+def test_an_encoding_confirms_though_it_lists_no_pins():
+    labeling = cabp.solve("cycle_6").labeling
+    [answer] = cabp.confirm("cycle_6", labeling, Pairs())
+    assert (answer.confirms, answer.paradigm, answer.evidence) == (True, "SAT", "solver")
+
+
+def test_a_study_repeats_the_runs_of_edited_code_and_reading_it_runs_none(mine, monkeypatch):
+    def runs():
+        study = cabp.compare(["cycle_6"], "mine.py:Mine", out="study", threads=1, progress=False)
+        assert {result.status for result in study.results} == {"optimal"}
+        return Path("study/results.jsonl").read_text().splitlines()
+
+    first = runs()
+    assert runs() == first
+    mine.write_text(SOURCE.replace("range(1 - k + SLACK, k)", "[*range(1 - k + SLACK, k)]"))
+    both = runs()
+    assert (len(both), both[0]) == (2, first[0])
+
+    mine.write_text("open('ran', 'w')")
+    planted = [
+        line.replace('"sat:mine"', f'"{name}"')
+        for line, name in zip(both, ["mine.py:Mine", "theirs"], strict=True)
+    ]
+    Path("study/results.jsonl").write_text("\n".join([*both, *planted, ""]))
+    monkeypatch.setattr("cabp_backends.registry._plug_in", pytest.fail)
+    columns = {row["column"] for row in cabp.read_study("study", rebuild=True).rows}
+    assert sum(column.startswith("sat:mine (code=") for column in columns) == 2
+    assert not Path("ran").exists()
+
+
+def test_two_objects_of_one_class_are_two_columns():
+    near = Pairs()
+    near.comment = "another object"
+    study = cabp.compare(["cycle_5"], {"a": Pairs(), "b": near}, threads=1, progress=False)
+    assert (
+        len(
+            {
+                (row["column"], result.versions["code"])
+                for row, result in zip(study.rows, study.results, strict=True)
+            }
+        )
+        == 2
+    )

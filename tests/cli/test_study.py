@@ -196,9 +196,9 @@ def test_a_study_in_a_jupyter_kernel(tmp_path):
     folders = dict.fromkeys(("IPYTHONDIR", "JUPYTER_RUNTIME_DIR"), str(tmp_path))
     manager, client = start_new_kernel(cwd=str(tmp_path), env=os.environ | folders)
 
-    def run_cell():
+    def run_cell(cell=NOTEBOOK):
         messages = []
-        reply = client.execute_interactive(NOTEBOOK, timeout=90, output_hook=messages.append)
+        reply = client.execute_interactive(cell, timeout=90, output_hook=messages.append)
         assert reply["content"]["status"] == "ok", reply["content"]
         shown = [each["content"]["data"] for each in messages if "data" in each["content"]]
         return [data["text/html"] for data in shown], Path("study/results.jsonl").read_bytes()
@@ -209,6 +209,13 @@ def test_a_study_in_a_jupyter_kernel(tmp_path):
         assert "sat is the only column ranked, on 2 distinct graphs" in summary
         assert "<th>mean gap</th>" in summary
         assert run_cell() == ([summary], stored)
+        manual = Path(__file__).parents[2] / "docs" / "extending.md"
+        example = manual.read_text("utf-8").split("```python\n")[1].split("print(")[0]
+        assert len(example.strip().splitlines()) <= 15
+        cell = example + 'cabp.compare(graphs, ["sat:ladder", Pairs()], time_limit=60, threads=1)'
+        *_, ranking = run_cell(cell)[0]
+        assert "sat:ladder" in ranking
+        assert "sat:pairs" in ranking
     finally:
         client.stop_channels()
         manager.shutdown_kernel(now=True)

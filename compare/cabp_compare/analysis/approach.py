@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cabp_backends.registry import CODE
 from cabp_compare.analysis.questions import Case, case_of
 from cabp_compare.plan.columns import VARIABLE, phrase, qualified
 from cabp_compare.plan.paper import search_range
@@ -78,6 +79,7 @@ def _traits(result: StoredRun) -> _Traits:
     ):
         settings["k_range"] = "paper"
     settings |= {"variant": result.fixed_variant, "shuffle": result.shuffle is not None}
+    settings[CODE] = result.versions.get(CODE)
     traits = {"backend": _Value(0, result.backend)}
     for name, option in sorted(result.settings.options.items()):
         traits[_OPTION + name] = value(name, option, is_option=True)
@@ -85,12 +87,12 @@ def _traits(result: StoredRun) -> _Traits:
 
 
 def _traits_that_differ(results: Sequence[StoredRun], traits: Mapping[int, _Traits]) -> list[str]:
-    """Those that have two values on one graph. Two back ends never share a column."""
+    """Those that have two values on one graph. Two back ends or codes never share a column."""
     names = _in_order(traits[id(result)] for result in results)
     seen = defaultdict(set)
     for result in results:
         for name in names:
-            graph = None if name == "backend" else (result.instance, result.graph_sha256)
+            graph = None if name in ("backend", CODE) else (result.instance, result.graph_sha256)
             seen[name, graph].add(traits[id(result)].get(name, _UNSET))
     differing = {name for (name, _), values in seen.items() if len(values) > 1}
     return [name for name in names if name in differing]
@@ -99,7 +101,7 @@ def _traits_that_differ(results: Sequence[StoredRun], traits: Mapping[int, _Trai
 def _in_order(every: Iterable[_Traits]) -> list[str]:
     names = {name for traits in every for name in traits}
     options = sorted(name for name in names if name.startswith(_OPTION))
-    order = ["backend", *options, *VARIABLE, "variant", "shuffle"]
+    order = ["backend", *options, *VARIABLE, "variant", "shuffle", CODE]
     return [name for name in order if name in names]
 
 

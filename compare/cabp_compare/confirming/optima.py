@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 
-from cabp_compare.confirming.request import Request, full_name, paradigm_of
+from cabp_backends.registry import in_variant, paradigm_of
+from cabp_compare.confirming.request import Request
 from cabp_compare.known import Subject, by_subject, known_claims, record_of
 from cabp_compare.plan.runs import PlannedRun
 from cabp_compare.store.confirmation import Confirmation
@@ -64,9 +65,9 @@ def claimed_optima(
             continue
         lines = [line for line in answers[subject] if line.value == value]
         found = {
-            Confirmer(paradigm, full_name(run.backend, run.variant), checked=False)
+            Confirmer(paradigm, in_variant(run.backend, run.variant), checked=False)
             for run in runs
-            if _proves(run, value) and (paradigm := paradigm_of(run.backend))
+            if _proves(run, value) and (paradigm := run.confirming_paradigm)
         }
         found |= {
             Confirmer(line.paradigm, line.solver, line.evidence is Evidence.CHECKED)
@@ -101,14 +102,14 @@ def requests_for(
         runs = stored[subject]
         if paradigm_of(backend) is None or (value := _claimed(subject, runs)) is None:
             continue
-        own = [run for run in runs if run.backend == backend]
+        own = [run for run in runs if run.backend == backend and planned.has_the_code_of(run)]
         if any(_proves(run, value) for run in own):
             continue
         labeling = _labeling_worth(value, instance, subject, runs)
         seen = planned.as_solvers_see_it()
         request = Request.of(seen, problem, backend, settings, value, labeling)
         if refuter := next((run for run in own if _refutes(run, value)), None):
-            request = replace(request, refuted_by=full_name(backend, refuter.variant))
+            request = replace(request, refuted_by=in_variant(str(backend), refuter.variant))
         seconds = _seconds_behind(value, subject, runs)
         if seconds > _HOPELESS_RATIO * settings.time_limit and not even_if_hopeless:
             request = replace(request, claim_seconds=seconds)

@@ -5,13 +5,13 @@ import json
 import time
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cached_property
 from threading import Event
 from typing import Self
 
 from cabp_backends.job import RefusesPins
 from cabp_backends.plug_ins import REFUSES_PINS
-from cabp_backends.registry import get_backend
+from cabp_backends.registry import code_of, get_backend, in_variant, paradigm_of
 from cabp_backends.solve import own_versions
 from cabp_compare.confirming.asking import Asker, Reply
 from cabp_compare.store.confirmation import Confirmation
@@ -25,21 +25,6 @@ from cabp_core.result import Cause, StopReason
 from cabp_core.settings import Settings
 from cabp_core.verification import Evidence, verify_labeling
 from cabp_models.model import Model
-
-
-@cache
-def paradigm_of(backend: str) -> str | None:
-    """None for a back end that mixes several. A plug-in that is gone keeps its name."""
-    name = backend.partition(":")[0]
-    try:
-        paradigm = get_backend(backend).paradigm
-    except InputError:
-        return name
-    return None if paradigm is None else paradigm or name
-
-
-def full_name(backend: str, variant: str | None) -> str:
-    return f"{backend.partition(':')[0]}:{variant}" if variant else backend
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,18 +58,20 @@ class Request(Task[Confirmation]):
             )
         variant = None if ":" in backend else solver.refuting_variant
         model = Model.of(instance, problem)
-        if variant and not get_backend(full_name(backend, variant)).heeds(model):
+        if variant and not get_backend(in_variant(backend, variant)).heeds(model):
             variant = None
         return cls(instance, backend, settings, value, labeling, problem=problem, variant=variant)
 
     @cached_property
     def key(self) -> str:
         identity = [self.instance.sha256, self.backend, self.value, self.problem.to_json()]
+        identity += code_of(self.backend).values()
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
 
     def is_answered_by(self, answer: Confirmation) -> bool:
         ours = self.instance.sha256, self.backend, self.value, self.problem
-        return (answer.graph_sha256, answer.backend, answer.value, answer.problem) == ours
+        theirs = answer.graph_sha256, answer.backend, answer.value, answer.problem
+        return theirs == ours and self.has_the_code_of(answer)
 
     def matches(self, answer: Confirmation) -> bool:
         return self.is_answered_by(answer) and answer.instance == self.instance.name
@@ -109,14 +96,17 @@ class Request(Task[Confirmation]):
         model = Model.of(self.instance, self.problem, settings.symmetry)
         asker = Asker(get_backend(self.solver), settings, started, cancel)
         answer = self.failure("no labeling of this value is at hand", StopReason.PROVED)
-        answer = replace(answer, versions=own_versions() | asker.solver.versions())
+        answer = replace(
+            answer, versions={**own_versions(), **answer.versions, **asker.solver.versions()}
+        )
         if self.value < 0:
             answer = replace(answer, accepts=True, message="there is no labeling to accept")
         elif self.labeling is not None and self.value == 0 and not model.may_be_infeasible:
             answer = replace(answer, accepts=True, message="accepts 0, as any labeling has it")
         elif self.labeling is not None:
+            pinning = replace(asker, solver=asker.solver.for_pins())
             try:
-                answer = self._after_acceptance(answer, asker.ask(self._pinned(model)))
+                answer = self._after_acceptance(answer, pinning.ask(self._pinned(model)))
             except RefusesPins:  # a plug-in is first tried on pins of a small graph
                 answer = self._refused(answer, REFUSES_PINS)
             except InputError as error:
@@ -146,9 +136,10 @@ class Request(Task[Confirmation]):
         return Confirmation(
             instance=self.instance.name,
             graph_sha256=self.instance.sha256,
-            backend=self.backend,
-            solver=self.solver,
-            paradigm=paradigm_of(self.solver) or self.backend,
+            backend=str(self.backend),
+            solver=str(self.solver),
+            paradigm=paradigm_of(self.solver) or str(self.backend),
+            versions=code_of(self.backend),
             value=self.value,
             accepts=None,
             refutes=None,
@@ -221,7 +212,7 @@ class Request(Task[Confirmation]):
 def _charged(answer: Confirmation, reply: Reply) -> Confirmation:
     return replace(
         answer,
-        solver=full_name(answer.solver, reply.variant),
+        solver=in_variant(answer.solver, reply.variant),
         solver_seconds=round(answer.solver_seconds + reply.solver_seconds, 3),
         cpu_seconds=round((answer.cpu_seconds or 0) + reply.cpu_seconds, 3),
         causes=tuple(dict.fromkeys(answer.causes + reply.causes)),

@@ -6,6 +6,7 @@ from itertools import product
 from math import prod
 from typing import Any
 
+from cabp_backends.registry import spec_of
 from cabp_compare.wording import counted
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.settings import Settings
@@ -27,8 +28,7 @@ class PlannedColumn:
     """The values that it has of what is varied, in words."""
 
     def __post_init__(self) -> None:
-        if not isinstance(self.backend, str):
-            raise InputError(f"a back end is a name such as 'sat', not {self.backend!r}")
+        object.__setattr__(self, "backend", spec_of(self.backend))
         if self.name is not None and not (isinstance(self.name, str) and self.name.strip()):
             raise InputError(f"the name of a column must be text, not {self.name!r}")
         if "seed" in self.settings:

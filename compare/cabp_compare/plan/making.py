@@ -32,7 +32,8 @@ def make_plan(
     """
     solvers = {column.backend: get_backend(column.backend) for column in columns}
     distinct = {(each.name, each.sha256, problem_for(each)): each for each in instances}
-    names, installed = _names_by_content(instances), backend_names()
+    names = _names_by_content(instances)
+    installed = [*backend_names(), *(column.backend.partition(":")[0] for column in columns)]
     options = Settings(**given).options
     stated = [
         {**given, **column.settings, "options": _options_of(column, options, columns, installed)}

@@ -11,6 +11,7 @@ from threading import Event
 
 import numpy as np
 
+from cabp_backends.registry import code_of, is_built_in, paradigm_of
 from cabp_backends.solve import blank_result, solve
 from cabp_compare.plan.columns import PlannedColumn
 from cabp_compare.store.stored_run import VARIANT, StoredRun
@@ -55,6 +56,7 @@ class PlannedRun(Task[StoredRun]):
     def key(self) -> str:
         identity = [self.instance.sha256, self.solver, self.settings.to_json()]
         identity += [] if self.problem.is_plain else [self.problem.to_json()]
+        identity += code_of(self.backend).values()
         identity += ["shuffled"] if self.shuffled else []
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()
 
@@ -72,6 +74,7 @@ class PlannedRun(Task[StoredRun]):
         return (
             answer.graph_sha256 == self.instance.sha256
             and answer.backend == self.backend
+            and self.has_the_code_of(answer)
             and answer.settings == self.settings
             and answer.problem == self.problem
             and answer.shuffle == self.shuffle
@@ -116,7 +119,8 @@ class PlannedRun(Task[StoredRun]):
         labeling = result.labeling
         return StoredRun.of(
             result,
-            backend=self.backend,
+            backend=str(self.backend),
+            paradigm=None if is_built_in(self.solver) else paradigm_of(self.solver) or "",
             settings=self.settings,  # the share of the memory depends on the moment
             versions={**result.versions, **self._variant_note()},
             labeling=labeling and {vertex: labeling[vertex] for vertex in self.instance.vertices},
@@ -128,7 +132,8 @@ class PlannedRun(Task[StoredRun]):
 
     def failure(self, message: str, reason: StopReason = StopReason.ERROR) -> StoredRun:
         blank = blank_result(self.instance, self.problem, self.backend, self.settings)
-        own = {"versions": self._variant_note(), "cpu_seconds": 0.0, "shuffle": self.shuffle}
+        versions = self._variant_note() | code_of(self.backend)
+        own = {"versions": versions, "cpu_seconds": 0.0, "shuffle": self.shuffle}
         return StoredRun.of(blank, stop_reason=reason, message=message, column=self.name, **own)
 
     def summary(self, answer: StoredRun) -> str:

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
+from cabp_backends.registry import is_built_in, paradigm_of
 from cabp_core.errors import InputError
 from cabp_core.result import Result, Status
 
 VARIANT = "variant"
 """The key, among a result's `versions`, of a variant that was chosen for the user."""
-_OWN_KEYS = {"shuffle": int, "certificate": str, "log": str, "column": str}
+_OWN_KEYS = {"shuffle": int, "certificate": str, "log": str, "column": str, "paradigm": str}
 
 # What a bare name meant in each release that stored no variant, where it means another today.
 _FIRST_DEFAULTS = {"cpsat": "alldifferent"} | dict.fromkeys(
@@ -33,6 +34,8 @@ class StoredRun(Result):
     """The file of the solver's output, within the results folder."""
     column: str | None = None
     """The name that the user gave the run's column."""
+    paradigm: str | None = None
+    """That of a back end which is not ours, and empty if it has none. No reader need import it."""
 
     @classmethod
     def of(cls, result: Result, **changes: Any) -> Self:
@@ -47,6 +50,17 @@ class StoredRun(Result):
     def is_settled(self) -> bool:
         """Whether it has proven an optimum, or that there is no labeling."""
         return self.status in (Status.OPTIMAL, Status.INFEASIBLE)
+
+    @property
+    def confirming_paradigm(self) -> str | None:
+        """None for a back end that mixes several."""
+        if self.paradigm is not None:
+            return self.paradigm or None
+        return (
+            paradigm_of(self.backend)
+            if is_built_in(self.backend)
+            else self.backend.partition(":")[0]
+        )
 
     @property
     def bound_seconds(self) -> float:

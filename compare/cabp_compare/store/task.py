@@ -7,6 +7,7 @@ from pathlib import Path
 from threading import Event
 from typing import ClassVar, Generic, TypeVar
 
+from cabp_backends.registry import CODE, code_of, in_variant
 from cabp_backends.supervisor.run import Progress
 from cabp_compare.store.confirmation import Confirmation
 from cabp_compare.store.stored_run import StoredRun
@@ -44,7 +45,7 @@ class Task(ABC, Generic[A]):
 
     @property
     def solver(self) -> str:
-        return f"{self.backend}:{self.variant}" if self.variant else self.backend
+        return in_variant(self.backend, self.variant)
 
     @property
     def label(self) -> str:
@@ -63,6 +64,10 @@ class Task(ABC, Generic[A]):
     @abstractmethod
     def matches(self, answer: A) -> bool:
         """Whether a stored answer is this task's own line."""
+
+    def has_the_code_of(self, answer: A) -> bool:
+        """A user's own back end may have been edited since it gave that answer."""
+        return answer.versions.get(CODE) == code_of(self.backend).get(CODE)
 
     def is_settled_by(self, answer: A) -> bool:
         """Whether, with this answer to it, another attempt would be of no use."""

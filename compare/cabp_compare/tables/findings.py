@@ -12,7 +12,7 @@ from cabp_compare.analysis.cross_check import CrossCheck, cross_check
 from cabp_compare.analysis.ranking import Ranking, rankings
 from cabp_compare.analysis.verdict import verdict
 from cabp_compare.confirming.optima import claimed_optima
-from cabp_compare.confirming.request import Request, paradigm_of
+from cabp_compare.confirming.request import Request
 from cabp_compare.known import subject_of
 from cabp_compare.plan.runs import PlannedRun
 from cabp_compare.store.confirmation import Confirmation
@@ -41,7 +41,7 @@ class Findings:
         )
         confirmations = store.confirmations()
         check = cross_check(results, store.instance, confirmations)
-        can_confirm = confirmations or any(paradigm_of(result.backend) for result in results)
+        can_confirm = confirmations or any(result.confirming_paradigm for result in results)
         optima = claimed_optima(results, confirmations) if can_confirm else {}
         # A claim that a better labeling has overtaken is no longer of interest.
         values = {subject: optimum.value for subject, optimum in optima.items()}
