@@ -78,7 +78,7 @@ def compare(
     """Run each back end on each graph, confirm the optima, cross-check and rank.
 
     `graphs` is a list of whatever `solve` takes and of datasets' names, or a mapping from names to
-    graphs. `backends` is a list of names and `Column`s, or a mapping from your names to them.
+    graphs. `backends` lists names and `Column` objects, or maps your own names to them.
     `vary` maps a setting, or "BACKEND:OPTION", to its values, and makes a column for each choice.
 
     With `out`, the tables and the report go to that folder, and a second call repeats no run.

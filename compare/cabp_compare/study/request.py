@@ -1,5 +1,6 @@
 """All that a user says about a study, and how the user is spoken to."""
 
+import glob
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -71,6 +72,10 @@ class StudyRequest:
         return Settings(limit, 1, given.memory_limit_mb, given.seed)
 
 
+def _call_to_confirm(graph: str, limit: int) -> str:
+    return f"call again with instances={glob.escape(graph)!r} and confirm_limit={limit}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Audience:
     """A user at a terminal, or a program."""
@@ -80,7 +85,7 @@ class Audience:
     """What the user asked for, as the folder records it."""
     adding: Callable[[str], str] = "add {!r} to the back ends".format
     """From a back end to the way of adding it to the study."""
-    retry: Retry = "call again with instances=[{!r}] and confirm_limit={}".format
+    retry: Retry = _call_to_confirm
     on_compiling: OnCompiling | None = None
     on_count: OnCount | None = None
     live: bool = True
