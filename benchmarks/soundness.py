@@ -1,37 +1,55 @@
 """Hold every bound against brute force on small graphs, and against the theorems' optima.
 
+It also holds each method of `auto` against enumeration, on small problems of every kind.
+
 python -m benchmarks.soundness [GRAPHS]
 """
 
+import gzip
 import itertools
+import json
 import math
 import random
 import sys
+import tempfile
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
+from typing import cast
 
 import numpy as np
 
+from cabp_backends.auto.portfolio import Auto
 from cabp_backends.auto.provers.counting_bounds import counting_bounds
 from cabp_backends.auto.provers.witnesses.balance import balance_bounds
 from cabp_backends.auto.provers.witnesses.hubs import hub_bounds
 from cabp_backends.auto.provers.witnesses.independence import independence_bounds
 from cabp_backends.auto.provers.witnesses.weights import refute_by_weights
+from cabp_backends.conformance.cases import random_case
 from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.hall.attempt import HallAttempt
 from cabp_backends.hall.symmetry import symmetry_parameters
+from cabp_backends.job import Job, Reporter, Standing
 from cabp_backends.solvers.sat.engine import load
+from cabp_backends.supervisor.incumbent import Incumbent
+from cabp_backends.supervisor.request import RunRequest
+from cabp_backends.supervisor.run import Run
 from cabp_core.graph import Graph
-from cabp_core.settings import Host
+from cabp_core.labeling import Labels
+from cabp_core.settings import Host, Settings
 from cabp_instances.locate import load_instance
 from cabp_instances.published import all_published
 from cabp_instances.records import record_for
 from cabp_models.model import Model
-from cabp_proofs.bound import Bound
+from cabp_proofs.bound import Bound, require
+from cabp_proofs.certificate import PROOF
+from cabp_proofs.check import check_witness
 from cabp_proofs.questions import colouring_question
 
-_GRAPHS = 10_000
+_GRAPHS, _GRAPHS_FOR_A_PROBLEM = 10_000, 10
+_ROUNDS = 8  # of a local search
 _MOST_LABELS = 9
 _MOST_FOR_INDEPENDENCE = 250  # on larger dense graphs it takes ten seconds each
 
@@ -125,6 +143,62 @@ def against_brute_force(graphs: int) -> int:
     return wrong
 
 
+class Alone:
+    """A reporter for one task, behind the supervisor's own checks."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self.best, self.bounds = model, Incumbent(model, 0), list[Bound]()
+
+    def labeling(self, labels: Labels, source: str = "") -> None:
+        self.best.offer_labeling(labels, self._model.lowest_k, source)
+
+    def bound(self, bound: Bound) -> None:
+        self.bounds.append(bound)
+        self.best.offer_bound(bound)
+
+    def standing(self) -> Standing:
+        return self.best.standing
+
+
+def each_method_alone(model: Model) -> Iterator[tuple[str, Alone]]:
+    """Run every method of `auto` that suits the problem, and check the evidence of its bounds."""
+    settings = Settings(threads=1, time_limit=10)
+    job = Job(model, replace(settings, iterations=_ROUNDS), math.inf)
+    for method in Auto().methods(Run(RunRequest(model, settings, certify=True))):
+        if method.scope.covers(model.features) and method.name != "quotient":  # it never ends
+            method.task(job, cast(Reporter, alone := Alone(model)))
+            for bound in alone.bounds:
+                _check_evidence(model, bound)
+            yield method.name, alone
+
+
+def _check_evidence(model: Model, bound: Bound) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        if bound.proof:
+            Path(folder, PROOF).write_bytes(gzip.compress(bound.proof.read_bytes()))
+            bound.proof.unlink()
+        witness = json.loads(json.dumps(bound.witness))
+        checked, _ = check_witness(model, bound.source, witness, Path(folder))
+    require(checked.value == bound.value, f"the witness of {bound} proves {checked.value}")
+
+
+def against_enumeration(problems: int) -> int:
+    """These have shared labels and no holes, weights, Apart and AnyOf, and some are infeasible."""
+    seen, wrong = Counter[str](), 0
+    for seed in range(problems):
+        case = random_case(seed)
+        for name, alone in each_method_alone(case.model):
+            seen[name] += 1
+            best = alone.best
+            is_true = best.labels is None or case.value_of(best.labels) == best.value
+            if not is_true or best.bound.value < case.optimum:
+                wrong += 1
+                print(f"WRONG: case {seed} has optimum {case.optimum}, and {name} {best.standing}")
+    print(*(f"{name:<20}{count:>7,} problems" for name, count in seen.most_common()), sep="\n")
+    print(f"{wrong} answers are wrong on {problems:,} problems of every kind")
+    return wrong
+
+
 def against_known_values() -> int:
     """The counting bounds on every benchmark graph, shuffled, beside the best value known."""
     wrong = theorems = met = 0
@@ -147,4 +221,5 @@ def against_known_values() -> int:
 
 if __name__ == "__main__":
     graphs = int(sys.argv[1]) if sys.argv[1:] else _GRAPHS
-    sys.exit(bool(against_brute_force(graphs) + against_known_values()))
+    wrong = against_brute_force(graphs) + against_enumeration(graphs // _GRAPHS_FOR_A_PROBLEM)
+    sys.exit(bool(wrong + against_known_values()))

@@ -8,6 +8,7 @@ import argparse
 import csv
 import tempfile
 from collections import Counter
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -19,7 +20,11 @@ from cabp_core.graph import Instance
 
 def shuffled(instance: Instance, seed: int) -> Instance:
     number = np.random.default_rng(seed).permutation(instance.graph.n)
-    return Instance.numbered(instance.name, instance.graph.renumbered(number))
+    renumbered = Instance.numbered(instance.name, instance.graph.renumbered(number))
+    if instance.weights is None:
+        return renumbered
+    lower, higher = np.sort(number[instance.graph.edges]).T
+    return replace(renumbered, weights=instance.weights[np.lexsort([higher, lower])])
 
 
 def main() -> None:

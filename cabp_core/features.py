@@ -27,6 +27,8 @@ DISTINCT_LABELS: Features = frozenset({Feature.LINE, Feature.SPARE_LABELS, Featu
 
 RELATIONS: Features = frozenset({Feature.APART, Feature.ANY_OF})
 """With these, a problem may have no labeling at all."""
+OF_DISTANCES: Features = frozenset({Feature.WEIGHTS, Feature.APART})
+"""These speak only of distances, which a rotation or a reflection keeps. AnyOf does not."""
 NARROWING: Features = RELATIONS | {Feature.WEIGHTS}
 """These only take labelings of a value away, so a bound that ignores them still holds."""
 

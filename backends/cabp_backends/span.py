@@ -4,17 +4,20 @@ import logging
 import shutil
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from threading import Event
 
 import numpy as np
 
 from cabp_backends import tally
+from cabp_backends.auto.finders.first_fit import FirstFit, Layout
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import LOST_TIME, blank_result, build_model, carry_out
+from cabp_backends.span_steps import Numbers, Steps, descending, in_rounds
 from cabp_backends.supervisor.log import Log, open_log
 from cabp_backends.supervisor.request import OnCompiling, RunRequest
 from cabp_core.errors import InputError, VerificationError
@@ -26,47 +29,12 @@ from cabp_core.problem.statement import MOST_SPARE_LABELS
 from cabp_core.result import Cause, Result, StopReason
 from cabp_core.settings import LARGEST_SEED, Settings, whole_number
 from cabp_core.span import SpanResult, SpanStatus, fewest_labels, require_kind
-from cabp_proofs.bound import trivial_bound
+from cabp_models.model import Model
 from cabp_proofs.span import BELOW, write_span
 
 _log = logging.getLogger("cabp")
 
-# The first round only looks for what is settled at once. The next has this share of the time limit
-# for each number, within these ends, and each later round has three times as long.
-_GLANCE_SECONDS = 0.1
-_SHARE_OF_TIME, _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.12, 0.5, 3.0
 _GOES_ON = StopReason.PROVED, StopReason.RANGE_EXHAUSTED, StopReason.TIME_LIMIT
-
-
-@dataclass
-class Numbers:
-    """Which number of labels to try next. No solver and no clock is in here."""
-
-    least: int
-    """Fewer labels than this are refuted."""
-    most: int
-    """More labels than this need not be tried."""
-    stalled: set[int] = field(default_factory=set)
-    """These numbers have been tried in this round, without an answer."""
-    guess: int | None = None
-    """This number may be enough. It is None once one is known to be."""
-
-    def next_to_glance_at(self) -> int | None:
-        """Bisect for the first number that is not refuted at once."""
-        top = min([*self.stalled, self.most + 1])
-        if self.guess is not None and top > self.most:
-            return min(max(self.guess, self.least), self.most) if self.least < top else None
-        return (self.least + top - 1) // 2 if self.least < top else None
-
-    def next_to_work_on(self) -> int | None:
-        """Bisect above what has stalled, or gallop while no number is known to be enough."""
-        floor = max([self.least - 1, *(each for each in self.stalled if each <= self.most)])
-        if floor >= self.most:
-            return None
-        if self.guess is None:
-            return (floor + self.most + 1) // 2
-        leap = max(1 + floor // 8, 2 * (floor - self.least)) if floor >= self.least else 1
-        return min(self.most, max(self.guess, floor + leap))
 
 
 def least_span(
@@ -96,6 +64,7 @@ def least_span(
         tempfile.TemporaryDirectory(prefix="cabp-") as scratch,
         open_log(log, settings.options) as opened,
     ):
+        search.begin_greedily()
         for labels, seconds in search.steps():
             folder = Path(tempfile.mkdtemp(dir=scratch)) if certificate else None
             search.ask(labels, seconds, folder, opened)
@@ -140,19 +109,18 @@ class _Search:
         self.refutation: Path | None = None
         """This folder certifies the highest number that was refuted."""
 
-    def steps(self) -> Iterator[tuple[int, float]]:
-        """Yield each number of labels to try, and for how long."""
+    def begin_greedily(self) -> None:
+        """Our own solver starts from a greedy labeling. Another runs alone, unless it is warmed."""
+        is_helped = get_backend(self.backend).paradigm is None or self.settings.warm_start
+        layout = self._first_fit.greedy() if is_helped and not self.kind.no_hole else None
+        if layout and layout.size <= self._most:
+            blank = blank_result(self.instance, self.kind, self.backend, self.settings)
+            self._keep(self._laid_out(blank, layout))
+
+    def steps(self) -> Steps:
         numbers, limit = self._numbers, self.settings.time_limit
-        while self._seconds_left() and (labels := numbers.next_to_glance_at()):
-            yield labels, _GLANCE_SECONDS
-        seconds = min(max(_SHARE_OF_TIME * limit, _SHORTEST_SECONDS), _LONGEST_SECONDS)
-        while self._seconds_left() and numbers.least <= numbers.most:
-            numbers.stalled.clear()
-            labels = numbers.least  # Cheap bounds are often tight.
-            while self._seconds_left() and labels:
-                yield labels, limit if numbers.least == numbers.most else seconds
-                labels = numbers.next_to_work_on()
-            seconds *= 3
+        order = descending if self._best and self.kind.weighted else in_rounds
+        yield from order(numbers, limit, self._seconds_left)
         if self._proof_is_pending and self._seconds_left():
             yield numbers.least - 1, limit
 
@@ -164,13 +132,14 @@ class _Search:
             k_range=(self.distance, self.distance),
         )
         started, problem = time.monotonic(), self._with_labels(labels)
+        model = build_model(self.instance, settings, problem)
         request = RunRequest(
-            build_model(self.instance, settings, problem),
+            model,
             settings,
             started=started,
             certify=folder is not None,
             certificate=folder,
-            start_labels=self._pressed(labels),
+            start_labels=self._hint(model),
             log=log,
             cancel=self.cancel,
             on_compiling=self.on_compiling,
@@ -221,8 +190,7 @@ class _Search:
     def _learn(self, labels: int, run: Result, folder: Path | None) -> None:
         numbers = self._numbers
         if (run.value or 0) >= self.distance:
-            self._best, numbers.guess = self._tightened(run), None
-            numbers.most = self._best.problem.size(run.vertices) - 1
+            self._keep(self._shrunk(run))
         elif run.upper_bound < self.distance and run.stop_reason is not StopReason.ERROR:
             numbers.least, self.refutation = labels + 1, folder
             self._proof_is_pending = bool(folder) and run.stop_reason is StopReason.TIME_LIMIT
@@ -235,38 +203,60 @@ class _Search:
             numbers.least, self.refutation = self._fewest, None
             self._ending = StopReason.ERROR, "a labeling beats a bound, so every bound is withdrawn"
 
-    def _tightened(self, run: Result) -> Result:
-        """Press the labeling onto fewer labels, for as long as it keeps the distance."""
-        self._best, labels = run, run.problem.size(run.vertices)
-        for step in (2**power for power in reversed(range(labels.bit_length()))):
-            fewer = labels - step
-            if fewer < self._fewest or (pressed := self._pressed(fewer)) is None:
-                continue
-            problem = self._with_labels(fewer)
-            with suppress(VerificationError):
-                if (value := problem.value_of(self.instance, pressed)) >= self.distance:
-                    labels, bound = fewer, trivial_bound(self.instance.graph, problem.host, fewer)
-                    run = replace(
-                        run,
-                        problem=problem,
-                        value=value,
-                        labeling=by_vertex(self.instance, pressed),
-                        upper_bound=bound.value,
-                        bound_source=bound.source,
-                        trace=(),
-                    )
+    @cached_property
+    def _first_fit(self) -> FirstFit:
+        return FirstFit(Model.of(self.instance, self.kind), self.distance, self._seconds_left)
+
+    def _keep(self, best: Result) -> None:
+        self._best, self._numbers.guess = best, None
+        self._numbers.most = best.problem.size(best.vertices) - 1
+
+    def _shrunk(self, run: Result) -> Result:
+        """Put the labeling on as few labels as its order allows."""
+        layout = _layout_of(run)
+        if not self.kind.no_hole:
+            return self._laid_out(run, self._first_fit.shrunk(layout))
+        for step in (2**power for power in reversed(range(layout.size.bit_length()))):
+            if (fewer := layout.size - step) >= self._fewest:
+                with suppress(VerificationError):
+                    run = self._laid_out(run, pressed := layout.pressed(fewer, shared=True))
+                    layout = pressed
         return run
+
+    def _laid_out(self, run: Result, layout: Layout) -> Result:
+        """Raises `VerificationError` unless the layout is a labeling that keeps the distance."""
+        if run.labeling and layout.size == run.problem.size(run.vertices):
+            return run
+        problem, labels = self._with_labels(layout.size), layout.position + 1
+        if (value := problem.value_of(self.instance, labels)) < self.distance:
+            raise VerificationError(f"a labeling of {layout.size} labels has the value {value}")
+        blank = blank_result(self.instance, problem, self.backend, self.settings)
+        return replace(
+            run,
+            problem=problem,
+            value=value,
+            labeling=by_vertex(self.instance, labels),
+            upper_bound=blank.upper_bound,
+            bound_source=blank.bound_source,
+            trace=(),
+        )
 
     def _with_labels(self, labels: int) -> Problem:
         return replace(self.kind, labels=labels).on(self.instance)
 
-    def _pressed(self, labels: int) -> Labels | None:
-        """Scale the best labeling down to so many shared labels."""
-        if (best := self._best) is None or best.labeling is None or not self.kind.shared:
+    def _hint(self, model: Model) -> Labels | None:
+        """Each step starts from the best labeling, pressed onto its labels."""
+        if self._best is None:
             return None
-        position = np.fromiter(best.labeling.values(), np.int64) - 1
-        return (position * labels // best.problem.size(best.vertices) + 1).astype(np.int32)
+        labels = _layout_of(self._best).pressed(model.n, shared=model.shared).position + 1
+        return labels.astype(np.int32) if model.shared else model.completed(labels)
 
     def _seconds_left(self) -> float:
         left = self.started + self.settings.time_limit - time.monotonic()
         return 0.0 if self._ending else max(0.0, left)
+
+
+def _layout_of(result: Result) -> Layout:
+    assert result.labeling is not None
+    position = np.fromiter(result.labeling.values(), np.int32) - 1
+    return Layout(position, result.problem.size(result.vertices))

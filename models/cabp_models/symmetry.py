@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from cabp_core.features import DISTINCT_OR_SHARED, SHARING, Feature, Scope
+from cabp_core.features import DISTINCT_OR_SHARED, OF_DISTANCES, SHARING, Feature, Scope
 from cabp_core.graph import Graph
 from cabp_core.problem.constraints import Within
 from cabp_core.problem.label_set import LabelSet
 from cabp_core.settings import Host, Symmetry
 
-# Weights and Apart speak only of distances, which a rotation or a reflection keeps. AnyOf does not.
-_OF_DISTANCES = frozenset({Feature.WEIGHTS, Feature.APART})
-TURNS_FREELY = Scope(SHARING | {Feature.SPARE_LABELS}).also(_OF_DISTANCES)
+TURNS_FREELY = Scope(SHARING | {Feature.SPARE_LABELS}).also(OF_DISTANCES)
 """Where `break_free_cycle` is right."""
-MAY_REFLECT = DISTINCT_OR_SHARED.also(_OF_DISTANCES)
+MAY_REFLECT = DISTINCT_OR_SHARED.also(OF_DISTANCES)
 """Where `break_reflection` is right."""
 
 

@@ -19,6 +19,7 @@ from cabp_proofs.bound import require, vertices_of, whole
 from cabp_proofs.formulas.automorphisms import ascending_pairs
 from cabp_proofs.formulas.hall import Differences, differences_of, hall_formula
 from cabp_proofs.formulas.relaxations import bucket_formula, colouring_formula
+from cabp_proofs.formulas.separations import Separations, differences_among
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,18 @@ def hall_system(
 ) -> Differences:
     model = _at(model, k, symmetry, anchors)
     return differences_of(model, ascending_pairs(model, order, automorphisms), turn)
+
+
+def differences_question(
+    model: Model, k: int, symmetry: str, vertices: Sequence[int], lemmas: Sequence[Sequence[int]]
+) -> Question:
+    """If these vertices alone cannot keep their distances at k, the whole graph cannot."""
+    model, members = _at(model, k, symmetry, None), vertices_of(model.own_graph, vertices)
+    require(len(members), "it lists no vertices")
+    system = differences_among(model, Separations.of(model), members)
+    formula_on = partial(hall_formula, system, lemmas)
+    witness = {"k": k, "symmetry": symmetry, "vertices": vertices, "lemmas": lemmas}
+    return Question(formula_on(), k - 1, "differences", witness, model.host, formula_on)
 
 
 def _at(model: Model, k: int, symmetry: str, anchors: Sequence[int] | None) -> Model:

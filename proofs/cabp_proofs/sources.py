@@ -48,6 +48,7 @@ from cabp_proofs.questions import (
     Question,
     bucket_question,
     colouring_question,
+    differences_question,
     exact_question,
     hall_question,
 )
@@ -98,6 +99,10 @@ def _for_each_label(model: Model, witness: Mapping[str, Any]) -> int:
     return model.n * (model.placed + model.graph.m)
 
 
+def _for_a_core(model: Model, witness: Mapping[str, Any]) -> int:
+    return model.n * len(witness["vertices"])
+
+
 def _for_each_label_of_each_run(model: Model, witness: Mapping[str, Any]) -> int:
     return model.n * (model.placed + model.graph.m * whole(witness["k"], 0, model.widest))
 
@@ -137,6 +142,7 @@ SOURCES: dict[str, Argument] = {
         bucket_question, Scope(), least_clauses=_for_each_label, ignores=frozenset()
     ),
     "sat:hall": Argument(hall_question, DISTINCT, least_clauses=_for_each_label),
+    "differences": Argument(differences_question, DISTINCT_OR_SHARED, least_clauses=_for_a_core),
     "cubes": Argument(cover_of, DISTINCT, least_clauses=_for_each_label),
     **{f"sat:{name}": _encoding(name) for name in ENCODINGS},
 }

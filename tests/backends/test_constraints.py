@@ -38,7 +38,7 @@ def test_every_adapter_agrees_with_enumeration(spec):
         assert (found, heard.upper_bound) == (optimum, optimum), case
 
 
-@pytest.mark.parametrize(("backend", "cases"), [("sat", CASES[::3])])
+@pytest.mark.parametrize(("backend", "cases"), [("sat", CASES[::3]), ("auto", CASES[1::5])])
 def test_optima_and_infeasibility_are_certified(backend, cases, tmp_path):
     statuses = set()
     for case in cases:

@@ -17,6 +17,7 @@ from scipy.spatial import Delaunay
 import cabp
 import support
 from adapters import ask, installed
+from benchmarks.soundness import Alone
 from cabp_backends.auto import heuristic, portfolio
 from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.auto.finders.climbing.moves import VIOLATED, Tuning
@@ -27,7 +28,6 @@ from cabp_backends.backend import DecisionBackend, OptimizingBackend
 from cabp_backends.job import Job
 from cabp_backends.registry import backend_names, get_backend
 from cabp_backends.solve import solve
-from cabp_backends.supervisor.incumbent import Incumbent
 from cabp_backends.supervisor.request import RunRequest
 from cabp_backends.supervisor.run import Run
 from cabp_core.settings import Settings
@@ -86,8 +86,8 @@ def test_models_shrink_with_the_labels():
 
 
 def test_what_counts_on_distinct_labels_is_refused(monkeypatch):
-    with pytest.raises(cabp.InputError, match=r"sat:hall .* shared labels"):
-        cabp.solve(nx.path_graph(5), "sat:hall", labels=3, shared=True)
+    with pytest.raises(cabp.InputError, match=r"sat:hall .* no holes"):
+        cabp.solve(nx.path_graph(5), "sat:hall", labels=3, no_hole=True)
     monkeypatch.setattr("cabp_backends.registry._plug_in", lambda _: UsesLowering)
     monkeypatch.setattr(UsesLowering, "knows_problems", True)
     with pytest.raises(cabp.InputError, match="shared labels"):
@@ -102,23 +102,6 @@ def test_auto_agrees_with_enumeration_and_certifies_it(tmp_path):
         assert case.value_of(list(result.labeling.values())) == result.value == case.optimum, case
         checked = cabp.verify(case.instance, tmp_path)
         assert (checked.evidence, checked.upper_bound) == ("checked", case.optimum), case
-
-
-class Alone:
-    """A reporter for one task, behind the supervisor's own checks."""
-
-    def __init__(self, model):
-        self.best, self.bounds = Incumbent(model, 0), []
-
-    def labeling(self, labels, source=""):
-        self.best.offer_labeling(labels, 1, source)
-
-    def bound(self, bound):
-        self.bounds.append(bound)
-        self.best.offer_bound(bound)
-
-    def standing(self):
-        return self.best.standing
 
 
 def test_each_method_alone_is_right_and_is_of_use():
@@ -170,6 +153,8 @@ def witnesses(model, rng):
         )
     for k in range(1, model.n):
         yield "sat:window", {"k": k, "symmetry": "dihedral", "anchors": rng.sample(range(n), 2)}
+        core = {"vertices": rng.sample(range(n), n - 1), "lemmas": []}
+        yield "differences", {"k": k, "symmetry": "dihedral", **core}
 
 
 def test_no_witness_proves_less_than_the_optimum():
@@ -202,12 +187,12 @@ def test_the_recolouring_kernel_keeps_its_tables_right(case):
     for edge, ends in enumerate(arena.graph.edges):
         for v, u in (ends, ends[::-1]):
             cost[v] += (
-                state.priority[edge] * state.penalty[size + np.arange(size) - state.position[u]]
+                state.priority[edge] * state.penalty[0, size + np.arange(size) - state.position[u]]
             )
     holes = case.no_hole * (size - len(set(state.position)))
     assert np.array_equal(state.cost, cost)
     assert state.counts[VIOLATED] == (arena.lengths(state.position) < k).sum() + holes
-    assert case.model.allows(state.position + 1)
+    assert case.model.allowed(symmetry=False)[range(len(cost)), state.position].all()
 
 
 @pytest.mark.parametrize(("p", "q"), [(3, 1), (7, 2), (8, 2), (11, 3)])

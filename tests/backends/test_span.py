@@ -9,7 +9,7 @@ import pytest
 
 import cabp
 import support
-from cabp_backends.span import Numbers
+from cabp_backends.span_steps import Numbers
 from problem_cases import Case
 
 SAMPLE = Path(__file__).parents[1] / "proofs" / "span_format_3"

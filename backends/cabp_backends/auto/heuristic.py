@@ -4,17 +4,26 @@ from collections.abc import Sequence
 from functools import partial
 from typing import ClassVar
 
-from cabp_backends.auto.finders import local_search
+from cabp_backends.auto.finders import first_fit, local_search
 from cabp_backends.auto.finders.local_search import PRELOADS, SHARING_PRELOADS
 from cabp_backends.auto.finders.shared import colourers
 from cabp_backends.auto.finders.structure import Lazy, products
 from cabp_backends.auto.glance import glance
-from cabp_backends.auto.provers import counting_bounds, shared_bounds
+from cabp_backends.auto.provers import counting_bounds, exact_formulas, shared_bounds
 from cabp_backends.auto.schedule import Method, share_time
 from cabp_backends.backend import Backend, Package
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
-from cabp_core.features import DISTINCT, DISTINCT_LABELS, SHARED, SHARING
+from cabp_core.features import (
+    DISTINCT,
+    DISTINCT_LABELS,
+    NARROWING,
+    OF_DISTANCES,
+    SHARED,
+    SHARING,
+    Feature,
+    Scope,
+)
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
 
@@ -24,17 +33,25 @@ _LONGEST_WARM_START_SECONDS = 10.0
 # Vertices times labels. A larger table of costs leaves the search to the other finders.
 _LARGEST_TABLE = 40_000_000
 
+# The local searches price weights and Apart. The other finders would only stumble over them.
+_SWAPS, _RECOLOURING = DISTINCT.also(OF_DISTANCES), SHARED.also(OF_DISTANCES)
+_ONLY_WEIGHTS = Scope(
+    frozenset({Feature.LINE, Feature.SPARE_LABELS, Feature.SHARED_LABELS}),
+    needs=frozenset({Feature.WEIGHTS}),
+)
+
 _finder = partial(Method, proves=False)
 COUNTING = (
-    Method("counting", counting_bounds.count, DISTINCT, share=10.0, brief=True),
-    Method("counting", shared_bounds.count, SHARED, share=10.0, brief=True),
+    Method("counting", counting_bounds.count, DISTINCT.also(NARROWING), share=10.0, brief=True),
+    Method("counting", shared_bounds.count, SHARED.also(NARROWING), share=10.0, brief=True),
 )
 _QUICK_FINDERS = (
-    _finder("start", local_search.begin, DISTINCT, 10.0, brief=True),
+    _finder("start", local_search.begin, _SWAPS, 10.0, brief=True),
     _finder(products.SOURCE, products.label_product, DISTINCT, 10.0, brief=True),
     _finder("greedy-colouring", colourers.colour_greedily, SHARED, 10.0, brief=True),
 )
 _LATER_FINDERS = (
+    _finder(first_fit.SOURCE, first_fit.fit_first, _ONLY_WEIGHTS, 1.0, brief=True),
     _finder("mesh", Lazy("meshes", "label_mesh"), DISTINCT, 4.0, preloads=PRELOADS),
     _finder("quotient", Lazy("quotients", "search_quotients"), DISTINCT, 0.5, preloads=PRELOADS),
     _finder("greedy", colourers.place, SHARED, 1.0, brief=True),
@@ -45,7 +62,7 @@ _LATER_FINDERS = (
 class Heuristic(Backend):
     name = "heuristic"
     paradigm = None
-    problem_features = DISTINCT_LABELS | SHARING
+    problem_features = DISTINCT_LABELS | SHARING | NARROWING
     summary = "compiled local search, with counting bounds"
     packages: ClassVar[tuple[Package, ...]] = (
         Package("numba", "numba"),
@@ -58,7 +75,7 @@ class Heuristic(Backend):
             raise InputError(f"{self.name} has no option {min(settings.options)!r}: it takes none")
 
     def methods(self, run: Run) -> list[Method]:
-        return with_searchers(run, COUNTING)
+        return with_searchers(run, [*COUNTING, *for_any_of(run)])
 
     def look_first(self, run: Run) -> None:
         """Try what is quicker than starting a process."""
@@ -70,7 +87,8 @@ class Heuristic(Backend):
         run.count(**size, build_seconds=0.0, probes=0)
         if not run.settings.iterations:
             self.look_first(run)
-        if run.model.shared and run.model.lowest_k == 1:
+        may_have_zero = run.model.shared or Feature.WEIGHTS in run.model.features
+        if may_have_zero and run.model.lowest_k == 1:
             run.best.offer_any_labeling()
         if failures := share_time(run, self.methods(run)):
             return Ending(failures[0].reason, "no method could go on")
@@ -79,17 +97,22 @@ class Heuristic(Backend):
         return Ending(StopReason.RANGE_EXHAUSTED, "the search found no labeling that is better")
 
 
+def for_any_of(run: Run) -> list[Method]:
+    """No local search knows `AnyOf`, so SAT is its finder, however large the formula."""
+    windows = partial(exact_formulas.decide_windows, certify=run.certify)
+    scope = Scope(Heuristic.problem_features, needs=frozenset({Feature.ANY_OF}))
+    return [Method("sat:window", windows, scope, share=4.0)]
+
+
 def with_searchers(run: Run, others: Sequence[Method]) -> list[Method]:
     """List the methods as they start. The searchers load slowly, so one of them starts early."""
     model, searchers = run.model, []
     for number in range(run.settings.threads):
         searcher = partial(_finder, local_search.SOURCE, share=0.5 if number else 1.0)
-        searchers.append(
-            searcher(partial(local_search.search, number), DISTINCT, preloads=PRELOADS)
-        )
+        searchers.append(searcher(partial(local_search.search, number), _SWAPS, preloads=PRELOADS))
         if model.placed * model.n <= _LARGEST_TABLE:
             task = partial(local_search.search_with_shared_labels, number)
-            searchers.append(searcher(task, SHARED, preloads=SHARING_PRELOADS))
+            searchers.append(searcher(task, _RECOLOURING, preloads=SHARING_PRELOADS))
     first = [each for each in searchers if each.share == 1]
     more = searchers[len(first) :]
     if run.settings.iterations:  # what the others find would depend on the clock

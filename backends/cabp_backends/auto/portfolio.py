@@ -3,17 +3,26 @@
 from functools import partial
 
 from cabp_backends.auto.exhaustive import search_exhaustively
-from cabp_backends.auto.heuristic import COUNTING, Heuristic, with_searchers
-from cabp_backends.auto.provers import colouring_ratios, counting_bounds, exact_formulas
+from cabp_backends.auto.heuristic import COUNTING, Heuristic, for_any_of, with_searchers
+from cabp_backends.auto.provers import colouring_ratios, cores, counting_bounds, exact_formulas
 from cabp_backends.auto.schedule import Method
 from cabp_backends.hall import attempt as hall
 from cabp_backends.hall.cubes import tasks as cubes
 from cabp_backends.supervisor.run import Run
-from cabp_core.features import DISTINCT, DISTINCT_ON_A_CYCLE, DISTINCT_ON_A_LINE, DISTINCT_OR_SHARED
+from cabp_core.features import (
+    DISTINCT,
+    DISTINCT_ON_A_CYCLE,
+    DISTINCT_ON_A_LINE,
+    DISTINCT_OR_SHARED,
+    NARROWING,
+    OF_DISTANCES,
+    Feature,
+)
 from cabp_models.model import Model
 
 # Splitting a refutation wastes work, so it waits for the other methods, and is for long runs.
 _SECONDS_BEFORE_CUBES, _SECONDS_BEFORE_RESUMING, _SHORTEST_RUN_FOR_CUBES = 15.0, 2.0, 60.0
+_SECONDS_FOR_DIFFERENCES_ALONE = 5.0
 
 
 class Auto(Heuristic):
@@ -29,25 +38,50 @@ class Auto(Heuristic):
     def methods(self, run: Run) -> list[Method]:
         if run.settings.iterations:  # a solver's labeling would depend on the clock
             return super().methods(run)
-        provers = _provers(run.certify, run.model.shared)
-        return with_searchers(run, [*COUNTING, *provers, *_cubes(run)])
+        provers = [*_differences(run), *COUNTING, *for_any_of(run), *_provers(run), *_cubes(run)]
+        return with_searchers(run, provers)
 
 
-def _provers(certify: bool, shared: bool) -> list[Method]:
+def _provers(run: Run) -> list[Method]:
     """Each share holds at a gap of 1. The first searcher has a share of 1."""
-    lemmas = partial(exact_formulas.decide_with_hall_lemmas, certify=certify)
-    windows = partial(exact_formulas.decide_windows, certify=certify)
-    ratios = partial(colouring_ratios.ask_about_colourings, certify=certify)
-    window_share, colouring_share = (0.4, 4.0) if shared else (1.0, 1.0)
-    near_the_end = partial(Method, share=30.0, widest_gap=0.05)
-    any_labels = partial(Method, scope=DISTINCT_OR_SHARED)
+    lemmas = partial(exact_formulas.decide_with_hall_lemmas, certify=run.certify)
+    # The arguments ignore weights, Apart and AnyOf, and so hold with them.
+    cycle, line = DISTINCT_ON_A_CYCLE.also(NARROWING), DISTINCT_ON_A_LINE.also(NARROWING)
+    distinct, near_the_end = DISTINCT.also(NARROWING), partial(Method, share=30.0, widest_gap=0.05)
     return [
-        near_the_end("weights", counting_bounds.weigh, DISTINCT_ON_A_CYCLE),
-        Method("independence", counting_bounds.count_independent_sets, DISTINCT, 4.0),
-        near_the_end("line-balance", counting_bounds.sweep_independent_sets, DISTINCT_ON_A_LINE),
-        any_labels("sat:window", windows, share=window_share, clauses=_window_size),
-        any_labels(colouring_ratios.SOURCE, ratios, share=colouring_share, clauses=_colouring_size),
+        near_the_end("weights", counting_bounds.weigh, cycle),
+        Method("independence", counting_bounds.count_independent_sets, distinct, 4.0),
+        near_the_end("line-balance", counting_bounds.sweep_independent_sets, line),
+        *_with_cadical(run),
         Method(hall.SOURCE, lemmas, DISTINCT, 3.0, preloads=hall.PRELOADS, clauses=_hall_size),
+    ]
+
+
+def _with_cadical(run: Run) -> list[Method]:
+    windows = partial(exact_formulas.decide_windows, certify=run.certify)
+    ratios = partial(colouring_ratios.ask_about_colourings, certify=run.certify)
+    exact, relaxed = DISTINCT_OR_SHARED.also(OF_DISTANCES), DISTINCT_OR_SHARED.also(NARROWING)
+    window_share, ratio_share = (0.4, 4.0) if run.model.shared else (1.0, 1.0)
+    method = partial(Method)
+    if Feature.WEIGHTS in run.model.features and not run.model.constraints.uses.at_least:
+        # Unless holes are forbidden, the differences say all that these do, and sooner.
+        window_share = ratio_share = 0.1
+        method = partial(Method, waits=_SECONDS_FOR_DIFFERENCES_ALONE)
+    return [
+        method("sat:window", windows, exact, window_share, clauses=_window_size),
+        method(colouring_ratios.SOURCE, ratios, relaxed, ratio_share, clauses=_colouring_size),
+    ]
+
+
+def _differences(run: Run) -> list[Method]:
+    """The Hall solver takes weights and Apart on cores, and on the whole graph for its lemmas."""
+    if not run.model.features & OF_DISTANCES:
+        return []
+    task = partial(cores.refute_cores, certify=run.certify)
+    method = partial(Method, hall.DIFFERENCES, share=3.0, preloads=hall.PRELOADS)
+    return [
+        method(task, DISTINCT_OR_SHARED.also(NARROWING)),
+        method(partial(task, whole=True), DISTINCT.also(NARROWING), clauses=_hall_size),
     ]
 
 

@@ -91,7 +91,8 @@ def share_time(run: Run, methods: Sequence[Method], seconds: float = math.inf) -
     run.expect_kernels()
     until = run.now() + seconds
     while accounts and (now := run.now()) < until:
-        gap = len(Standing(run.best.value, None, run.best.bound.value).undecided(run.model))
+        standing = Standing(run.best.value, run.best.labels, run.best.bound.value)
+        gap = len(standing.undecided(run.model))
         for account in list(accounts):
             account.settle(gap)
             if account.worker and gap == 0 and not account.method.proves:

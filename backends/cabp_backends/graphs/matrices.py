@@ -1,10 +1,10 @@
-"""A graph as a sparse matrix."""
+"""A graph as a sparse matrix, whose entries are its arcs."""
 
 from typing import Any
 
 import numpy as np
 
-from cabp_core.graph import Graph
+from cabp_core.graph import Graph, Ints
 
 
 def adjacency_matrix(graph: Graph) -> Any:
@@ -12,3 +12,8 @@ def adjacency_matrix(graph: Graph) -> Any:
 
     starts, targets = graph.adjacency
     return csr_array((np.ones(len(targets)), targets, starts), shape=(graph.n, graph.n))
+
+
+def edge_of_arc(graph: Graph) -> Ints:
+    """For each arc of `graph.adjacency`, its row of `graph.edges`."""
+    return (np.argsort(graph.edges.T[::-1].ravel(), kind="stable") % graph.m).astype(np.int32)

@@ -4,6 +4,7 @@ It refutes the formula of `cabp_proofs.formulas.hall` as a clause-learning SAT s
 never builds it. A label is kept as two bounds, not as n literals. Three *propagators* tighten the
 bounds: the edges' difference constraints, the learnt clauses, and Hall intervals, which stand for
 "all labels differ". The clause behind a tightening is generated only if a conflict asks for it.
+With shared labels there are no Hall intervals.
 
 The **trail** lists the tightenings in force, in the order in which they were made. Each *decision*
 opens a level, and level 0 is the *root*. An entry's **reason** names its propagator, with enough to
@@ -19,7 +20,7 @@ Invariants:
 2. Only the last entry of the trail can contradict an earlier one.
 3. A reason's literals held before its entry was made. So conflict analysis only moves backwards.
 4. When `propagate` finds no conflict, it is at a fixpoint. If every variable is then fixed, the
-   labels differ and meet every constraint.
+   labels meet every constraint.
 5. A clause watches its first two literals. At a fixpoint, neither is false unless the clause holds.
 6. Between two calls of `search` the trail is at the root, whose reasons are not needed again.
    Only then are clauses forgotten or moved.

@@ -28,7 +28,7 @@ def propagate(s: State) -> bool:
                 head = literal + s.views[view].head_offset
                 if s.heads[head] and not _visit_watchers(s, head, literal ^ NOT):
                     return False
-        for side in range(2):
+        for side in range(s.sides):
             if s.now.propagated == s.now.top and not _leave_full_intervals(s, side):
                 return False
         if s.now.propagated == s.now.top:

@@ -18,8 +18,6 @@ from cabp_backends.kernels.tables import borrowed
 
 OPEN, SATISFIED, REFUTED = range(3)
 _ROOT = np.arange(1)[0]  # numba would compile a function anew for a plain constant
-# How much of a variable's activity a conflict leaves. Less follows the latest conflicts closely.
-_DECAY = 0.95
 
 
 @kernel
@@ -35,7 +33,7 @@ def search(state: State, conflicts: int, watched: int) -> int:
         if not consistent:
             conflicts -= 1
             s.now.conflicts += 1
-            s.now.bump /= _DECAY
+            s.now.bump /= s.now.decay
             size = learn(s)
             if size == 0:
                 return REFUTED

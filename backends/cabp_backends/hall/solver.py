@@ -19,12 +19,16 @@ _RESTART_UNIT, _MOST_BETWEEN_RESTARTS = 30, 1000
 # Learnt clauses are halved at this number, which then grows. More propagate better, and slower.
 _FIRST_CLAUSES, _MORE_CLAUSES, _MOST_CLAUSES = 2000, 200, 100_000
 _LITERALS_IN_A_CLAUSE = 100
+# How much of a variable's activity a conflict leaves. Less follows the latest conflicts closely.
+_DECAY = 0.95
 
 
 class HallSolver:
-    """Decides a system of differences in which the labels must all differ."""
+    """Decides a system of differences."""
 
-    def __init__(self, system: Differences, seed: int = 0, most_logged_bytes: int = 0) -> None:
+    def __init__(
+        self, system: Differences, seed: int = 0, most_logged_bytes: int = 0, decay: float = _DECAY
+    ) -> None:
         self.trace, self._turn = Trace(most_logged_bytes), system.turn
         self.effort = 0
         """The effort grows with the time taken, but is the same in every run."""
@@ -36,7 +40,7 @@ class HallSolver:
         self._state = s = new_state(system, room, _LITERALS_IN_A_CLAUSE * room)
         self._counters = tally.Counters()
         tally.add(variables=len(s.variables), constraints=len(system.rows))
-        self._watched, self._clause_limit = 0, _FIRST_CLAUSES
+        self._watched, self._clause_limit, s.now.decay = 0, _FIRST_CLAUSES, decay
 
         # The first decisions are on the edges between vertices of high degree.
         degrees = np.bincount(system.rows[:, 1], minlength=s.placed)

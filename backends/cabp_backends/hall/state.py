@@ -144,6 +144,8 @@ class Counters:
     conflicts: int
     tightened: int
     restarts: int
+    decay: float
+    """A conflict leaves so much of each activity."""
     bump: float
     """What a conflict adds to an activity. It grows, so that older conflicts count for less."""
 
@@ -152,6 +154,8 @@ class State(NamedTuple):
     n: int
     placed: int
     """The number of vertices. There are n labels, counted from 0."""
+    sides: int
+    """Hall intervals are sought for lower and for upper bounds, or with shared labels never."""
     now: Counters
     bound: Literals
     """The strongest true literal of each view."""
@@ -197,6 +201,7 @@ def new_state(system: Differences, most_clauses: int, most_literals: int) -> Sta
     return State(
         n=n,
         placed=placed,
+        sides=2 if system.distinct else 0,
         now=_table(Counters, 1)[0],
         bound=bound,
         views=views,

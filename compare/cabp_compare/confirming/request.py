@@ -58,7 +58,8 @@ class Request(Task[Confirmation]):
             )
         variant = None if ":" in backend else solver.refuting_variant
         model = Model.of(instance, problem)
-        if variant and not get_backend(in_variant(backend, variant)).heeds(model):
+        # The refuting variant owes its strength to distinct labels.
+        if variant and (model.shared or not get_backend(in_variant(backend, variant)).heeds(model)):
             variant = None
         return cls(instance, backend, settings, value, labeling, problem=problem, variant=variant)
 

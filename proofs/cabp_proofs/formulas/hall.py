@@ -24,7 +24,7 @@ _ROWS_IN_A_BATCH = 64
 
 @dataclass(frozen=True)
 class Differences:
-    """A model without VERTICES. Switch j = 1..m says that edge j ascends from its first end."""
+    """A model without VERTICES. A *switch*, numbered from 1, chooses among some of the rows."""
 
     allowed: NDArray[np.bool_]
     """Whether vertex v may have label l."""
@@ -35,6 +35,8 @@ class Differences:
     """Label l of the model is called l - 1 + turn, modulo n."""
     cube: tuple[int, ...] = ()
     """Switches that are taken to be on, or if negative off."""
+    distinct: bool = True
+    """Whether the labels must all differ, which is what makes a lemma true."""
 
     @property
     def n(self) -> int:
@@ -55,6 +57,7 @@ def differences_of(
 ) -> Differences:
     """An edge's higher end is k or more above its lower one, and on a cycle at most n - k.
 
+    Switch j says that edge j ascends from its first end. Weights, Apart and AnyOf are left out.
     A cycle can be cut open anywhere, so its labels are first renamed `turn` places forwards. The
     first vertex of each pair in `ascending` then has the lower label.
     """
@@ -79,6 +82,7 @@ def hall_formula(
     """
     n, everyone = system.n, np.arange(len(system.allowed))
     ladder = system.at_least(everyone[:, None], np.arange(n + 1))
+    require(system.distinct or not lemmas, "a lemma counts on distinct labels")
     lemma_clauses = list(_lemma_clauses(system, lemmas))
     by_gap = {gap: system.rows[system.rows[:, 3] == gap] for gap in np.unique(system.rows[:, 3])}
     kept = np.ones(ladder.shape, dtype=bool)

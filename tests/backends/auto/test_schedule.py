@@ -39,7 +39,7 @@ class FakeRun:
     def __init__(self, threads=1, gap=1, loading=()):
         self.model = Model.maximising(Graph.from_edges(100, [(0, 1)]))
         self.settings, self.memory_cap_mb = Settings(threads=threads), 1000
-        self.best = SimpleNamespace(value=10, bound=SimpleNamespace(value=10 + gap))
+        self.best = SimpleNamespace(value=10, labels=None, bound=SimpleNamespace(value=10 + gap))
         self.started = self.clock = 0.0
         self.remarks, self.workers, self.busiest, self.loading = [], {}, 0, dict(loading)
 

@@ -1,13 +1,17 @@
-"""What the local search knows of a problem: the host, and which positions each vertex may take.
+"""What the finders know of a problem: the host, the allowed positions and the separations.
 
 A position is a label less one. Spare labels need nothing: the model's padding holds them.
 """
 
+from functools import cached_property
+
 import numpy as np
 
-from cabp_core.graph import Ints
+from cabp_core.features import OF_DISTANCES, Feature
+from cabp_core.graph import Graph, Ints
 from cabp_core.settings import Host
 from cabp_models.model import Model
+from cabp_proofs.formulas.separations import Separations
 
 # Restricted vertices times labels. Past this a start is not fitted, but replaced.
 _LARGEST_ASSIGNMENT = 30_000_000
@@ -16,10 +20,16 @@ _TURNS_TRIED = 16
 
 class Arena:
     def __init__(self, model: Model) -> None:
-        self.graph, self.widest, self._model = model.graph, model.widest, model
+        self.separations, self._model = Separations.of(model), model
         self.own_graph, self.size, self.shared = model.own_graph, model.n, model.shared
+        pairs, self.widest = self.separations.pairs, model.widest
+        self.graph = model.graph if pairs is self.own_graph else Graph(model.graph.n, pairs.edges)
+        """It has the padding, and an edge for each pair of `separations`."""
+        self.is_uniform = not model.features & OF_DISTANCES
+        """Whether every pair is an edge that needs k, and no more."""
         self.fewest_holders = model.constraints.uses.at_least
         """Each position must have so many vertices, which is 1 where holes are forbidden."""
+        self.is_weighted = Feature.WEIGHTS in model.features
         self.is_line = model.host is Host.LINE
         sets = model.label_sets(symmetry=False)
         rows = {labels: row for row, labels in enumerate(dict.fromkeys(sets.values()), 1)}
@@ -37,10 +47,26 @@ class Arena:
         return self.distance(position[self.graph.edges[:, 0]] - position[self.graph.edges[:, 1]])
 
     def value(self, position: Ints) -> int:
-        """The length of the shortest edge, or -1 if the positions leave a forbidden hole."""
+        """The positions' value, or -1 if they leave a forbidden hole or break an `Apart`."""
         if self.fewest_holders and not np.bincount(position, minlength=self.size).all():
             return -1
-        return int(self.lengths(position).min())
+        lengths, asked = self.lengths(position), self.separations
+        if self.is_uniform:
+            return int(lengths.min())
+        if (lengths < asked.at_least).any() or (lengths > asked.at_most).any():
+            return -1
+        is_edge = asked.weights > 0
+        return int((lengths[is_edge] // asked.weights[is_edge]).min())
+
+    @cached_property
+    def kinds(self) -> tuple[Ints, Ints]:
+        """Pairs that ask the same are of one kind. Returns a pair of each, and each pair's kind."""
+        if self.is_uniform:
+            return np.zeros(1, np.int32), np.zeros(self.graph.m, np.int32)
+        asked = self.separations
+        rows = np.column_stack([asked.weights, asked.at_least, asked.at_most])
+        _, examples, kind = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+        return examples.astype(np.int32), kind.ravel().astype(np.int32)
 
     def fit(self, position: Ints, rng: np.random.Generator) -> Ints:
         """Allowed, distinct positions near these, which are for a cycle, without the padding."""

@@ -3,6 +3,7 @@
 from itertools import count
 from typing import TYPE_CHECKING
 
+from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.auto.finders.offers import Offers
 from cabp_backends.auto.finders.starts import first_start
 from cabp_backends.job import Job, Reporter
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
 SOURCE = "local-search"
 PRELOADS = ("cabp_backends.auto.finders.distinct.warm",)
 SHARING_PRELOADS = ("cabp_backends.auto.finders.shared.warm",)
+# Kinds of edge times labels. A larger table of penalties leaves the search to the other finders.
+_MOST_PENALTIES = 10_000_000
 
 
 def begin(job: Job, report: Reporter) -> None:
@@ -25,22 +28,28 @@ def search(number: int, job: Job, report: Reporter) -> None:
     from cabp_backends.auto.finders.distinct.searcher import Searcher
 
     offers = Offers(job, report, SOURCE, number)
-    searcher = Searcher(offers.arena, offers.rng, offers.exact)
-    searcher.adopt(offers.fitted(first_start(offers.arena.own_graph, offers.rng)))
-    _run_rounds(searcher, job, report)
+    if _penalties_fit(arena := offers.arena):
+        searcher = Searcher(arena, offers.rng, offers.exact)
+        searcher.begin_with(arena.fit(first_start(arena.own_graph, offers.rng), offers.rng))
+        _run_rounds(searcher, job, report)
 
 
 def search_with_shared_labels(number: int, job: Job, report: Reporter) -> None:
     from cabp_backends.auto.finders.shared.searcher import SharingSearcher
 
     offers = Offers(job, report, SOURCE, number)
-    _run_rounds(SharingSearcher(offers.arena, offers.rng, offers.exact), job, report)
+    if _penalties_fit(offers.arena):
+        _run_rounds(SharingSearcher(offers.arena, offers.rng, offers.exact), job, report)
+
+
+def _penalties_fit(arena: Arena) -> bool:
+    return arena.is_uniform or len(arena.kinds[0]) * arena.size <= _MOST_PENALTIES
 
 
 def _run_rounds(searcher: "Climber", job: Job, report: Reporter) -> None:
     rounds = job.settings.iterations
     if job.hint is not None and not rounds:
-        searcher.offer(job.hint - 1)
+        searcher.begin_with(job.hint - 1)
     for _ in range(rounds) if rounds else count():
         if not rounds:
             standing = report.standing()

@@ -8,16 +8,17 @@ from cabp_backends.auto.finders.offers import Offers
 from cabp_backends.job import Job, Reporter
 from cabp_backends.supervisor.incumbent import crowding
 from cabp_backends.supervisor.run import Run
-from cabp_core.features import DISTINCT_OR_SHARED
+from cabp_core.features import DISTINCT_OR_SHARED, NARROWING
 from cabp_core.graph import Ints
 
-SCOPE = DISTINCT_OR_SHARED
+SCOPE = DISTINCT_OR_SHARED.also(NARROWING)
 # An edge at the value costs this much. The next distance costs a tenth, and the rest fade away.
 _TIGHT = 10_000
 _FORBIDDEN = 1 << 40
 _MOVES_A_VERTEX = 300
 _MOST_MOVES = 500_000
 _TEMPERATURES = 12
+_FRUITLESS_TRIALS = 3000
 _FRUITLESS_ROUNDS, _FRUITLESS_PASSES = 40, 2
 
 
@@ -25,6 +26,8 @@ def polish(run: Run) -> None:
     """Polish until nothing is gained. Raises `RunOver` at a limit of the run."""
     run.stop_all()
     task, preloads = (spread_shared, ()) if run.model.shared else (spread_out, PRELOADS)
+    if run.model.features & NARROWING:
+        task, preloads = spread_by_trial, ()
     if not SCOPE.covers(run.model.features):
         return
     if preloads:
@@ -72,6 +75,27 @@ def spread_shared(job: Job, report: Reporter) -> None:
         if crowding(job.model, position + 1) < crowding(job.model, best):
             best, fruitless = position + 1, 0
             offers.exact(position)
+
+
+def spread_by_trial(job: Job, report: Reporter) -> None:
+    """The model itself judges each random move, so this is slow, and right for any constraint."""
+    model, labels, fruitless = job.model, report.standing().labels, 0
+    assert labels is not None
+    rng, best = np.random.default_rng(job.settings.seed), crowding(model, labels)
+    while fruitless < _FRUITLESS_TRIALS:
+        fruitless += 1
+        values = model.edge_values(labels)
+        edge = (values + rng.exponential(size=len(values))).argmin()  # as a rule, a tight one
+        v, label = model.own_graph.edges[edge, rng.integers(2)], rng.integers(model.n) + 1
+        tried = labels.copy()
+        if not model.shared:
+            tried[labels == label] = labels[v]
+        tried[v] = label
+        if (found := crowding(model, tried)) <= best and model.allows(tried):
+            if found < best:
+                fruitless = 0
+                report.labeling(tried, "polish")
+            labels, best = tried, found
 
 
 def _penalties(arena: Arena, best: Ints) -> np.ndarray:

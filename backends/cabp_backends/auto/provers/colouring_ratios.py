@@ -15,6 +15,7 @@ from cabp_backends.auto.finders.shared.colours import Core, ratio_for, simplest_
 from cabp_backends.graphs.cliques import large_clique, pinned_clique
 from cabp_backends.job import Job, Reporter
 from cabp_backends.solvers.sat.attempt import Attempt
+from cabp_core.features import SHARED
 from cabp_core.settings import Host
 from cabp_proofs.questions import colouring_question
 
@@ -34,18 +35,19 @@ def ask_about_colourings(job: Job, report: Reporter, *, certify: bool) -> None:
     simplest = partial(simplest_ratio, most_colours=most, whole=model.host is Host.LINE)
     offers, hair = Offers(job, report, SOURCE), Fraction(1, n * n)
     impossible, possible = len(clique) - hair, Fraction(n + 1)
+    gives_labelings = SHARED.covers(model.features)
     attempts: dict[Fraction, tuple[Attempt, Core]] = {}
 
     def spent(ratio: Fraction) -> float:
         return attempts[ratio][0].seconds if ratio in attempts else 0.0
 
-    while gap := (standing := report.standing()).undecided(model):
+    while (gap := (standing := report.standing()).undecided(model)) and gap[-1] > 0:
         useless = max(impossible, Fraction(n, gap[-1]) - hair)
         possible = min(possible, Fraction(n, standing.value)) if standing.value else possible
         if (ratio := simplest(useless, possible)) is None:
             return
         options = [ratio]
-        if model.shared:  # the simplest that would raise the value
+        if gives_labelings:  # the simplest that would raise the value
             enough = min(possible, ratio_for(offers.arena, gap[0]) + hair)
             options[:0] = filter(None, [simplest(impossible, enough)])
         # While the simplest is stuck, a lower ratio may be refuted for a smaller gain.
@@ -58,7 +60,7 @@ def ask_about_colourings(job: Job, report: Reporter, *, certify: bool) -> None:
             core = Core(graph, ratio)
             if core.graph is None:
                 possible = ratio
-                if model.shared:
+                if gives_labelings:
                     offer_colouring(offers, core.extended(), p)
                 continue
             within = core.vertices if len(core.vertices) < graph.n else None
@@ -68,7 +70,7 @@ def ask_about_colourings(job: Job, report: Reporter, *, certify: bool) -> None:
         match attempt.step():
             case True:
                 possible = ratio
-                if model.shared:
+                if gives_labelings:
                     chosen = np.reshape(attempt.assignment()[: len(core.vertices) * p], (-1, p))
                     offer_colouring(offers, core.extended(chosen.argmax(axis=1).tolist()), p)
             case False:

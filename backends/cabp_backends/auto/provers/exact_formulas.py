@@ -62,7 +62,8 @@ def _work_on_both_ends(
     def standing() -> Standing:
         theirs, ours = report.standing(), own.standing()
         bound = min(theirs.upper_bound, ours.upper_bound)
-        return Standing(max(theirs.value, ours.value), None, bound)
+        best = max(theirs, ours, key=lambda each: (each.value, each.labels is not None))
+        return Standing(best.value, best.labels, bound)
 
     def step(probe: Job, _: Event) -> None:
         k, gap = probe.model.k, standing().undecided(job.model)

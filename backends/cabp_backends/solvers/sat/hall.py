@@ -5,7 +5,7 @@ from cabp_backends.job import Job, Reporter
 from cabp_backends.solvers.sat.backend import Sat
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
-from cabp_core.features import DISTINCT_LABELS
+from cabp_core.features import DISTINCT_LABELS, OF_DISTANCES, Feature
 from cabp_core.labeling import Labels
 from cabp_core.settings import Settings
 from cabp_models.model import Model
@@ -15,7 +15,8 @@ from cabp_proofs.bound import Bound
 class SatHall(Sat):
     # Each k has its own process, which would otherwise import igraph anew.
     preloads = (*hall.PRELOADS, "igraph")
-    problem_features = DISTINCT_LABELS  # Its lemmas count on distinct labels.
+    # Differences cannot say that every label is used, or that one of several things holds.
+    problem_features = DISTINCT_LABELS | OF_DISTANCES | {Feature.SHARED_LABELS}
 
     def check_settings(self, settings: Settings) -> None:
         if settings.options not in ({}, self.paper_options):

@@ -25,7 +25,7 @@ _REWARD_WITHOUT_A_START = 0.3
 _FIRST_CLIMB_NANOSECONDS = 1.5e8
 _SHARE_OF_ALL_WORK = 0.1
 # A climb ends after this many steps without fewer violated edges, times a term of Luby's sequence.
-_PATIENCE = 20_000
+_PATIENCE, _PATIENCE_WITH_WEIGHTS = 20_000, 200_000
 _STEPS_AT_ONCE = 2500
 
 Recipe = tuple[Callable[[], Ints | None], Tuning]
@@ -44,11 +44,13 @@ class Climber(ABC):
         self._graph, self._moves, self._recipes = arena.own_graph, moves, recipes
         self._near_the_best: list[Callable[[], Ints | None]] = [self._from_best]
         self.best = np.arange(arena.graph.n, dtype=np.int32)
-        self.value = 0
+        self.value = 0 if arena.is_uniform else -1
+        """Below 0, the next aim is a labeling that meets every `Apart`."""
         self.highest_k = arena.widest
         self.steps = 0
         self._work = self._all_work = 0.0
         self._rounds = 0
+        self._patience = _PATIENCE_WITH_WEIGHTS if arena.is_weighted else _PATIENCE
         self._shortfalls: list[int] = []
         """The fewest violated edges of each failed round at the present value, sorted."""
 
@@ -59,6 +61,12 @@ class Climber(ABC):
             return False
         self.best, self.value, self._shortfalls = position.copy(), value, []
         return True
+
+    def begin_with(self, position: Ints) -> None:
+        """Climb from these positions, unless better ones are known. They need not be a labeling."""
+        if self._arena.value(position) >= self.value:
+            self.best = position.copy()
+        self.offer(position)
 
     def run_round(self) -> None:
         self._rounds += 1
@@ -88,7 +96,7 @@ class Climber(ABC):
         enough = self._work + allowance + 10 * self._moves.nanoseconds_to_begin
         while self.value < highest and self._work < enough:
             k = min(highest, self.value + stride)
-            patience = _PATIENCE * luby(self._rounds) if stride == 1 else _STEPS_AT_ONCE
+            patience = self._patience * luby(self._rounds) if stride == 1 else _STEPS_AT_ONCE
             if (shortfall := self._mend(start, k, tuning, patience, enough)) == 0:
                 self.offer(self._moves.state.position)
                 start, stride = self.best, 2 * stride

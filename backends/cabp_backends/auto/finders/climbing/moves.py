@@ -13,19 +13,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cabp_backends.auto.finders.arena import Arena
+from cabp_backends.graphs.matrices import edge_of_arc
 from cabp_backends.kernels.compiling import Dice, kernel, new_dice, step, zeros
 from cabp_backends.kernels.tables import borrowed
 from cabp_core.graph import Ints
 
 # The entries of a state's `counts`.
-VIOLATED, FEWEST_VIOLATED, RAISES, RAISES_BEFORE_FADING, TOP_PRIORITY, K, HOLE_PENALTY = range(7)
+VIOLATED, FEWEST_VIOLATED, RAISES, RAISES_BEFORE_FADING, TOP_PRIORITY, HOLE_PENALTY = range(6)
 # This keeps a row of the table within 32 bits whatever the priorities do.
 LARGEST_COST = 2**28
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """An edge that is d short of k has the penalty `flat + min(d, steepest)`."""
+    """An edge that is d too short, or too long, has the penalty `flat + min(d, steepest)`."""
 
     flat: int
     steepest: int
@@ -41,8 +42,12 @@ class State(NamedTuple):
     position: Ints
     holder: Ints
     """With distinct labels, the vertex at each position. With shared ones, how many are there."""
+    kind: Ints
+    """Edges of one kind ask for the same lengths."""
+    limits: Ints
+    """The shortest and the longest length that each kind allows."""
     penalty: Ints
-    """An edge's penalty stands at the number of positions plus the difference of its ends."""
+    """In its kind's row, an edge's is at the number of positions plus its ends' difference."""
     priority: Ints
     cost: Ints
     """Entry [v, p] is the cost of v's edges if v were at p. Without a table it has no columns."""
@@ -68,14 +73,17 @@ class Moves(ABC):
     def __init__(self, arena: Arena, rng: np.random.Generator, columns: int) -> None:
         graph, size, self._arena = arena.graph, arena.size, arena
         n, m = graph.n, graph.m
+        self._examples, kind = arena.kinds
         demands = m + size if arena.shared else m
         self.state = State(
             *graph.adjacency,
-            (np.argsort(graph.edges.T[::-1].ravel(), kind="stable") % m).astype(np.int32),
+            edge_of_arc(graph),
             graph.edges,
             position=zeros(n),
             holder=zeros(size),
-            penalty=zeros(2 * size),
+            kind=kind,
+            limits=zeros(len(self._examples), 2),
+            penalty=zeros(len(self._examples), 2 * size),
             priority=zeros(demands),
             cost=zeros(n, columns),
             own_cost=zeros(0 if arena.shared else columns),
@@ -92,16 +100,20 @@ class Moves(ABC):
 
     def begin(self, position: Ints, k: int, tuning: Tuning) -> None:
         state, arena, counts = self.state, self._arena, self.state.counts
-        short = k - arena.distance(np.arange(-arena.size, arena.size))
-        state.penalty[:] = np.where(short > 0, tuning.flat + np.minimum(short, tuning.steepest), 0)
+        state.limits[:, 0] = np.minimum(arena.separations.nearest(k)[self._examples], arena.size)
+        state.limits[:, 1] = arena.separations.at_most[self._examples]
+        lengths = arena.distance(np.arange(-arena.size, arena.size, dtype=np.int32))
+        miss = np.maximum(state.limits[:, :1] - lengths, lengths - state.limits[:, 1:])
+        miss[:, 0] = 0  # no two positions differ by their number
+        state.penalty[:] = np.where(miss > 0, tuning.flat + np.minimum(miss, tuning.steepest), 0)
         state.position[:] = position
         if arena.shared:
             state.holder[:] = np.bincount(position, minlength=arena.size)
         else:
             state.holder[position] = np.arange(arena.size)
         state.cost[:], state.priority[:], state.slot[:], counts[:] = 0, 0, -1, 0
-        dearest_vertex = int(arena.graph.degrees.max()) * int(state.penalty.max())
-        counts[K], counts[TOP_PRIORITY] = k, max(1, LARGEST_COST // dearest_vertex)
+        dearest_vertex = int(arena.graph.degrees.max()) * int(state.penalty.max(initial=1))
+        counts[TOP_PRIORITY] = max(1, LARGEST_COST // dearest_vertex)
         counts[RAISES_BEFORE_FADING] = max(1, int(tuning.memory * len(state.priority)))
         counts[HOLE_PENALTY] = arena.fewest_holders * (tuning.flat + min(1, tuning.steepest))
         _fill(state)
@@ -126,15 +138,21 @@ def _fill(arrays: State) -> None:
 
 
 @step
+def penalties_of(state: State, edge: int) -> Ints:
+    row: Ints = state.penalty[state.kind[edge]]
+    return row
+
+
+@step
 def move(state: State, v: int, to: int) -> None:
     """Put v at a position, and bring the books on its edges up to date."""
     size, was = len(state.holder), state.position[v]
-    penalty, before, after = state.penalty, size - was, size - to
+    before, after = size - was, size - to
     state.position[v] = to
     _note_own_cost(state, v)
     for arc in range(state.starts[v], state.starts[v + 1]):
         u, edge = state.targets[arc], state.edge_of_arc[arc]
-        row, priority = state.cost[u], state.priority[edge]
+        row, priority, penalty = state.cost[u], state.priority[edge], penalties_of(state, edge)
         for p in range(len(row)):
             row[p] += priority * (penalty[after + p] - penalty[before + p])
         _note_own_cost(state, u)
@@ -172,11 +190,12 @@ def _add_priority(state: State, demand: int, extra: int) -> None:
     if demand >= len(state.edges):
         file_position(state, demand - len(state.edges))
         return
+    penalty = penalties_of(state, demand)
     for end in range(2):
         v, u = state.edges[demand][end], state.edges[demand][1 - end]
         row, first = state.cost[v], len(state.holder) - state.position[u]
         for p in range(len(row)):
-            row[p] += np.int32(extra) * state.penalty[first + p]
+            row[p] += np.int32(extra) * penalty[first + p]
         _note_own_cost(state, v)
 
 
@@ -189,7 +208,7 @@ def _note_own_cost(state: State, v: int) -> None:
 @step
 def _file_edge(state: State, edge: int) -> None:
     gap = state.position[state.edges[edge][0]] - state.position[state.edges[edge][1]]
-    _file(state, edge, state.penalty[len(state.holder) + gap] > 0)
+    _file(state, edge, penalties_of(state, edge)[len(state.holder) + gap] > 0)
 
 
 @step

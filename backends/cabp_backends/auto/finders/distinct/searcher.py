@@ -50,7 +50,7 @@ class Searcher(Climber):
                 (self._from_random, _DENSER),
                 (self._from_best, _TRIANGULATED),
                 (self._from_spectrum, _TRIANGULATED),
-                (self._from_annealing, _TREES),
+                (self._from_annealing if arena.is_uniform else self._from_best, _TREES),
                 (self._from_random, _VERY_DENSE),
                 (self._from_best, _DENSEST),
             ],

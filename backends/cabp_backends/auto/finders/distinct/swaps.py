@@ -38,8 +38,8 @@ def _search(arrays: State, steps: int) -> int:
         edge = state.violated[roll(state.dice, state.counts[VIOLATED])]
         end = roll(state.dice, 2)
         v, other = state.edges[edge][end], state.edges[edge][1 - end]
-        change, partner = _best_swap(state, v, other)
-        others_change, others_partner = _best_swap(state, other, v)
+        change, partner = _best_swap(state, edge, v, other)
+        others_change, others_partner = _best_swap(state, edge, other, v)
         if others_change < change:
             v, change, partner = other, others_change, others_partner
         if change <= 0:
@@ -52,18 +52,19 @@ def _search(arrays: State, steps: int) -> int:
 
 
 @step
-def _best_swap(state: State, v: int, other_end: int) -> tuple[int, int]:
+def _best_swap(state: State, edge: int, v: int, other_end: int) -> tuple[int, int]:
     """The least change in cost that a swap of v can make, and a partner that makes it."""
     if len(state.own_cost) == 0:
-        return _best_sampled_swap(state, v, other_end)
+        return _best_sampled_swap(state, edge, v, other_end)
     position, cost, change, own = state.position, state.cost, state.change, state.own_cost
     n, here, row = len(position), position[v], cost[v]
     for u in range(n):
         change[u] = row[position[u]] + cost[u][here] - own[u]
     for arc in range(state.starts[v], state.starts[v + 1]):
         # The table has put the two on one position, but their own edge keeps its length.
-        u, priority = state.targets[arc], state.priority[state.edge_of_arc[arc]]
-        change[u] += 2 * priority * (state.penalty[n + here - position[u]] - state.penalty[n])
+        u, shared_edge = state.targets[arc], state.edge_of_arc[arc]
+        priority, penalty = state.priority[shared_edge], moves.penalties_of(state, shared_edge)
+        change[u] += 2 * priority * (penalty[n + here - position[u]] - penalty[n])
     change[v] = change[other_end] = 4 * LARGEST_COST
     if len(state.masks) > 1:
         for u in range(n):
@@ -80,16 +81,17 @@ def _best_swap(state: State, v: int, other_end: int) -> tuple[int, int]:
 
 
 @step
-def _best_sampled_swap(state: State, v: int, other_end: int) -> tuple[int, int]:
+def _best_sampled_swap(state: State, edge: int, v: int, other_end: int) -> tuple[int, int]:
     """Half of the sample mends the edge. The rest is near v, where a tight labeling can give."""
-    n, k, here = len(state.position), state.counts[moves.K], state.position[v]
-    # The positions far from another follow it by k. On a line they may run to either end.
-    far = n - 2 * k + 1 if state.penalty[1] > 0 or 2 * k < n - n // 8 else n - k
-    reach = min(far, k)
+    n, here, limits = len(state.position), state.position[v], state.limits[state.kind[edge]]
+    nearest, furthest = max(1, limits[0]), limits[1]
+    lengths = max(1, furthest - nearest + 1)
+    reach = min(2 * lengths, nearest)
     least, partner, now = 1, v, _cost_at(state, v, here, v)
     for sample in range(_SAMPLED_SWAPS):
         if sample % 2:
-            there = (state.position[other_end] + k + roll(state.dice, far)) % n
+            length = nearest + roll(state.dice, lengths)
+            there = (state.position[other_end] + (length if sample % 4 == 1 else n - length)) % n
         else:
             there = (here + n - reach + roll(state.dice, 2 * reach + 1)) % n
         u = state.holder[there]
@@ -112,7 +114,7 @@ def _cost_at(state: State, v: int, place: int, partner: int) -> int:
     """The cost of v's edges once it has swapped with `partner`, who is at `place`."""
     n, cost = len(state.position), 0
     for arc in range(state.starts[v], state.starts[v + 1]):
-        u = state.targets[arc]
+        u, edge = state.targets[arc], state.edge_of_arc[arc]
         other_place = state.position[v if u == partner else u]
-        cost += state.priority[state.edge_of_arc[arc]] * state.penalty[n + place - other_place]
+        cost += state.priority[edge] * moves.penalties_of(state, edge)[n + place - other_place]
     return cost

@@ -22,6 +22,8 @@ _GRADED = Tuning(flat=0, steepest=1000, memory=0.5)  # keeps a start's structure
 _MIXED = Tuning(flat=8, steepest=1000, memory=0.3)
 _FLAT = Tuning(flat=1, steepest=0, memory=0.3)
 _FORGETFUL = Tuning(flat=1, steepest=0, memory=0.025)  # for dense graphs
+_LONG_MEMORY = Tuning(flat=6, steepest=1000, memory=2.0)  # for weights
+_LONG_MEMORY_CAPPED = Tuning(flat=4, steepest=4, memory=2.0)
 # A search with few colours takes quicker steps than one with many labels.
 _FINEST_COLOURS = 6
 _COLOURING_STEPS = 30_000
@@ -33,6 +35,8 @@ class SharingSearcher(Climber):
         self, arena: Arena, rng: np.random.Generator, on_improvement: Callable[[Ints], None]
     ) -> None:
         recipes: list[Recipe] = [(self._from_colouring, _FLAT), (self._from_best, _MIXED)]
+        if arena.is_weighted:  # a colouring knows nothing of weights
+            recipes = [(self._from_best, _LONG_MEMORY), (self._from_random, _LONG_MEMORY_CAPPED)]
         if arena.fewest_holders:
             recipes += [
                 (self._from_levels, _GRADED),
@@ -41,9 +45,10 @@ class SharingSearcher(Climber):
                 (self._from_spectrum, _MIXED),
                 (self._from_best, _GRADED),
             ]
-        recipes += [(self._from_best, _FORGETFUL), (self._from_random, _MIXED)]
+        if not arena.is_weighted:
+            recipes += [(self._from_best, _FORGETFUL), (self._from_random, _MIXED)]
         super().__init__(arena, rng, on_improvement, Recolouring(arena, rng), Bandit(recipes))
-        self._core = cache(partial(colours.Core, arena.graph))
+        self._core = cache(partial(colours.Core, self._graph))
         self._colours = colours.greedy_colouring(self._graph, rng)
         self._ratio = Fraction(int(self._colours.max()) + 1)
         self._misses = 0
