@@ -2,7 +2,6 @@
 
 import os
 import sys
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, MappingView, Sequence
 from contextlib import ExitStack
@@ -15,6 +14,7 @@ from cabp.keywords import SettingsKeywords, SolveKeywords, problem_in, spelled_o
 from cabp.preparing import logging_compilation
 from cabp.reading import GraphLike, PathLike, notify, read_graph
 from cabp_backends.registry import BackendLike, spec_of
+from cabp_backends.supervisor.processes.janitor import scratch_folder
 from cabp_compare.certificates.of_runs import check_certificates
 from cabp_compare.plan.columns import PlannedColumn
 from cabp_compare.plan.selection import select_instances
@@ -118,7 +118,7 @@ def compare(
         live=progress is True,
     )
     with ExitStack() as scratch:
-        folder = out or scratch.enter_context(tempfile.TemporaryDirectory(prefix="cabp-"))
+        folder = out or scratch.enter_context(scratch_folder())
         conductor = Conductor(request, Path(folder), audience)
         return conductor.run(cancel or Event(), writes_outputs=bool(out))
 

@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -32,21 +32,42 @@ def make_folder(path: Path) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A draft to write, with the same suffix, which replaces `path` only once it is whole."""
-    with _naming(path):
-        if _is_stream(path):
-            yield path
-            return
-        target = _target(path)
-        draft = target.with_name(f".{uuid.uuid4().hex}{path.suffix}")
+    with replacing_together([path]) as [draft]:
+        yield draft
+
+
+@contextmanager
+def replacing_together(paths: Sequence[Path]) -> Iterator[list[Path]]:
+    """A draft for each path. None replaces its file until all are whole, and then in this order."""
+    with _naming(paths[-1]):
+        drafts = {
+            path: _target(path).with_name(f".{uuid.uuid4().hex}{path.suffix}")
+            for path in paths
+            if not _is_stream(path)
+        }
         try:
-            yield draft
-            with draft.open("ab") as whole:
-                os.fsync(whole.fileno())  # Otherwise a power cut could leave neither version.
-            with suppress(OSError):  # The file may be new, or the disk may have no permissions.
-                shutil.copymode(target, draft)
-            draft.replace(target)
+            yield [drafts.get(path, path) for path in paths]
+            for path, draft in drafts.items():
+                with draft.open("ab") as whole:
+                    os.fsync(whole.fileno())  # Otherwise a power cut could leave neither version.
+                with suppress(OSError):  # The file may be new, or the disk may have no permissions.
+                    shutil.copymode(path, draft)
+            for path, draft in drafts.items():
+                draft.replace(_target(path))
         finally:
-            draft.unlink(missing_ok=True)
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+
+
+def copy_into(folder: Path, source: Path) -> None:
+    """Copy all the files below `source`, or none. Those at its top arrive last."""
+    files = [path.relative_to(source) for path in source.rglob("*") if path.is_file()]
+    files.sort(key=lambda path: -len(path.parts))
+    for parent in {path.parent for path in files}:
+        make_folder(folder / parent)
+    with replacing_together([folder / path for path in files]) as drafts:
+        for path, draft in zip(files, drafts, strict=True):
+            shutil.copyfile(source / path, draft)
 
 
 def write_text(path: Path, text: str) -> None:

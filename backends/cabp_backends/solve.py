@@ -16,7 +16,6 @@ from cabp_backends.running import Outcome, run_backend
 from cabp_backends.supervisor import dask
 from cabp_backends.supervisor.log import Log, open_log
 from cabp_backends.supervisor.request import OnCompiling, Progress, RunRequest
-from cabp_backends.supervisor.run import Ending
 from cabp_backends.supervisor.secrets import shown
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
@@ -27,9 +26,10 @@ from cabp_core.result import Cause, Result, Status, StopReason
 from cabp_core.settings import Settings
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound, trivial_bound
-from cabp_proofs.certificate import write_certificate
+from cabp_proofs.certificate import outranks, write_certificate
 from cabp_proofs.limits import proof_limit_bytes
 
+KEPT_CERTIFICATE = "the earlier certificate says more, so it is kept"
 LOST_TIME = "compiling took some of the time: `cabp prepare` does it once for all"
 
 
@@ -115,7 +115,10 @@ def carry_out(
             causes=outcome.causes,
             statistics=outcome.statistics,
         )
-        if request.certificate and (result.status is not Status.UNKNOWN or certify_bound_alone):
+        has_news = result.status is not Status.UNKNOWN or certify_bound_alone
+        if request.certificate and outranks(request.certificate, result.to_json()):
+            result = replace(result, message=f"{result.message}; {KEPT_CERTIFICATE}")
+        elif request.certificate and has_news:
             bound = best.bound
             if not solver.vouches_for_proofs(request.settings):
                 bound, remark = _vetted(bound, request)
@@ -123,8 +126,8 @@ def carry_out(
             try:
                 write_certificate(request.certificate, instance, result, bound)
             except InputError as error:  # A full disk must not cost the result.
-                result = replace(result, stop_reason=StopReason.ERROR, message=str(error))
-                outcome = replace(outcome, ending=Ending(StopReason.ERROR, str(error)))
+                if not certify_bound_alone:  # A span goes on, and misses the file at its end.
+                    result = replace(result, stop_reason=StopReason.ERROR, message=str(error))
     if log:
         log.say(
             f"the run ends as {result.stop_reason} after {result.seconds:.2f} s: {result.message}"

@@ -4,10 +4,12 @@ import gzip
 import hashlib
 import json
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from cabp_core.graph import Instance
-from cabp_core.output import make_folder, replacing, write_text
+from cabp_core.output import make_folder, replacing_together
 from cabp_core.result import Result
 from cabp_proofs.bound import Bound
 
@@ -15,14 +17,7 @@ INDEX, PROOF = "certificate.json", "proof.drat.gz"
 
 
 def write_certificate(folder: Path, instance: Instance, result: Result, bound: Bound) -> None:
-    make_folder(folder)
-    if bound.proof is not None:
-        with (
-            replacing(folder / PROOF) as draft,
-            bound.proof.open("rb") as source,
-            gzip.open(draft, "wb", compresslevel=1) as target,
-        ):
-            shutil.copyfileobj(source, target)
+    """If it cannot be written whole, a certificate that was in the folder stays as it was."""
     index = result.to_json() | {
         "certificate_format": result.problem.format,
         "witness": bound.witness,
@@ -31,9 +26,41 @@ def write_certificate(folder: Path, instance: Instance, result: Result, bound: B
     }
     if not result.problem.is_plain:
         index["problem_sha256"] = problem_digest(result)
-    write_text(folder / INDEX, json.dumps(index) + "\n")
+    make_folder(folder)
+    names = [INDEX] if bound.proof is None else [PROOF, INDEX]
+    with replacing_together([folder / name for name in names]) as drafts:
+        drafts[-1].write_text(json.dumps(index) + "\n", newline="")
+        if bound.proof is not None:
+            with (
+                bound.proof.open("rb") as source,
+                gzip.open(drafts[0], "wb", compresslevel=1) as target,
+            ):
+                shutil.copyfileobj(source, target)
     if bound.proof is None:
         (folder / PROOF).unlink(missing_ok=True)  # It belonged to the certificate just replaced.
+
+
+def outranks(folder: Path, answer: Mapping[str, Any]) -> bool:
+    """Whether the folder's certificate should stay, though a run has this answer, as JSON.
+
+    It stays if the run has nothing to certify, or if it settles a question that the run gave up.
+    """
+    try:
+        stored = json.loads((folder / INDEX).read_bytes())
+        if answer["status"] == "unknown":
+            return bool(stored["status"] != "unknown")
+        if answer["status"] != "feasible" or answer["stop_reason"] not in ("interrupted", "error"):
+            return False
+        return stored["status"] == "optimal" and _question(stored) == _question(answer)
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return False
+
+
+def _question(answer: Mapping[str, Any]) -> tuple[object, ...]:
+    problem = answer.get("problem")
+    if "distance" in answer:  # A span's number of labels is part of its answer.
+        problem = {**answer["problem"], "labels": None}
+    return answer["graph_sha256"], answer.get("distance"), problem
 
 
 def problem_digest(result: Result) -> str:

@@ -3,7 +3,6 @@
 import argparse
 import shutil
 import sys
-import tempfile
 from pathlib import Path
 
 from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graph
@@ -36,8 +35,10 @@ def run(args: argparse.Namespace) -> int:
         check_outputs([args.output], inputs=[args.graph, *problem_files(args)])
         _export(args, args.output)
         return ExitCode.DONE
-    with tempfile.TemporaryDirectory() as folder:
-        _export(args, path := Path(folder, "model"))
+    from cabp_backends.supervisor.processes.janitor import scratch_folder
+
+    with scratch_folder() as folder:
+        _export(args, path := folder / "model")
         with path.open("rb") as model:
             shutil.copyfileobj(model, sys.stdout.buffer)
     return ExitCode.DONE

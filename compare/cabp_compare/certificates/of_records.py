@@ -2,7 +2,6 @@
 
 import gzip
 import math
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from cabp_backends.hall.attempt import SOURCE as HALL
 from cabp_backends.hall.attempt import HallAttempt
 from cabp_backends.solve import blank_result
 from cabp_backends.solvers.sat.attempt import Attempt
+from cabp_backends.supervisor.processes.janitor import scratch_folder
 from cabp_core.errors import CabpError, VerificationError
 from cabp_core.graph import Instance
 from cabp_core.output import make_folder
@@ -50,11 +50,11 @@ def write_record_certificate(
             write_certificate(folder, ordered, _as_result(instance, record), bound)
         return
     bound = Bound(record.upper_bound, record.bound_source, host=record.host)
-    with tempfile.TemporaryDirectory(prefix="cabp-") as scratch:
+    with scratch_folder() as scratch:
         if witness:
             bound = replace(bound, witness=witness.argument)
         if witness and witness.proof:
-            proof = Path(scratch, "proof.drat")
+            proof = scratch / "proof.drat"
             proof.write_bytes(gzip.decompress(witness.proof))
             bound = replace(bound, proof=proof)
         write_certificate(folder, ordered, _as_result(instance, record), bound)

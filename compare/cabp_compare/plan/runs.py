@@ -18,7 +18,7 @@ from cabp_compare.store.stored_run import VARIANT, StoredRun
 from cabp_compare.store.task import TRIED_AGAIN, OnProgress, Task
 from cabp_core.graph import Instance
 from cabp_core.output import make_folder
-from cabp_core.result import Cause, Status, StopReason
+from cabp_core.result import Cause, Result, Status, StopReason
 from cabp_core.settings import Settings
 from cabp_proofs.certificate import INDEX
 
@@ -101,9 +101,9 @@ class PlannedRun(Task[StoredRun]):
         stem = f"{words[:_LONGEST_FILE_NAME]}-{self.key[:12]}"
         certificate = f"certificates/{stem}" if self.keeps_certificate else None
         log = f"logs/{stem}.log" if self.keeps_log else None
-        if certificate_folder := self._path(certificate):
-            # The cubes of an earlier attempt would be a head start.
-            shutil.rmtree(certificate_folder, ignore_errors=True)
+        # The run starts in an empty draft: the cubes of an earlier attempt would be a head start.
+        if draft := self._path(certificate and f"{certificate}.draft"):
+            shutil.rmtree(draft, ignore_errors=True)
         if log_file := self._path(log):
             make_folder(log_file.parent)
         result = solve(
@@ -111,11 +111,13 @@ class PlannedRun(Task[StoredRun]):
             self.solver,
             settings,
             problem=self.problem,
-            certificate=certificate_folder,
+            certificate=draft,
             log=log_file,
             cancel=cancel,
             on_progress=on_progress,
         )
+        if draft and not _keep(draft, result):
+            certificate = None
         labeling = result.labeling
         return StoredRun.of(
             result,
@@ -152,3 +154,13 @@ class PlannedRun(Task[StoredRun]):
 
     def _variant_note(self) -> dict[str, str]:
         return {VARIANT: self.variant} if self.variant else {}
+
+
+def _keep(draft: Path, result: Result) -> bool:
+    """The draft replaces any earlier certificate, unless its run is to be tried again."""
+    if result.stop_reason in TRIED_AGAIN or not (draft / INDEX).exists():
+        shutil.rmtree(draft, ignore_errors=True)
+        return False
+    shutil.rmtree(draft.with_suffix(""), ignore_errors=True)
+    draft.rename(draft.with_suffix(""))
+    return True

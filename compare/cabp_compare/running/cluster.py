@@ -5,7 +5,6 @@ sent to one worker that is known to have cabp, and the client asks after it unti
 """
 
 import logging
-import tempfile
 import time
 import uuid
 from collections import Counter
@@ -19,6 +18,7 @@ from typing import Any
 
 from cabp_backends.prepare import prepare, uncompiled
 from cabp_backends.supervisor import dask
+from cabp_backends.supervisor.processes.janitor import scratch_folder
 from cabp_backends.supervisor.run import Progress
 from cabp_compare.running.allotment import Allotment, allotment_of
 from cabp_compare.running.place import memory_share_mb, solve_here
@@ -236,12 +236,12 @@ def _work(key: str, run: Task[A], share: _Share) -> tuple[A, _Files]:
     logging.getLogger("distributed.worker").addFilter(_is_no_poll)
     try:
         prepare(cancel=lease.cancel)
-        with tempfile.TemporaryDirectory(prefix="cabp-") as scratch:
-            here = replace(run, folder=Path(scratch)) if run.folder else run
+        with scratch_folder() as scratch:
+            here = replace(run, folder=scratch) if run.folder else run
             answer = solve_here(
                 here, lease.cancel, lease.note, share.memory_mb(), share.runs_on_cores
             )
-            files = filter(Path.is_file, Path(scratch).rglob("*"))
+            files = filter(Path.is_file, scratch.rglob("*"))
             return answer, {path.relative_to(scratch): path.read_bytes() for path in files}
     finally:
         del _leases[key]

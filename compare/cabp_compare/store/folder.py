@@ -23,7 +23,7 @@ from cabp_compare.store.confirmation import Confirmation
 from cabp_compare.store.journal import Journal, append_lines, content
 from cabp_compare.store.machine import Machine
 from cabp_compare.store.stored_run import StoredRun
-from cabp_compare.store.task import A, Task
+from cabp_compare.store.task import TRIED_AGAIN, A, Task
 from cabp_core.errors import InputError
 from cabp_core.graph import Graph, Instance
 from cabp_core.output import make_folder, write_text
@@ -130,9 +130,12 @@ class Store:
         return claim
 
     def add(self, task: Task[A], answer: A) -> None:
-        """Store the answer in place of any earlier attempt at its task."""
+        """The answer replaces any earlier attempt, unless only that one came to its end."""
         with self._locked():
-            self._journal(task).add([answer], [*filter(task.matches, self._about([task])[0])])
+            earlier = [*filter(task.matches, self._about([task])[0])]
+            has_ended = any(each.stop_reason not in TRIED_AGAIN for each in earlier)
+            if not (has_ended and answer.stop_reason in TRIED_AGAIN):
+                self._journal(task).add([answer], earlier)
 
     def name_columns(self, names: Mapping[Task[StoredRun], str]) -> None:
         """Give the stored run of each of these tasks the name that its column has now."""

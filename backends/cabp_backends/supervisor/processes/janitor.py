@@ -11,7 +11,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 MARK = "CABP_SCRATCH"
@@ -39,6 +40,13 @@ class Janitor:
             self._process.kill()
         finally:
             self._process.communicate()  # If a second Ctrl-C cut that short, it sweeps.
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder that is removed even if this process is killed."""
+    with closing(Janitor()) as janitor:
+        yield janitor.scratch
 
 
 def sweep(scratch: str) -> None:
