@@ -55,7 +55,7 @@ def solve(
     label, and `allow` to the labels that they may have: a collection, or text such as "1..2,5".
     With `shared`, only neighbours need different labels. With `no_hole`, all are used as well.
     With `weighted`, which may name a column or an attribute, an edge of weight w needs w times the
-    value. `constraints` holds `Apart`, `AnyOf` and your own `Constraint`s. If no labeling meets
+    value. `constraints` holds `Apart`, `AnyOf` and constraints of your own. If no labeling meets
     them, the status is "infeasible".
 
     Only bad input raises (`InputError`). Any other end is the result's `stop_reason`: a limit, a

@@ -70,10 +70,10 @@ def test_a_span_without_a_labeling_leaves_a_proven_certificate(cabp_command):
 
 
 def test_an_interrupted_solve_leaves_a_proven_certificate(tmp_path):
-    cabp.solve("cbt_500", certificate=tmp_path, time_limit=100)
+    cabp.solve("hypercube_6_64", certificate=tmp_path, time_limit=100)
     before, cancel = contents(tmp_path), Event()
     result = cabp.solve(
-        "cbt_500", "cpsat", certificate=tmp_path, cancel=cancel, time_limit=100,
+        "hypercube_6_64", "cpsat", certificate=tmp_path, cancel=cancel, time_limit=100,
         progress=lambda progress: progress.value and cancel.set(),
     )  # fmt: skip
     assert (result.status, contents(tmp_path)) == ("feasible", before)
@@ -100,10 +100,8 @@ def test_an_interrupted_second_try_leaves_a_finished_run(later, tmp_path, monkey
     } == stored
 
 
-def test_a_killed_span_leaves_no_temporary_folder(launch, plug_ins, tmp_path):
-    run = launch(
-        "span cbt_30 -k 9 -b faulty:hang --time-limit 300 --option ready=ready --certificate proof"
-    )
-    run.until((tmp_path / "ready").exists)
+def test_a_killed_span_leaves_no_temporary_folder(launch):
+    run = launch("span hypercube_6_64 -k 22 -b sat --time-limit 300 --certificate proof")
+    run.until(lambda: len(list(run.scratch.glob("cabp-*"))) > 1)
     run.process.kill()
     run.until(lambda: not run.leftovers())
