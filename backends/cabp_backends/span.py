@@ -1,11 +1,10 @@
 """The fewest labels for a distance: a search over their number, each step a run."""
 
 import logging
-import shutil
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -17,8 +16,10 @@ from cabp_backends import tally
 from cabp_backends.auto.finders.first_fit import FirstFit, Layout
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import LOST_TIME, blank_result, build_model, carry_out
+from cabp_backends.span_certificate import certified
 from cabp_backends.span_steps import Numbers, Steps, descending, in_rounds
 from cabp_backends.supervisor.log import Log, open_log
+from cabp_backends.supervisor.processes.janitor import scratch_folder
 from cabp_backends.supervisor.request import OnCompiling, RunRequest
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.graph import Instance
@@ -30,7 +31,6 @@ from cabp_core.result import Cause, Result, StopReason
 from cabp_core.settings import LARGEST_SEED, Settings, whole_number
 from cabp_core.span import SpanResult, SpanStatus, fewest_labels, require_kind
 from cabp_models.model import Model
-from cabp_proofs.span import BELOW, write_span
 
 _log = logging.getLogger("cabp")
 
@@ -61,7 +61,7 @@ def least_span(
     if certificate:
         make_folder(certificate)
     with (
-        tempfile.TemporaryDirectory(prefix="cabp-") as scratch,
+        scratch_folder() if certificate else nullcontext() as scratch,
         open_log(log, settings.options) as opened,
     ):
         search.begin_greedily()
@@ -73,11 +73,7 @@ def least_span(
         found = search.found()
         if opened:
             opened.say(f"the search for the span ends: {found.result.message}")
-        if certificate is not None:
-            if search.refutation is not None:
-                shutil.copytree(search.refutation, certificate / BELOW, dirs_exist_ok=True)
-            write_span(certificate, found)
-    return found
+        return certified(found, search.refutation, certificate) if certificate else found
 
 
 @dataclass

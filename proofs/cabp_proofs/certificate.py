@@ -43,15 +43,14 @@ def write_certificate(folder: Path, instance: Instance, result: Result, bound: B
 def outranks(folder: Path, answer: Mapping[str, Any]) -> bool:
     """Whether the folder's certificate should stay, though a run has this answer, as JSON.
 
-    It stays if the run has nothing to certify, or if it settles a question that the run gave up.
+    It stays if the run has nothing to certify, or if it settles a question that the run left open.
     """
     try:
         stored = json.loads((folder / INDEX).read_bytes())
         if answer["status"] == "unknown":
             return bool(stored["status"] != "unknown")
-        if answer["status"] != "feasible" or answer["stop_reason"] not in ("interrupted", "error"):
-            return False
-        return stored["status"] == "optimal" and _question(stored) == _question(answer)
+        is_weaker = (stored["status"], answer["status"]) == ("optimal", "feasible")
+        return is_weaker and _question(stored) == _question(answer)
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return False
 
