@@ -16,10 +16,11 @@ from pathlib import Path
 
 from cabp.cli.common import ExitCode, notice, run_command
 from cabp_backends.hall.attempt import SOURCE as HALL
+from cabp_backends.parallel_checker import ParallelChecker
 from cabp_backends.registry import in_variant
 from cabp_compare.analysis.cross_check import cross_check
 from cabp_compare.certificates.of_records import NotRebuilt, rebuilt_bound, recipe_of
-from cabp_compare.certificates.of_runs import evidence_for
+from cabp_compare.certificates.of_runs import evidence_for, telling
 from cabp_compare.store.folder import Store
 from cabp_compare.store.stored_run import StoredRun
 from cabp_core.errors import VerificationError
@@ -101,9 +102,10 @@ class Merger:
         self, record: Record, result: StoredRun, instance: Instance, folder: Path
     ) -> tuple[Record, Witness | None]:
         """The record with what its certificate backs it with, once that is checked."""
+        checker = ParallelChecker(on_progress=telling(notice, record.name))
         started = time.process_time()
-        evidence = evidence_for(result, instance, folder)
-        seconds = time.process_time() - started
+        evidence = evidence_for(result, instance, folder, checker)
+        seconds = time.process_time() - started + checker.cpu_seconds
         notice(f"{record.name}: {evidence} ({record.bound_source}, {seconds:.1f} s)")
         if evidence is Evidence.SOLVER:
             return record, None

@@ -14,13 +14,14 @@ from cabp_core.labeling import by_vertex
 from cabp_core.problem import Problem
 from cabp_core.result import InconsistentResult, Result
 from cabp_core.span import SpanResult
-from cabp_core.verification import Verification, verify_labeling, verify_results
+from cabp_core.verification import Evidence, Verification, verify_labeling, verify_results
 from cabp_instances.formats.label_table import read_label_table
 from cabp_instances.formats.source import open_source
 from cabp_models.cnf.dimacs import read_assignment
 from cabp_models.cnf.formula import decode
 from cabp_proofs.certificate import INDEX
 from cabp_proofs.check import check_certificate
+from cabp_proofs.checker import Checker
 from cabp_proofs.span import check_span, span_in
 
 _JSON_OBJECT = re.compile(r'\s*\{\s*["}]')
@@ -31,7 +32,10 @@ _NOT_BLANK = re.compile(r"\S")
 
 def check_export(claim: object, export: Path | None) -> None:
     if export is not None and not (isinstance(claim, Path) and claim.is_dir()):
-        raise InputError("there is no refutation to export: the claim is not a certificate folder")
+        raise InputError(
+            "there is nothing to export: the claim is not a certificate folder. `cabp solve GRAPH"
+            " --certificate DIR` writes one, and `cabp export GRAPH -k K -o formula.cnf` a formula"
+        )
 
 
 def weights_of(claim: object) -> bool | str:
@@ -49,22 +53,27 @@ def weights_of(claim: object) -> bool | str:
 
 
 def verify_claim(
-    instance: Instance, claim: object, problem: Problem | None = None, export: Path | None = None
+    instance: Instance,
+    claim: object,
+    problem: Problem | None = None,
+    checker: Checker | None = None,
 ) -> Verification:
     """A result, a span or a certificate states its problem, which must be `problem` if given."""
-    verification = _verify(instance, claim, problem, export)
+    verification = _verify(instance, claim, problem, checker)
     if verification.problem.weighted and instance.weights is None:
         raise InputError("the claim is about weighted edges: state the problem, with --weighted")
+    if not verification.labeling and verification.evidence is not Evidence.CHECKED:
+        raise VerificationError(f"there is nothing to check: {verification.message}")
     return verification
 
 
 def _verify(
-    instance: Instance, claim: object, problem: Problem | None, export: Path | None
+    instance: Instance, claim: object, problem: Problem | None, checker: Checker | None
 ) -> Verification:
     if isinstance(claim, Path) and claim.is_dir():
         if (index := claim / INDEX).is_file() and (stored := span_in(index.read_bytes())):
-            return check_span(instance, stored, problem, claim, export)
-        return check_certificate(instance, claim, problem, export)
+            return check_span(instance, stored, problem, claim, checker)
+        return check_certificate(instance, claim, problem, checker)
     found = results_in(instance, claim, problem)
     return found if isinstance(found, Verification) else verify_results(instance, found, problem)
 

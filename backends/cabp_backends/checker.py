@@ -7,6 +7,7 @@ from pathlib import Path
 
 from cabp_backends.backend import OptimizingBackend
 from cabp_backends.job import Job, OutOfMemory, Reporter, SolverError
+from cabp_backends.parallel_checker import ParallelChecker
 from cabp_core.errors import InputError, VerificationError
 from cabp_core.features import Feature
 from cabp_proofs.bound import Bound, require
@@ -30,7 +31,9 @@ class Checker(OptimizingBackend):
         if bound.proof is not None:
             (folder / PROOF).write_bytes(gzip.compress(bound.proof.read_bytes(), compresslevel=0))
         try:
-            proven, _how = check_witness(job.model, bound.source, bound.witness, folder)
+            threads = job.settings.threads
+            checker = ParallelChecker(threads) if threads > 1 else None
+            proven, _how = check_witness(job.model, bound.source, bound.witness, folder, checker)
             require(proven.value <= bound.value, f"it proves only {proven.value}")
         except VerificationError as error:
             raise SolverError(str(error)) from None

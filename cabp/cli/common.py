@@ -48,7 +48,7 @@ FAILURES = {
 """The exit code of each `stop_reason` that is a failure."""
 
 
-_LATER_FLAGS = ("--weighted", "--apart", "--log", "--logs")
+_LATER_FLAGS = ("--weighted", "--apart", "--log", "--logs", "--scheduler", "--certificate")
 """An abbreviation that meant another flag before these existed still means that one."""
 
 

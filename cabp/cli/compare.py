@@ -26,6 +26,7 @@ from cabp.cli.common import (
 from cabp.cli.compiling import showing_compilation
 from cabp.cli.problem_flags import add_problem_arguments, problem_from
 from cabp.cli.signals import interruptible
+from cabp_core.errors import InputError
 from cabp_core.settings import (
     DEFAULT_COMPARED,
     DEFAULT_CONFIRMATION_SECONDS,
@@ -139,12 +140,21 @@ def _rewritten(argv: Sequence[str], flags: Sequence[str], words: Sequence[str]) 
 def _rebuild(folder: Path, draw: Sequence[str], certificates: bool) -> int:
     from cabp_compare.certificates.of_runs import check_certificates
     from cabp_compare.store.folder import Store
-    from cabp_compare.study.conduct import report
+    from cabp_compare.study.conduct import checked_findings, report
     from cabp_compare.study.request import Audience
     from cabp_compare.tables.terminal import print_tables
 
-    store = Store.existing(folder, notice)
-    found = report(store, Audience(notify=notice, show=print_tables), draw, Event())
+    audience = Audience(notify=notice, show=print_tables)
+    try:
+        store = Store.existing(folder, notice)
+    except InputError as error:
+        if not certificates:
+            raise
+        store = Store.existing(folder, notice, read_only=True)
+        notice(f"{error}; so its outputs stay as they are")
+        print_tables(found := checked_findings(store, audience))
+    else:
+        found = report(store, audience, draw, Event())
     sound = not found.check.contradictions
     if certificates:
         sound &= check_certificates(store, notice, partial(print, flush=True))

@@ -31,6 +31,10 @@ class Bound:
     """A DRAT refutation of the formula that the witness names."""
     host: Host = field(default=Host.CYCLE, kw_only=True)
     """What the argument took the labels to lie on. A run on another host ignores the bound."""
+    numbers: Mapping[str, int] = field(
+        default_factory=dict, kw_only=True, repr=False, compare=False
+    )
+    """What a counting argument found on its way, for an export to quote."""
 
     @property
     def evidence(self) -> Evidence:

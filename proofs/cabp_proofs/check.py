@@ -1,7 +1,6 @@
 """Checking a certificate. No solver runs here, and the verdict quotes nothing from the file."""
 
 import json
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,27 +19,28 @@ from cabp_core.verification import (
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound, distrusting, require
 from cabp_proofs.certificate import INDEX, PROOF, problem_digest
+from cabp_proofs.checker import Checker
 from cabp_proofs.cubes import Cover
-from cabp_proofs.drat import Proof, Refutation
-from cabp_proofs.export import export_refutation
+from cabp_proofs.drat import Proof
 from cabp_proofs.limits import limit_clauses, read_packed
 from cabp_proofs.questions import Question
+from cabp_proofs.refutation import Refutation
 from cabp_proofs.sources import SOURCES
 
 
 def check_certificate(
-    instance: Instance, folder: Path, problem: Problem | None = None, export: Path | None = None
+    instance: Instance, folder: Path, problem: Problem | None = None, checker: Checker | None = None
 ) -> Verification:
     """Raises `VerificationError` if a claim fails, and `InputError` if it cannot be checked.
 
     The certificate must be for `problem`, if one is given.
     """
-    index, result = _read(folder / INDEX)
+    index, result = read_index(folder / INDEX)
     if result.status is Status.INFEASIBLE:
-        return _check_infeasible(instance, problem, index, result, folder, export)
+        return _check_infeasible(instance, problem, index, result, folder, checker)
     labeling = verify_results(instance, [result], problem)
     claimed = result.upper_bound
-    evidence, finding = _check_bound(instance, labeling.problem, index, result, folder, export)
+    evidence, finding = _check_bound(instance, labeling.problem, index, result, folder, checker)
     if labeling.value == claimed and evidence is not Evidence.SOLVER:
         finding += f", so {claimed} is optimal"
     where = "" if labeling.problem.is_plain else f" on {labeling.problem}"
@@ -57,22 +57,22 @@ def _check_infeasible(
     index: dict[str, Any],
     result: Result,
     folder: Path,
-    export: Path | None,
+    checker: Checker | None,
 ) -> Verification:
     [problem] = results_by_problem(instance, [result], asked)
-    evidence, finding = _check_bound(instance, problem, index, result, folder, export)
+    evidence, finding = _check_bound(instance, problem, index, result, folder, checker)
     message = f"{instance.name} has no labeling on {problem}; that claim {finding}"
     return Verification(-1, message, {}, -1, evidence, problem=problem)
 
 
 def check_bound_alone(
-    instance: Instance, folder: Path, problem: Problem, export: Path | None = None
+    instance: Instance, folder: Path, problem: Problem, checker: Checker | None = None
 ) -> tuple[int, Evidence, str]:
     """Check a certificate that need hold no labeling. Returns its bound, evidence and finding."""
-    index, result = _read(folder / INDEX)
+    index, result = read_index(folder / INDEX)
     require(result.graph_sha256 == instance.sha256, f"{folder} is for another graph")
     require(problem_of(instance, result) == problem, f"{folder} is for another problem")
-    return result.upper_bound, *_check_bound(instance, problem, index, result, folder, export)
+    return result.upper_bound, *_check_bound(instance, problem, index, result, folder, checker)
 
 
 def _check_bound(
@@ -81,14 +81,14 @@ def _check_bound(
     index: dict[str, Any],
     result: Result,
     folder: Path,
-    export: Path | None,
+    checker: Checker | None,
 ) -> tuple[Evidence, str]:
     claimed = result.upper_bound
     if (witness := index["witness"]) is None:
         return Evidence.SOLVER, "is a solver's word only"
     try:
         model = Model.of(in_certificate_order(instance, index), problem)
-        bound, how = check_witness(model, result.bound_source, witness, folder, export)
+        bound, how = check_witness(model, result.bound_source, witness, folder, checker)
         require(bound.value <= claimed, f"its witness proves only {bound.value}")
     except VerificationError as error:
         claim = "infeasibility" if claimed < 0 else f"the upper bound {claimed}"
@@ -98,62 +98,42 @@ def _check_bound(
 
 
 def check_witness(
-    model: Model, name: str, witness: Any, folder: Path, export: Path | None = None
+    model: Model, name: str, witness: Any, folder: Path, checker: Checker | None = None
 ) -> tuple[Bound, str]:
-    """The bound that the witness really gives for this problem, and how that was established.
+    """The bound that the witness really gives for this problem, and how that was established."""
+    derived = derive(model, name, witness)
+    if isinstance(derived, Bound):
+        given = f", given {theorem}" if (theorem := SOURCES[name].theorem) else ""
+        return derived, f"confirmed on the graph{given}"
+    if isinstance(derived, Cover):
+        count = len(derived.cubes)
+        (checker or Checker()).require_all(derived.parts(folder), count)
+        return derived.bound, f"the {count} cover every case, and dratify accepts each proof"
+    refutation_of(model, derived, folder).check(checker)
+    bound = Bound(derived.bound, derived.source, witness, host=derived.host)
+    return bound, "dratify accepts its DRAT proof"
 
-    Its refutations are written to `export` first, so another checker can overrule ours.
-    """
+
+def derive(model: Model, name: str, witness: Any) -> Bound | Question | Cover:
+    """The bound that a witness gives, or what must be refuted for it."""
     require(name in SOURCES, "it names no known argument")
     argument = SOURCES[name]
     require(argument.is_sound_for(model), f"the argument {name} does not hold for this problem")
     with distrusting("its witness"):
         limit_clauses(model, argument.least_clauses(model, witness))
-        derived = argument.derive(model, **witness)
-    if isinstance(derived, Bound):
-        given = f", given {argument.theorem}" if argument.theorem else ""
-        exported = ", with no formula to export" if export else ""
-        return derived, f"confirmed on the graph{given}{exported}"
-    if isinstance(derived, Cover):
-        bound = derived.bound
-        how = f"the {len(derived.cubes)} cover every case, and dratify accepts each proof"
-    else:
-        bound = Bound(derived.bound, derived.source, witness, host=derived.host)
-        how = "dratify accepts its DRAT proof"
-    if export:
-        _export(model, derived, folder, export, f"no labeling has a value above {bound.value}")
-    for refutation in _refutations(model, derived, folder):
-        refutation.check()
-    return bound, how
+        return argument.derive(model, **witness)
 
 
-def _refutations(model: Model, derived: Question | Cover, folder: Path) -> Iterator[Refutation]:
-    each = derived.refutations(folder) if isinstance(derived, Cover) else [_whole(derived, folder)]
-    for refutation in each:
-        limit_clauses(model, refutation.formula.clauses)
-        yield refutation
-
-
-def _whole(question: Question, folder: Path) -> Refutation:
+def refutation_of(model: Model, question: Question, folder: Path) -> Refutation:
     def read_proof() -> Proof:
         packed = read_packed(folder / PROOF, f"its proof, {PROOF},")
         return Proof.from_packed(packed, question.formula.variables)
 
+    limit_clauses(model, question.formula.clauses)
     return Refutation(question.formula, read_proof, question.part)
 
 
-def _export(model: Model, derived: Question | Cover, folder: Path, to: Path, claim: str) -> None:
-    refutations = _refutations(model, derived, folder)
-    if isinstance(derived, Question):
-        export_refutation(next(refutations), to / "refutation", f"if unsatisfiable, {claim}")
-        return
-    meaning = f"if cover.cnf and cube-1.cnf to cube-{len(derived.cubes)}.cnf are unsatisfiable"
-    for number, refutation in enumerate(refutations, 1):
-        export_refutation(refutation, to / f"cube-{number}", f"{meaning}, {claim}")
-    export_refutation(derived.refutation(), to / "cover", f"{meaning}, {claim}")
-
-
-def _read(path: Path) -> tuple[dict[str, Any], Result]:
+def read_index(path: Path) -> tuple[dict[str, Any], Result]:
     if path.exists() and not path.is_file():  # A device or a pipe may never end.
         raise InputError(f"no certificate: {path} is not a file")
     try:

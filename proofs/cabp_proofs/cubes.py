@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,16 +11,20 @@ from typing import Any, Self
 
 import numpy as np
 
+from cabp_core.errors import VerificationError
 from cabp_models.cnf.formula import Formula
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound, distrusting, require, whole
-from cabp_proofs.drat import Proof, Refutation
+from cabp_proofs.drat import Proof
 from cabp_proofs.formulas.hall import Differences, hall_formula
-from cabp_proofs.limits import limit_cubes, read_packed, unpacked
+from cabp_proofs.limits import limit_clauses, limit_cubes, read_packed, unpacked
 from cabp_proofs.questions import hall_system
+from cabp_proofs.refutation import Refutation
 
 SOURCE = "cubes"
 LEMMAS, PROOF = ".lemmas.json.gz", ".drat.gz"
+# A cube's check takes about this much memory for each byte of its files.
+_BYTES_FOR_A_PACKED_BYTE = 120
 
 Cube = tuple[int, ...]
 """Switch j is on, or -j off."""
@@ -47,9 +52,41 @@ class CubeFiles:
 
 
 @dataclass(frozen=True)
+class CubePart:
+    """One cube, with all that its check needs."""
+
+    number: int
+    """Its place in the witness, from 1."""
+    model: Model
+    system: Differences
+    cube: Cube
+    files: CubeFiles
+
+    @property
+    def name(self) -> str:
+        return f"cube {self.number}"
+
+    @property
+    def memory(self) -> int:
+        return _BYTES_FOR_A_PACKED_BYTE * (len(self.files.lemmas) + len(self.files.proof))
+
+    def refutation(self) -> Refutation:
+        refutation = self.files.refutation(self.system, self.cube)
+        limit_clauses(self.model, refutation.formula.clauses)
+        return refutation
+
+    def check(self) -> None:
+        try:
+            self.refutation().check()
+        except VerificationError as error:
+            raise VerificationError(f"in {self.name}, {error}") from None
+
+
+@dataclass(frozen=True)
 class Cover:
     """Cubes of which every setting of the switches is in one."""
 
+    model: Model
     system: Differences
     cubes: list[Cube]
     merged: list[Cube]
@@ -57,9 +94,12 @@ class Cover:
     bound: Bound
     """This holds if all the cubes are refuted."""
 
-    def refutations(self, certificate: Path) -> Iterator[Refutation]:
+    def parts(self, certificate: Path) -> Iterator[CubePart]:
+        """The largest come first, so that no core is left with one at the end."""
         folder = certificate / folder_of(self.system, self.bound.value + 1)
-        return (CubeFiles.read(folder, cube).refutation(self.system, cube) for cube in self.cubes)
+        sizes = {cube: _size_of(folder / (name_of(cube) + PROOF)) for cube in self.cubes}
+        for number, cube in sorted(enumerate(self.cubes, 1), key=lambda each: -sizes[each[1]]):
+            yield CubePart(number, self.model, self.system, cube, CubeFiles.read(folder, cube))
 
     def refutation(self) -> Refutation:
         """Refute "the switches are in none of the cubes", for an outside checker."""
@@ -94,7 +134,7 @@ def cover_of(model: Model, cubes: Sequence[Sequence[int]], **parameters: Any) ->
     require(len(merged) == len(listed) - 1, "it lists more cubes than its cover needs")
     witness = parameters | {"cubes": [list(cube) for cube in listed]}
     bound = Bound(parameters["k"] - 1, SOURCE, witness, host=model.host)
-    return Cover(system, listed, merged, bound)
+    return Cover(model, system, listed, merged, bound)
 
 
 def folder_of(system: Differences, k: int) -> Path:
@@ -102,6 +142,14 @@ def folder_of(system: Differences, k: int) -> Path:
     digest = hashlib.sha256(repr(system.allowed.shape).encode())
     digest.update(system.allowed.tobytes() + system.rows.astype("<i4").tobytes())
     return Path(SOURCE, f"{k}-{digest.hexdigest()[:24]}")
+
+
+def _size_of(path: Path) -> float:
+    """A file that cannot be read counts as the largest, so that the check fails at once."""
+    try:
+        return path.stat().st_size
+    except OSError:
+        return math.inf
 
 
 def name_of(cube: Cube) -> str:

@@ -1,27 +1,21 @@
-"""Reading a DRAT proof, and handing it with its formula to a checker that we did not write."""
+"""A DRAT proof, and reading its binary form."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cabp_core.errors import InputError
 from cabp_core.graph import Ints
-from cabp_models.cnf.formula import Formula
 from cabp_proofs.bound import require
-from cabp_proofs.limits import limit_memory, unpacked
+from cabp_proofs.limits import unpacked
 
 _ADD, _DELETE = b"ad"
 _SEVEN_BITS = 0x7F
 _LONGEST_NUMBER = 5  # bytes
 # Larger pieces of a proof spend less time in Python and more memory.
-_BYTES_IN_A_PIECE = 2**20
-# dratify needs this for each clause or step, and for each literal of a step.
-_BYTES_FOR_A_CLAUSE, _BYTES_FOR_A_LITERAL = 400, 40
+_BYTES_IN_A_PIECE = 2**18
 
 
 @dataclass(frozen=True)
@@ -46,6 +40,19 @@ class Proof:
             start = end
         return cls(*map(np.concatenate, zip(*pieces, strict=True)))
 
+    def __len__(self) -> int:
+        return len(self.deletes)
+
+    def take(self, numbers: NDArray[np.intp]) -> "Proof":
+        """The steps with these numbers, in their order in the proof."""
+        chosen = np.zeros(len(self), dtype=bool)
+        chosen[numbers] = True
+        lengths = np.diff(np.flatnonzero(self.literals == 0), prepend=-1)
+        return Proof(self.literals[np.repeat(chosen, lengths)], self.deletes[chosen])
+
+    def variables(self) -> Ints:
+        return np.setdiff1d(np.abs(np.unique(self.literals)), [0]).astype(np.int32)
+
     def steps(self) -> Iterator[tuple[bool, Ints]]:
         ends = np.flatnonzero(self.literals == 0).tolist()
         for deletes, before, end in zip(self.deletes.tolist(), [-1, *ends], ends, strict=False):
@@ -55,30 +62,6 @@ class Proof:
         for deletes, clause in self.steps():
             step = " ".join(map(str, [*clause.tolist(), "0\n"]))
             yield f"d {step}" if deletes else step
-
-
-@dataclass(frozen=True)
-class Refutation:
-    """A formula, and what is said to prove it unsatisfiable."""
-
-    formula: Formula
-    read_proof: Callable[[], Proof]
-    part: Callable[[Ints], Formula] | None = None
-    """Given some variables, it returns clauses that the formula implies on little more."""
-
-    def check(self) -> None:
-        """Raises `VerificationError` unless dratify accepts the proof.
-
-        A proof that starts with the literal 1 says that the variables which it names are all that
-        it needs. If that is false, a true proof fails; a false one cannot pass.
-        """
-        formula, proof = self.formula, self.read_proof()
-        literals = proof.literals
-        if self.part and literals[0] == 1:
-            formula = self.part(np.abs(literals[literals != 0]))
-        clauses = formula.clauses + len(proof.deletes)
-        limit_memory(_BYTES_FOR_A_CLAUSE * clauses + _BYTES_FOR_A_LITERAL * len(literals))
-        require(_dratify_accepts(formula, proof), "dratify rejects its proof")
 
 
 def _whole_steps(data: NDArray[np.uint8], variables: int) -> tuple[Ints, NDArray[np.bool_]]:
@@ -96,39 +79,3 @@ def _whole_steps(data: NDArray[np.uint8], variables: int) -> tuple[Ints, NDArray
     named, is_negative = np.divmod(numbers, 2)
     require(named.max() <= variables, "its proof has an unknown variable")
     return np.where(is_negative, -named, named).astype(np.int32), letters == _DELETE
-
-
-def _dratify_accepts(formula: Formula, proof: Proof) -> bool:
-    try:
-        import dratify
-    except ImportError:
-        raise InputError(
-            "checking a DRAT proof needs cabp's [proof] extra:"
-            ' pip install dratify==0.1.10, and for speed (not on Windows) "cdclkit[native]==0.1.7"'
-        ) from None
-    with suppress(ImportError):
-        import cdclkit  # noqa: F401 - registers the compiled checker
-    with _without_garbage_collection():
-        numbers = [*range(1, formula.variables + 1), *range(-formula.variables, 0)]
-        theirs = np.array([-1, *map(dratify.from_dimacs, numbers)], dtype=object)
-        cnf = dratify.CNF(formula.variables)
-        for batch in formula.batches():
-            cnf.extend(theirs[batch].tolist())
-        steps = [
-            ("d" if deletes else "a", theirs[clause].tolist()) for deletes, clause in proof.steps()
-        ]
-        # dratify 0.1.10 keeps a literal after its reason is deleted, and a RAT step can then refute
-        # anything. Unit propagation alone stays sound, and our proofs need no more.
-        return bool(dratify.check_proof(cnf, steps, check_rat=False).ok)
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """The collector would go through the millions of clauses again and again."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()

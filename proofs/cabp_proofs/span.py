@@ -12,6 +12,7 @@ from cabp_core.verification import Evidence, Verification, problem_of, verify_la
 from cabp_proofs.bound import require
 from cabp_proofs.certificate import INDEX
 from cabp_proofs.check import check_bound_alone
+from cabp_proofs.checker import Checker
 
 BELOW = "below"
 """The folder of an ordinary certificate, for one label fewer than the lower bound."""
@@ -36,7 +37,7 @@ def check_span(
     found: SpanResult,
     asked: Problem | None = None,
     folder: Path | None = None,
-    export: Path | None = None,
+    checker: Checker | None = None,
 ) -> Verification:
     """The lower bound is checked only if there is a certificate's `folder`."""
     result, distance, least = found.result, found.distance, found.lower_bound
@@ -50,15 +51,15 @@ def check_span(
         evidence, finding = Evidence.CHECKED, "is checked (there is no room with fewer)"
     elif folder is not None:
         below = found.problem_with(instance, least - 1)
-        bound, evidence, finding = check_bound_alone(instance, folder / BELOW, below, export)
+        bound, evidence, finding = check_bound_alone(instance, folder / BELOW, below, checker)
         require(bound < distance, f"its bound for {least - 1} labels is only {bound}")
     claim = f"the lower bound {least} for distance {distance} {finding}"
     proven = evidence is Evidence.CHECKED
     if found.span is None:
-        require(folder is not None or proven, "there is no labeling to check")
         is_hopeless = proven and found.status is SpanStatus.INFEASIBLE
-        verdict = ", so no number of labels will do" if is_hopeless else ""
-        message = f"there is no labeling of {instance.name} on {kind}; {claim}{verdict}"
+        require(is_hopeless, f"there is no labeling to check; {claim}")
+        verdict = "so no number of labels will do"
+        message = f"there is no labeling of {instance.name} on {kind}; {claim}, {verdict}"
         return Verification(0, message, {}, None, evidence, problem=kind, span=found)
     labeling = verify_labeling(instance, result.labeling or {}, problem_of(instance, result))
     require(labeling.value == result.value, f"its labeling has value {labeling.value}")

@@ -18,6 +18,7 @@ import cabp
 import support
 from adapters import ask, installed
 from benchmarks.soundness import Alone
+from cabp.exporting.arguments import argument_in_words
 from cabp_backends.auto import heuristic, portfolio
 from cabp_backends.auto.finders.arena import Arena
 from cabp_backends.auto.finders.climbing.moves import VIOLATED, Tuning
@@ -122,6 +123,7 @@ def test_each_method_alone_is_right_and_is_of_use():
             for bound in (each for each in alone.bounds if each.witness is not None):
                 witness = json.loads(json.dumps(bound.witness))
                 assert check_witness(case.model, bound.source, witness, Path())[0] == bound
+                assert f"above {bound.value}." in " ".join(argument_in_words(bound, case.model))
             useful |= {method.name} if best.trace else set()
     assert len(useful) == 6  # all but Kempe chains, as greedy colouring is optimal on these
 

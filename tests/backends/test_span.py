@@ -10,6 +10,7 @@ import pytest
 import cabp
 import support
 from cabp_backends.span_steps import Numbers
+from cabp_proofs.span import write_span
 from problem_cases import Case
 
 SAMPLE = Path(__file__).parents[1] / "proofs" / "span_format_3"
@@ -95,9 +96,14 @@ def test_an_edited_certificate_is_rejected(edit, complaint, tmp_path):
         cabp.verify(nx.wheel_graph(6), tmp_path)
 
 
-def test_an_ending_of_the_back_end_ends_the_search():
-    found = cabp.span(nx.cycle_graph(400), 3, "minizinc:nonesuch", shared=True)
+def test_an_ending_of_the_back_end_ends_the_search(tmp_path):
+    ring = nx.cycle_graph(400)
+    found = cabp.span(ring, 3, "minizinc:nonesuch", shared=True, certificate=tmp_path)
     assert (found.status, found.stop_reason, found.lower_bound) == ("unknown", "unavailable", 6)
+    write_span(tmp_path, found)
+    for claim in found, tmp_path:
+        with pytest.raises(cabp.VerificationError, match="no labeling to check; the lower bound 6"):
+            cabp.verify(ring, claim)
 
 
 def test_a_span_never_passes_for_the_best_value(caplog):

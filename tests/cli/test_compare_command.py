@@ -5,7 +5,9 @@ import shlex
 import shutil
 import signal
 import sys
+import tempfile
 from contextlib import suppress
+from unittest.mock import Mock
 
 import psutil
 import pytest
@@ -69,7 +71,7 @@ def test_a_dataset_goes_to_its_own_folder_and_a_second_time_runs_nothing(compare
     assert stored_lines(tmp_path / "cabp-results" / "demo") == before
 
 
-def test_shuffled_runs_keep_certificates_that_are_checked_again(compare, tmp_path):
+def test_shuffled_runs_keep_certificates_that_are_checked_again(compare, tmp_path, monkeypatch):
     line = "3dmesh_2_2_3 --backends sat,cpsat --shuffle --threads 1 --time-limit 60 --out out"
     compare(line)
     assert compare("--report out --certificates")[0] == 2
@@ -81,6 +83,13 @@ def test_shuffled_runs_keep_certificates_that_are_checked_again(compare, tmp_pat
     assert [(run["shuffle"], list(run["labeling"])[:3]) for run in runs] == [(0, [*"123"])] * 2
     code, out, _ = compare("--report out --certificates")
     assert (code, "2 are optimal: 1 checked, 0 by a cited theorem, 1 a" in out) == (0, True)
+
+    with monkeypatch.context() as read_only:  # File modes would not hold back root.
+        read_only.setattr(tempfile, "TemporaryFile", Mock(side_effect=OSError(30, "Read-only")))
+        before = {path: path.stat().st_mtime_ns for path in (tmp_path / "out").rglob("*")}
+        code, out, err = compare("--report out --certificates")
+        assert (code, "1 checked" in out, "outputs stay as they are" in err) == (0, True, True)
+        assert before == {path: path.stat().st_mtime_ns for path in (tmp_path / "out").rglob("*")}
 
     folder = tmp_path / "out" / runs[0]["certificate"]
     order = json.loads((folder / "certificate.json").read_text())["vertex_order"]

@@ -151,10 +151,10 @@ def test_an_exported_formula_is_satisfiable_once_k_is_the_optimum(name, tmp_path
 def test_there_is_nothing_to_export_without_a_refutation(tmp_path, capsys):
     certificate, out = Certificate("clique", tmp_path), tmp_path / "out"
     assert main(certificate.command("--export", out)) == 0
-    assert "no formula to export" in capsys.readouterr().out
+    assert "no formula to export" in capsys.readouterr().err
     with pytest.raises(cabp.InputError, match="not a certificate folder"):
         cabp.verify(certificate.graph, certificate.folder / INDEX, export=out)
-    assert not out.exists()
+    assert not list(out.glob("*.cnf"))
 
 
 def test_a_problem_that_the_caller_did_not_state_is_a_warning_or_a_failure(

@@ -26,8 +26,9 @@ from cabp_models.cnf.formula import Formula
 from cabp_proofs import drat
 from cabp_proofs.certificate import INDEX, PROOF, problem_digest
 from cabp_proofs.check import check_certificate
-from cabp_proofs.drat import Proof, Refutation
+from cabp_proofs.drat import Proof
 from cabp_proofs.limits import PROOF_LIMIT_VARIABLE
+from cabp_proofs.refutation import Refutation
 
 SAMPLES = sorted(Path(__file__).parent.glob("certificates_format_*/*"))
 MESH = "3dmesh_3_3_3"  # its optimum, 9, is below every counting bound

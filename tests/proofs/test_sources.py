@@ -11,6 +11,7 @@ import pytest
 from pysat.solvers import Cadical195
 
 import support
+from cabp.exporting.arguments import argument_in_words
 from cabp_backends.auto.provers.counting_bounds import counting_bounds
 from cabp_backends.auto.provers.witnesses.independence import independence_bounds
 from cabp_backends.graphs.cliques import large_clique
@@ -55,6 +56,7 @@ def proven(model, name, witness):
             derived = SOURCES[name].derive(model, **witness)
             assert derived.host is model.host
             if isinstance(derived, Bound):
+                assert f"above {derived.value}." in " ".join(argument_in_words(derived, model))
                 return derived.value
             clauses = [clause for batch in derived.formula.batches() for clause in batch.tolist()]
             with Cadical195(bootstrap_with=clauses) as solver:

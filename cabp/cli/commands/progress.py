@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from typing import TYPE_CHECKING
@@ -51,6 +52,29 @@ def showing_steps(quiet: bool, verbose: bool) -> Iterator[Callable[["SpanResult"
             yield show if sys.stderr.isatty() and not (quiet or verbose) else None
         finally:
             line.show("")
+
+
+@contextmanager
+def showing_checks(quiet: bool) -> Iterator[Callable[[int, int], object] | None]:
+    """For the parts of a proof. A check that ends at once shows nothing."""
+    line, started = _LiveLine(), time.monotonic()
+    logged, logged_at = -1, 0.0
+
+    def show(passed: int, count: int) -> None:
+        nonlocal logged, logged_at
+        seconds = time.monotonic() - started
+        text = f"checked {passed:,} of {count:,} parts of the proof, {seconds:.0f} s"
+        wait = _SECONDS_BETWEEN_REMINDERS if passed == logged else _SECONDS_BETWEEN_NEWS
+        if sys.stderr.isatty():
+            line.show(text)
+        elif seconds - logged_at >= wait:
+            logged, logged_at = passed, seconds
+            notice(text)
+
+    try:
+        yield None if quiet else show
+    finally:
+        line.show("")
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from cabp.cli.commands.graph_argument import add_graph_argument, check_outputs, load_graph_of
+from cabp.cli.commands.progress import showing_checks
 from cabp.cli.common import ExitCode, notice
 from cabp.cli.problem_flags import (
     add_problem_arguments,
@@ -42,7 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--export",
         type=Path,
         metavar="DIR",
-        help="first write a certificate's refutations as DIMACS CNF and DRAT, for another checker",
+        help="first write all that a referee needs: the graph, the labeling, and the bound's"
+        " argument, or its formulas and proofs as DIMACS CNF and DRAT",
     )
     parser.add_argument(
         "-o",
@@ -51,10 +53,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="save the labeling as a vertex,label table",
     )
+    add = parser.add_argument_group("checking a long proof").add_argument
+    add("--threads", type=int, metavar="N", help="cores to use (default: all)")
+    add(
+        "--memory-limit",
+        type=int,
+        metavar="MB",
+        help="for all checking processes together (default: most of what is free)",
+    )
+    add("--scheduler", metavar="ADDRESS", help="check on the workers of this Dask cluster")
+    add("-q", "--quiet", action="store_true", help="show no progress")
 
 
 def run(args: argparse.Namespace) -> int:
     from cabp.claims import check_export, verify_claim
+    from cabp_backends.parallel_checker import ParallelChecker
     from cabp_instances.formats.label_table import write_label_table
 
     check_outputs([args.output], inputs=[args.graph, args.claim, *problem_files(args)])
@@ -65,7 +78,13 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{error} (reading the first argument, GRAPH)") from None
     demands_a_problem = states_a_problem(args) or args.require_optimal
     problem = problem_from(args, instance) if demands_a_problem else None
-    verification = verify_claim(instance, args.claim, problem, args.export)
+    with showing_checks(args.quiet) as show:
+        checker = ParallelChecker(args.threads, args.memory_limit, args.scheduler, show)
+        if args.export:
+            from cabp.exporting.folder import export_certificate
+
+            export_certificate(instance, args.claim, problem, args.export, notice)
+        verification = verify_claim(instance, args.claim, problem, checker)
     if args.k is not None and verification.value < args.k:
         raise VerificationError(f"the labeling has value {verification.value}, below k = {args.k}")
     verification.require(args.distance, checked=args.require_checked, optimal=args.require_optimal)

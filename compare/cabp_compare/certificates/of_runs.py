@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
+from cabp_backends.parallel_checker import OnChecked, ParallelChecker
 from cabp_compare.store.folder import Store
 from cabp_compare.store.stored_run import StoredRun
 from cabp_compare.wording import counted
@@ -15,15 +16,33 @@ from cabp_core.terminal import printable
 from cabp_core.verification import Evidence
 from cabp_instances.formats.source import Routine
 from cabp_proofs.check import check_certificate
+from cabp_proofs.checker import Checker
+
+_SECONDS_BETWEEN_NEWS = 30.0
 
 
-def evidence_for(run: StoredRun, instance: Instance, certificate: Path) -> Evidence:
+def evidence_for(
+    run: StoredRun, instance: Instance, certificate: Path, checker: Checker
+) -> Evidence:
     """Raises `VerificationError` unless the certificate holds, and says what the run says."""
-    found = check_certificate(instance, certificate)
+    found = check_certificate(instance, certificate, checker=checker)
     stated = -1 if run.value is None else run.value, run.upper_bound, run.problem.on(instance)
     if (found.value, found.upper_bound, found.problem) != stated:
         raise VerificationError("the certificate is of another run")
     return found.evidence or Evidence.SOLVER
+
+
+def telling(notify: Callable[[str], object], name: str) -> OnChecked:
+    """A long check gives a sign of life now and then."""
+    told = time.monotonic()
+
+    def tell(passed: int, count: int) -> None:
+        nonlocal told
+        if time.monotonic() - told >= _SECONDS_BETWEEN_NEWS:
+            told = time.monotonic()
+            notify(Routine(f"{name}: checked {passed:,} of {count:,} parts of the proof"))
+
+    return tell
 
 
 def check_certificates(
@@ -43,7 +62,8 @@ def check_certificates(
         claim = run.certificate, run.graph_sha256, run.problem, run.value, run.upper_bound
         if claim not in checked:
             started = time.monotonic()
-            checked[claim] = _checked(run, store, say)
+            checker = ParallelChecker(on_progress=telling(notify, run.instance))
+            checked[claim] = _checked(run, store, checker, say)
             notify(
                 Routine(
                     f"[{number}/{len(certified)}] {run.instance} {run.backend}:"
@@ -65,11 +85,13 @@ def check_certificates(
     return not failures
 
 
-def _checked(run: StoredRun, store: Store, say: Callable[[str], object]) -> Evidence | None:
+def _checked(
+    run: StoredRun, store: Store, checker: Checker, say: Callable[[str], object]
+) -> Evidence | None:
     try:
         if not (instance := store.instance(run.instance, run.graph_sha256)):
             raise InputError("its graph is not stored; the command that made the run restores it")
-        return evidence_for(run, instance, store.folder / str(run.certificate))
+        return evidence_for(run, instance, store.folder / str(run.certificate), checker)
     except CabpError as error:
         say(printable(f"FAILED {run.certificate}: {error}"))
         return None

@@ -29,7 +29,15 @@ def balance_bound(graph: Graph, side: Sequence[int], sweep: Sequence[int]) -> Bo
         fewest = max(0, (size - (graph.n - 2 * k)) // 2)
         if (most[fewest:] < k).all():
             witness = {"side": list(side), "sweep": list(sweep)}
-            return Bound(k - 1, "line-balance", witness, host=Host.LINE)
+            largest = int(most[fewest:].max(initial=0))
+            numbers = {
+                "k": k,
+                "size": size,
+                "fewest": fewest,
+                "half": size // 2,
+                "largest": largest,
+            }
+            return Bound(k - 1, "line-balance", witness, host=Host.LINE, numbers=numbers)
     raise VerificationError("balanced independent sets are large enough for every k")
 
 

@@ -15,7 +15,7 @@ def clique_bound(graph: Graph, vertices: Sequence[int]) -> Bound:
     inside = np.isin(graph.edges, members).all(axis=1).sum()
     size = len(members)
     require(size >= 2 and inside == size * (size - 1) // 2, "the vertices are not a clique")
-    return Bound(graph.n // size, "clique", {"vertices": members.tolist()})
+    return Bound(graph.n // size, "clique", {"vertices": members.tolist()}, numbers={"size": size})
 
 
 def size_of_cliques(graph: Graph, cliques: Sequence[Sequence[int]]) -> int:

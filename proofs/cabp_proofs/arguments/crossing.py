@@ -29,7 +29,9 @@ def crossing_bound(graph: Graph, root: int, paths: Sequence[Sequence[int]]) -> B
         steps = pairwise(path)
         require(all(v in graph.neighbour_lists[u] for u, v in steps), "a path is broken")
         require(len(path) and _straddles(graph, path, slack), "a path could avoid the median")
-    return Bound(k - 1, "crossing", {"root": root, "paths": [list(path) for path in paths]})
+    witness = {"root": root, "paths": [list(path) for path in paths]}
+    numbers = {"k": k, "slack": slack, "paths": len(paths), "side": n // 2 + 1}
+    return Bound(k - 1, "crossing", witness, numbers=numbers)
 
 
 def _straddles(graph: Graph, path: Sequence[int], slack: int) -> bool:

@@ -25,4 +25,5 @@ def hub_bound(graph: Graph, host: Host, hubs: Sequence[int]) -> Bound:
     require(common, "the hubs have no common neighbour")
     others = graph.n - common
     value = (others + 1) // (size + 1) if host is Host.CYCLE else others // size
-    return Bound(value, "hubs", {"hubs": members.tolist()}, host=host)
+    numbers = {"size": size, "common": common, "others": others}
+    return Bound(value, "hubs", {"hubs": members.tolist()}, host=host, numbers=numbers)

@@ -1,6 +1,7 @@
 """The hypercube bound, which rests on Harper's vertex-isoperimetric theorem."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,12 +27,15 @@ def hypercube_bound(graph: Graph, vertices: Sequence[int]) -> Bound:
     first_near = np.min([rank, *(rank[strings ^ (1 << bit)] for bit in range(d - 1))], axis=0)
     near_first_t = np.cumsum(np.bincount(first_near, minlength=len(strings)))
     surplus = int((near_first_t - (strings + 1)).max())
-    return Bound(graph.n // 2 - surplus, "hypercube", {"vertices": list(vertices)})
+    numbers = {"dimension": d, "surplus": surplus}
+    return Bound(graph.n // 2 - surplus, "hypercube", {"vertices": list(vertices)}, numbers=numbers)
 
 
 def hypercube_theorem_bound(graph: Graph) -> Bound:
     """Some stored certificates name no isomorphism, so it is found here."""
-    return Bound(hypercube_bound(graph, cube_order(graph)).value, "theorem:hypercube", {})
+    return replace(
+        hypercube_bound(graph, cube_order(graph)), source="theorem:hypercube", witness={}
+    )
 
 
 def cube_order(graph: Graph) -> list[int]:

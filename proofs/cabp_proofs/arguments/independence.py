@@ -33,7 +33,7 @@ def independence_bound(graph: Graph, host: Host, root: int, k: int, budget: int 
     runs = k if host is Host.CYCLE else 1
     found = count_independent_sets(rows, k - 1, runs, whole(budget, 0, BUDGET))
     require(found < runs, "the root is in enough independent sets")
-    return Bound(k - 1, "independence", {"root": root, "k": k}, host=host)
+    return Bound(k - 1, "independence", {"root": root, "k": k}, host=host, numbers={"found": found})
 
 
 def count_independent_sets(rows: list[int], size: int, enough: int, budget: int) -> int:

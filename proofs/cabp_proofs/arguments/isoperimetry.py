@@ -39,13 +39,13 @@ def isoperimetric_bound(
     if cycles:
         profile = times_line(profile, sizes[0] // 2)
     surplus = profile - np.arange(len(profile))
-    if cycles:
-        slack = 2 * surplus.max()
-    else:
-        sure = surplus if n % 2 else np.minimum(surplus[:-1], surplus[1:])
-        slack = min(sure.max(), divided_up(n, 4))
+    if not cycles and n % 2 == 0:
+        surplus = np.minimum(surplus[:-1], surplus[1:])
+    most = int(surplus.max())
+    slack = 2 * most if cycles else min(most, divided_up(n, 4))
     witness = {"vertices": list(vertices), "sizes": list(sizes), "cycles": cycles}
-    return Bound((n - int(slack)) // 2, "isoperimetry", witness)
+    numbers = {"t": int(surplus.argmax()), "surplus": most, "slack": slack}
+    return Bound((n - slack) // 2, "isoperimetry", witness, numbers=numbers)
 
 
 def times_line(profile: np.ndarray, length: int) -> np.ndarray:

@@ -19,7 +19,8 @@ def line_cliques_bound(graph: Graph, cliques: Sequence[Sequence[int]]) -> Bound:
     covered = len({v for clique in cliques for v in clique})
     value = (graph.n - divided_up(covered, size)) // (size - 1)
     witness = {"cliques": [list(clique) for clique in cliques]}
-    return Bound(value, "line-cliques", witness, host=Host.LINE)
+    numbers = {"size": size, "gaps": size - 1, "covered": covered}
+    return Bound(value, "line-cliques", witness, host=Host.LINE, numbers=numbers)
 
 
 def line_degree_bound(graph: Graph) -> Bound:
@@ -28,13 +29,19 @@ def line_degree_bound(graph: Graph) -> Bound:
     The i-th least degree is at most the i-th least number of such labels.
     """
     n, degrees = graph.n, np.sort(graph.degrees)
-    below = np.arange(n)
+
+    def far_labels(k: int) -> np.ndarray:
+        below = np.maximum(0, np.arange(n) - k + 1)
+        return np.sort(below + below[::-1])
+
     possible, impossible = 1, n
     while impossible - possible > 1:
         k = (possible + impossible) // 2
-        far = np.maximum(0, below - k + 1)
-        if (degrees <= np.sort(far + far[::-1])).all():
+        if (degrees <= far_labels(k)).all():
             possible = k
         else:
             impossible = k
-    return Bound(possible, "line-degree", {}, host=Host.LINE)
+    far = far_labels(impossible)
+    first = int((degrees > far).argmax())
+    numbers = {"k": impossible, "count": first + 1, "far": int(far[first])}
+    return Bound(possible, "line-degree", {}, host=Host.LINE, numbers=numbers)

@@ -20,8 +20,11 @@ def overlap_bound(graph: Graph, root: int, cliques: Sequence[Sequence[int]]) -> 
     labels have a y that near to the root's.
     """
     size = size_of_cliques(graph, cliques)
-    value = largest_k(union_of(graph.n, cliques), whole(root, 0, graph.n - 1), size)
-    return Bound(value, "overlap", {"root": root, "cliques": [list(each) for each in cliques]})
+    slack, hops, ball = _least_slack(union_of(graph.n, cliques), whole(root, 0, graph.n - 1), size)
+    witness = {"root": root, "cliques": [list(each) for each in cliques]}
+    numbers = {"size": size, "gaps": size - 1, "g": math.gcd(size, graph.n)}
+    numbers |= {"slack": slack, "hops": hops, "ball": ball}
+    return Bound((graph.n - slack) // size, "overlap", witness, numbers=numbers)
 
 
 def union_of(n: int, cliques: Sequence[Sequence[int]]) -> Graph:
@@ -29,11 +32,18 @@ def union_of(n: int, cliques: Sequence[Sequence[int]]) -> Graph:
 
 
 def largest_k(union: Graph, root: int, size: int) -> int:
-    """y takes each multiple of g = gcd(ω, n) g times, so g(2⌊t/g⌋ + 1) labels are within t."""
+    return (union.n - _least_slack(union, root, size)[0]) // size
+
+
+def _least_slack(union: Graph, root: int, size: int) -> tuple[int, int, int]:
+    """Returns σ, with the length of the chains that need it and the number of their vertices.
+
+    y takes each multiple of g = gcd(ω, n) g times, so g(2⌊t/g⌋ + 1) labels are within t.
+    """
     depth = breadth_first(union, [root])[1]
     balls = np.cumsum(np.bincount(depth[depth >= 0])).tolist()
-    g, slack = math.gcd(size, union.n), 0
+    g, most = math.gcd(size, union.n), (0, 0, 1)
     for hops, ball in enumerate(balls[1:], 1):
         reach = g * (divided_up(ball, g) // 2)
-        slack = max(slack, divided_up(reach, hops * (size - 1)))
-    return (union.n - slack) // size
+        most = max(most, (divided_up(reach, hops * (size - 1)), hops, ball))
+    return most

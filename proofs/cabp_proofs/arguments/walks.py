@@ -10,14 +10,16 @@ def walk_bound(graph: Graph, root: int, steps: int) -> Bound:
     """Walks of r edges from one root end within rs + 1 labels. With W ends, s ≥ (W - 1) / r."""
     ends = int(_ends_of_walks(graph, root, steps).sum())
     slack = max(0, divided_up(ends - 1, steps))
-    return Bound((graph.n - slack) // 2, "walk", {"root": root, "steps": steps})
+    numbers = {"ends": ends, "slack": slack}
+    return Bound((graph.n - slack) // 2, "walk", {"root": root, "steps": steps}, numbers=numbers)
 
 
 def odd_cycle_bound(graph: Graph, root: int, steps: int) -> Bound:
     """A closed walk of 2j + 1 edges turns j times at most in one direction: (2j + 1)k ≤ jn."""
     closed = _ends_of_walks(graph, root, steps)[root]
     require(closed and steps % 2, "there is no closed walk of that odd length")
-    return Bound(graph.n * (steps // 2) // steps, "odd-cycle", {"root": root, "steps": steps})
+    turns, witness = steps // 2, {"root": root, "steps": steps}
+    return Bound(graph.n * turns // steps, "odd-cycle", witness, numbers={"turns": turns})
 
 
 def _ends_of_walks(graph: Graph, root: int, steps: int) -> np.ndarray:

@@ -27,7 +27,9 @@ def weight_bound(graph: Graph, root: int, k: int, weights: Sequence[int]) -> Bou
         lightest = weight + sum(count * lightest_child[shape] for shape, count in children)
         lightest_child.append(_least_of_runs(np.roll(lightest, -k), reach))
     require(lightest[0] > weight.sum(), "the tree can be placed within the total weight")
-    return Bound(k - 1, "weights", {"root": root, "k": k, "weights": list(weights)})
+    witness = {"root": root, "k": k, "weights": list(weights)}
+    numbers = {"lightest": int(lightest[0]), "total": int(weight.sum())}
+    return Bound(k - 1, "weights", witness, numbers=numbers)
 
 
 def _least_of_runs(values: np.ndarray, length: int) -> np.ndarray:

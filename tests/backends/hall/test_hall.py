@@ -18,10 +18,11 @@ from cabp_core.graph import Graph
 from cabp_models.model import Model
 from cabp_proofs.certificate import PROOF
 from cabp_proofs.check import check_witness
-from cabp_proofs.drat import Proof, Refutation
+from cabp_proofs.drat import Proof
 from cabp_proofs.formulas.automorphisms import ascending_pairs
 from cabp_proofs.formulas.hall import differences_of, hall_formula
 from cabp_proofs.questions import hall_question
+from cabp_proofs.refutation import Refutation
 from problem_cases import CASES
 
 

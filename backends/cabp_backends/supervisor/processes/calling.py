@@ -21,8 +21,8 @@ def call_in_child(function: Callable[[], T], task: str) -> T:
     return answer
 
 
-def start_call(function: Callable[[], object]) -> Child:
-    child = Child((__name__,))
+def start_call(function: Callable[[], object], preloads: tuple[str, ...] = ()) -> Child:
+    child = Child((__name__, *preloads))
     with suppress(OSError), child.inbox:  # `answer_of` tells of a child that has died.
         child.greet(_answer)
         pickle.dump(function, child.inbox)
