@@ -7,7 +7,7 @@ from typing import Any, Unpack, cast
 from cabp.claims import results_in
 from cabp.keywords import ConfirmKeywords, of_the_problem, problem_in, settings_in, spelled_out
 from cabp.preparing import logging_compilation
-from cabp.reading import GraphLike, PathLike
+from cabp.reading import GraphLike, PathLike, as_path, notify
 from cabp_backends.registry import BackendLike, spec_of
 from cabp_compare.confirming.claim import Claim, confirm_claim
 from cabp_compare.known import record_of
@@ -32,6 +32,7 @@ def confirm(
     claim: Result | Mapping[Any, int] | PathLike | None = None,
     backends: BackendLike | Sequence[BackendLike] = DEFAULT_BACKENDS,
     *,
+    certificate: PathLike | None = None,
     cancel: Event | None = None,
     **keywords: Unpack[ConfirmKeywords],
 ) -> list[Confirmation]:
@@ -42,14 +43,21 @@ def confirm(
     end is in the answers, which come in the order of `backends`; so is a `contradiction`.
     Of an infeasible result, v is -1, and each is asked to refute that there is any labeling.
     `time_limit` is for each back end, and they share out the `threads`. Without it, each has
-    30 s, and compiling comes before that.
+    30 s, and compiling comes before that. The folder `certificate` keeps a proof that was checked.
     """
     compiling = logging_compilation() if keywords.get("time_limit") is None else None
     settings = settings_in(keywords, time_limit=DEFAULT_CONFIRMATION_SECONDS)
     instance, problem = problem_in(graph, keywords, claim)
     stated = read_claim(instance, claim, problem if of_the_problem(keywords) else None)
     return confirm_claim(
-        instance, stated, backends_in(backends), settings, cancel, compiling=compiling
+        instance,
+        stated,
+        backends_in(backends),
+        settings,
+        cancel,
+        notify,
+        compiling,
+        as_path(certificate),
     )
 
 

@@ -80,6 +80,8 @@ class Backend(ABC):
 
     Left empty, the back end's name stands for it. None means that it has none of its own.
     """
+    writes_proofs: ClassVar[bool] = False
+    """Whether it can back a refutation with a proof, so that a comparison asks it for one."""
     seeks_evidence: ClassVar[bool] = False
     """Whether, for a certificate, it goes on past a solver's word until the bound has a proof."""
     problem_features: Features = frozenset()

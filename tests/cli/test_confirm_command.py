@@ -58,7 +58,7 @@ def test_our_record_is_confirmed_with_each_back_ends_refuter(cabp_command, monke
 def test_the_table_tells_a_checked_refutation_from_a_solvers_word(
     cabp_command, monkeypatch, checker, evidence, verdict
 ):
-    monkeypatch.setattr(asking, "_CHECKER", checker)
+    monkeypatch.setattr(asking, "CHECKER", checker)
     code, out, _ = cabp_command("confirm 3dmesh_2_2_3 --backends sat")
     _, row, last = out.splitlines()
     assert (code, row.split()[0], evidence in row) == (0, "sat:hall", True)
@@ -206,3 +206,26 @@ def test_a_hopeless_refutation_is_left_with_a_command_that_makes_it(tmp_path, mo
     assert "1 confirmed by CP-SAT" in capsys.readouterr().out
     assert compare(line) == 0
     assert "To try it" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("backends", ["sat:window,cpsat,sat:ladder", "cpsat"])
+def test_the_proof_that_was_checked_is_kept(cabp_command, backends):
+    code, _, err = cabp_command(f"confirm 3dmesh_2_2_3 --backends {backends} --certificate kept")
+    assert (code, "gets no certificate" in err) == (0, backends == "cpsat")
+    code, out, _ = cabp_command("verify 3dmesh_2_2_3 kept --require-optimal")
+    assert (code, "sat:window" in out) == ((2, False) if backends == "cpsat" else (0, True))
+
+
+def test_the_proof_that_there_is_no_labeling_is_kept(tmp_path):
+    path, apart = [(1, 2), (2, 3)], [cabp.Apart(1, 3, at_least=2)]
+    result = cabp.solve(path, "sat", constraints=apart)
+    cabp.confirm(path, result, "sat", certificate=tmp_path)
+    assert cabp.verify(path, tmp_path, require_checked=True).upper_bound == -1
+
+
+def test_an_optimum_that_sat_proved_in_a_comparison_gets_a_checked_proof(tmp_path):
+    study = cabp.compare(["3dmesh_2_2_3"], backends=["sat:window"], out=tmp_path, time_limit=60)
+    [result], [confirmation] = study.results, study.confirmations
+    assert (result.status, confirmation.evidence) == ("optimal", "checked")
+    [optimum] = optima.claimed_optima(study.results, study.confirmations).values()
+    assert list(map(str, optimum.confirmers)) == ["sat:window (checked)"]

@@ -28,9 +28,12 @@ def test_nobody_is_asked_until_an_optimum_is_claimed():
     assert not asked(result_of(RUNS["auto"], 2))
 
 
-def test_only_paradigms_that_have_not_proven_it_are_asked():
-    requests = asked(result_of(RUNS["auto"], 3), result_of(RUNS["sat"], 3))
-    assert [(each.backend, each.value) for each in requests] == [("cpsat", 3), ("highs", 3)]
+def test_a_paradigm_that_has_proven_it_is_asked_only_for_a_proof():
+    proven = [result_of(RUNS[backend], 3) for backend in ("auto", "sat", "cpsat")]
+    requests = [(each.backend, each.value, each.seeks_proof) for each in asked(*proven)]
+    assert requests == [("sat", 3, True), ("highs", 3, False)]
+    slow = result_of(RUNS["sat"], 3, seconds=200)
+    assert [each.backend for each in asked(slow)] == ["cpsat", "highs"]
 
 
 def test_a_runs_own_refutation_is_not_repeated_unless_it_had_a_warm_start():

@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--threads", type=int, metavar="N", help=f"for all together (default {DEFAULT_THREADS})")
     add("--memory-limit", dest="memory_limit_mb", type=int, metavar="MB", help="for each back end")
     add("--seed", type=int, metavar="N", help="random seed (default 0)")
+    add("--certificate", type=Path, metavar="DIR", help="keep the proof that was checked")
     add("--json", action="store_true", help="print a line of JSON for each back end")
     add_problem_arguments(parser)
 
@@ -54,7 +55,9 @@ def run(args: argparse.Namespace) -> int:
     claim = read_claim(instance, args.claim, problem)
     with interruptible() as cancel, showing_compilation() as show:
         compiling = show if args.time_limit is None else None
-        answers = confirm_claim(instance, claim, backends, settings, cancel, notice, compiling)
+        answers = confirm_claim(
+            instance, claim, backends, settings, cancel, notice, compiling, args.certificate
+        )
     if args.json:
         print(*(json.dumps(answer.to_json()) for answer in answers), sep="\n")
     else:

@@ -1,5 +1,6 @@
 """One question to one back end, and the check of its refutation, each in supervised processes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from threading import Event
@@ -14,6 +15,10 @@ from cabp_core.settings import Settings
 from cabp_core.verification import Evidence
 from cabp_models.model import Model
 from cabp_proofs.bound import Bound
+
+
+def has_a_checker() -> bool:
+    return find_spec(CHECKER) is not None
 
 
 @dataclass(frozen=True)
@@ -39,13 +44,15 @@ class Asker:
     settings: Settings
     started: float
     cancel: Event
+    keep: Callable[[Bound], object] = lambda bound: None
+    """It is handed each bound whose proof has passed, while the proof's file lasts."""
 
     def ask(self, question: Model, *, check_against: Model | None = None) -> Reply:
         """With the problem's own model, a refutation that comes with a proof is checked.
 
         A proof that is rejected withdraws the refutation. One whose check meets a limit does not.
         """
-        certify = check_against is not None and find_spec(CHECKER) is not None
+        certify = check_against is not None and has_a_checker()
         with run_backend(self.solver, self._request(question, certify)) as outcome:
             best, reason = outcome.best, outcome.ending.reason or StopReason.ERROR
             reply = Reply(
@@ -70,6 +77,7 @@ class Asker:
             ending = outcome.ending
         reply = replace(reply, cpu_seconds=reply.cpu_seconds + outcome.cpu_seconds)
         if ending.reason is None:
+            self.keep(bound)
             return replace(reply, evidence=Evidence.CHECKED)
         if ending.reason in (StopReason.TIME_LIMIT, StopReason.MEMORY_LIMIT):
             why = f"but the check of the proof did not end: {ending.in_words()}"

@@ -1,8 +1,10 @@
 """Confirm one claim with several back ends, side by side."""
 
+import tempfile
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 from threading import Event
 
 from cabp_backends.prepare import KERNELS, prepare
@@ -17,9 +19,11 @@ from cabp_compare.store.confirmation import Confirmation
 from cabp_compare.store.machine import Machine
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
+from cabp_core.output import copy_into, make_folder
 from cabp_core.problem import Problem
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
+from cabp_proofs.certificate import INDEX
 
 
 @dataclass(frozen=True)
@@ -41,10 +45,12 @@ def confirm_claim(
     cancel: Event | None = None,
     notify: Callable[[str], object] = lambda _: None,
     compiling: OnCompiling | None = None,
+    certificate: Path | None = None,
 ) -> list[Confirmation]:
     """An answer from each back end, in this order. They share out `settings.threads`.
 
     If `compiling` is given, what they need is compiled before their clocks start, and it is told.
+    The folder `certificate` gets the first refutation that was checked, unless one is contradicted.
     """
     if not backends:
         raise InputError("name at least one back end to confirm with")
@@ -56,6 +62,35 @@ def confirm_claim(
         Request.of(instance, claim.problem, backend, share, claim.value, claim.labeling)
         for backend in distinct
     ]
+    if certificate is None:
+        found = _answers(requests, claim, at_once, cancel, notify, compiling)
+        return [found[backend] for backend in backends]
+    make_folder(certificate)
+    with tempfile.TemporaryDirectory(prefix="cabp-") as scratch:
+        drafts = [Path(scratch, str(number)) for number in range(len(requests))]
+        requests = [
+            replace(each, certificate=own) for each, own in zip(requests, drafts, strict=True)
+        ]
+        found = _answers(requests, claim, at_once, cancel, notify, compiling)
+        if any(answer.contradiction for answer in found.values()):
+            notify(f"{certificate} gets no certificate, as there is a contradiction")
+        elif draft := next((each for each in drafts if (each / INDEX).exists()), None):
+            copy_into(certificate, draft)
+        else:
+            notify(
+                f"{certificate} gets no certificate, as no proof was checked; only sat writes one"
+            )
+    return [found[backend] for backend in backends]
+
+
+def _answers(
+    requests: Sequence[Request],
+    claim: Claim,
+    at_once: int,
+    cancel: Event | None,
+    notify: Callable[[str], object],
+    compiling: OnCompiling | None,
+) -> dict[str, Confirmation]:
     ledger = Ledger()
     display = Display(notify, "confirmation", len(requests))
     with suppress(KeyboardInterrupt):
@@ -68,7 +103,7 @@ def confirm_claim(
         or request.failure("interrupted", StopReason.INTERRUPTED)
         for request in requests
     }
-    return [_judged(found[backend], claim, list(found.values())) for backend in backends]
+    return {name: _judged(each, claim, list(found.values())) for name, each in found.items()}
 
 
 def _judged(answer: Confirmation, claim: Claim, others: Sequence[Confirmation]) -> Confirmation:

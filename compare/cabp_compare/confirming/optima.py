@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 
-from cabp_backends.registry import in_variant, paradigm_of
+from cabp_backends.registry import get_backend, in_variant, paradigm_of
+from cabp_compare.confirming.asking import has_a_checker
 from cabp_compare.confirming.request import Request
 from cabp_compare.known import Subject, by_subject, known_claims, record_of
 from cabp_compare.plan.runs import PlannedRun
@@ -74,6 +75,7 @@ def claimed_optima(
             for line in lines
             if line.confirms
         }
+        found -= {replace(each, checked=False) for each in found if each.checked}
         if any(line.contradiction or line.refutes is False for line in lines):
             found = set()
         optima[subject] = Optimum(value, tuple(sorted(found, key=astuple, reverse=True)))
@@ -88,7 +90,7 @@ def requests_for(
     even_if_hopeless: bool = False,
     retry: Retry | None = None,
 ) -> list[Request]:
-    """For each claimed optimum, each back end of the plan that has not proven it.
+    """For each claimed optimum, each back end of the plan that has not proven it, or can show how.
 
     Those that are likely to take longest come first, so that no core is idle at the end.
     """
@@ -103,15 +105,18 @@ def requests_for(
         if paradigm_of(backend) is None or (value := _claimed(subject, runs)) is None:
             continue
         own = [run for run in runs if run.backend == backend and planned.has_the_code_of(run)]
-        if any(_proves(run, value) for run in own):
+        seconds = _seconds_behind(value, subject, runs)
+        hopeless = seconds > _HOPELESS_RATIO * settings.time_limit and not even_if_hopeless
+        seeks_proof = get_backend(backend).writes_proofs and has_a_checker() and not hopeless
+        if not seeks_proof and any(_proves(run, value) for run in own):
             continue
         labeling = _labeling_worth(value, instance, subject, runs)
         seen = planned.as_solvers_see_it()
         request = Request.of(seen, problem, backend, settings, value, labeling)
         if refuter := next((run for run in own if _refutes(run, value)), None):
-            request = replace(request, refuted_by=in_variant(str(backend), refuter.variant))
-        seconds = _seconds_behind(value, subject, runs)
-        if seconds > _HOPELESS_RATIO * settings.time_limit and not even_if_hopeless:
+            refuted_by = in_variant(str(backend), refuter.variant)
+            request = replace(request, refuted_by=refuted_by, seeks_proof=seeks_proof)
+        if hopeless:
             request = replace(request, claim_seconds=seconds)
         if retry:
             longer = math.ceil(_RETRY_RATIO * max(seconds, settings.time_limit))

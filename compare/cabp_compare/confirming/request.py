@@ -6,13 +6,14 @@ import time
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from threading import Event
 from typing import Self
 
 from cabp_backends.job import RefusesPins
 from cabp_backends.plug_ins import REFUSES_PINS
 from cabp_backends.registry import code_of, get_backend, in_variant, paradigm_of
-from cabp_backends.solve import own_versions
+from cabp_backends.solve import blank_result, own_versions
 from cabp_compare.confirming.asking import Asker, Reply
 from cabp_compare.store.confirmation import Confirmation
 from cabp_compare.store.task import OnProgress, Task
@@ -25,6 +26,9 @@ from cabp_core.result import Cause, StopReason
 from cabp_core.settings import Settings
 from cabp_core.verification import Evidence, verify_labeling
 from cabp_models.model import Model
+from cabp_proofs.bound import Bound
+from cabp_proofs.certificate import write_certificate
+from cabp_proofs.sources import widest_bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,10 @@ class Request(Task[Confirmation]):
     """How long the run behind the claim took, if that leaves the refutation no hope."""
     retry: str | None = None
     """The command that would give the refutation more time."""
+    seeks_proof: bool = False
+    """Whether it repeats the refutation of its run, so that there is a proof to check."""
+    certificate: Path | None = None
+    """The folder for the labeling and a refutation that was checked."""
 
     @classmethod
     def of(
@@ -95,7 +103,7 @@ class Request(Task[Confirmation]):
     def perform(self, settings: Settings, cancel: Event, on_progress: OnProgress) -> Confirmation:
         started = time.monotonic()
         model = Model.of(self.instance, self.problem, settings.symmetry)
-        asker = Asker(get_backend(self.solver), settings, started, cancel)
+        asker = Asker(get_backend(self.solver), settings, started, cancel, self._keep)
         answer = self.failure("no labeling of this value is at hand", StopReason.PROVED)
         answer = replace(
             answer, versions={**own_versions(), **answer.versions, **asker.solver.versions()}
@@ -113,11 +121,12 @@ class Request(Task[Confirmation]):
             except InputError as error:
                 answer = self.failure(f"it cannot pin labels: {error}", StopReason.UNAVAILABLE)
         if answer.stop_reason is StopReason.PROVED:
-            if self.refuted_by:
-                answer = replace(self._refuted(answer, "as in its run"), solver=self.refuted_by)
+            if self.refuted_by and not self.seeks_proof:
+                answer = self._as_in_its_run(answer)
             elif self.value >= model.widest:
                 why = "as no two labels are that far apart"
                 answer = self._refuted(answer, why, Evidence.CHECKED)
+                self._keep(widest_bound(model))
             elif self.claim_seconds is not None:
                 answer = replace(
                     answer,
@@ -191,8 +200,32 @@ class Request(Task[Confirmation]):
             how = "by a checked proof" if reply.evidence is Evidence.CHECKED else reply.message
             answer = replace(answer, check_cut_short=reply.check_cut_short)
             return self._refuted(answer, how, reply.evidence)
+        if self.refuted_by and reply.stop_reason in (
+            StopReason.TIME_LIMIT,
+            StopReason.MEMORY_LIMIT,
+        ):
+            return replace(self._as_in_its_run(answer), check_cut_short=True)
         message = f"{answer.message}; {self.value + 1} is undecided: {reply.message}"
         return replace(answer, stop_reason=reply.stop_reason, message=message)
+
+    def _as_in_its_run(self, answer: Confirmation) -> Confirmation:
+        return replace(
+            self._refuted(answer, "as in its run"), solver=self.refuted_by or self.solver
+        )
+
+    def _keep(self, bound: Bound) -> None:
+        if self.certificate is None:
+            return
+        result = replace(
+            blank_result(self.instance, self.problem, self.solver, self.settings),
+            stop_reason=StopReason.PROVED,
+            value=None if self.labeling is None else self.value,
+            labeling=self.labeling,
+            upper_bound=bound.value,
+            bound_source=bound.source,
+            message="the labeling was given, and a confirmation has checked the bound",
+        )
+        write_certificate(self.certificate, self.instance, result, bound)
 
     def _refused(self, answer: Confirmation, refusal: str) -> Confirmation:
         return replace(

@@ -76,6 +76,7 @@ class Sat(DecisionBackend):
     """The registry gives `hall` a class of its own."""
     paper_options: ClassVar[Mapping[str, OptionValue]] = {"engine": _PAPER}
     refuting_variant = "hall"
+    writes_proofs = True
     paradigm = "SAT"
     problem_features = LOWERED
     preloads: tuple[str, ...] = ("pysat.solvers",)

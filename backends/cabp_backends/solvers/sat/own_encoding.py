@@ -13,6 +13,8 @@ from cabp_models.model import Model
 
 
 class OwnEncoding(Sat):
+    writes_proofs = False
+
     def __init__(self, name: str, encoding: Encoding) -> None:
         if name in self.variants:
             raise InputError(f"sat:{name} is one of our encodings: give yours another `name`")
