@@ -4,18 +4,18 @@
 one row keeps a whole clique to one vertex in a run.
 """
 
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, kron, vstack
 
 from cabp_core.features import Feature, Scope
-from cabp_core.graph import Graph, Ints
+from cabp_core.graph import Ints
 from cabp_core.labeling import Labels
 from cabp_core.problem import AnyOf, Apart
 from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_core.settings import Host
+from cabp_models.cliques import MOST_PAIRS_TO_COVER, covering_cliques
 from cabp_models.linear import LinearSize, Programme, vertices_rows
 from cabp_models.lowering import Handlers, lower
 from cabp_models.model import Model, Separation
@@ -23,8 +23,6 @@ from cabp_models.span_rows import SpanRows, any_of_rows, apart_rows
 
 CUMULATIVE = "cumulative"
 
-# Covering more edges with cliques only to count them would hold up the supervisor.
-_MOST_EDGES_TO_COUNT = 10_000
 # Finer blocks lose less of k and solve more slowly, as do more nonzeros.
 _BLOCKS_IN_A_RUN, _NONZEROS_FOR_BLOCKS = 8, 300_000
 _FEWEST_LABELS_FOR_BLOCKS = 50
@@ -36,7 +34,7 @@ def cumulative_size(model: Model) -> LinearSize:
     n, placed = model.n, model.placed
     barred = sum(n - len(labels) for labels in model.label_sets().values())
     rows, terms = any(model.uses) * n + placed * (n - 1) + barred, 2 * placed * n + barred
-    is_small = model.own_graph.m <= _MOST_EDGES_TO_COUNT
+    is_small = model.own_graph.m <= MOST_PAIRS_TO_COVER
     for graph, _, runs in model.separations:
         sizes = list(map(len, covering_cliques(graph))) if is_small else [2] * graph.m
         rows += len(sizes) * runs
@@ -155,21 +153,3 @@ def _runs(model: Model, separation: Separation, ends: Ints) -> tuple[Any, np.nda
     wraps = (reach > n) & (model.host is Host.CYCLE)
     lasts = np.searchsorted(ends, np.minimum(reach - n * wraps, n))
     return (eye_array(width).tocsr()[lasts] - eye_array(width, k=-1).tocsr()[firsts]), wraps
-
-
-@lru_cache(maxsize=1)
-def covering_cliques(graph: Graph) -> list[list[int]]:
-    """Maximal cliques that hold every edge, each grown to take as many new edges as it can."""
-    neighbours = [set(each) for each in graph.neighbour_lists]
-    uncovered, cliques = [set(each) for each in neighbours], []
-    for u, v in graph.edges.tolist():
-        if v in uncovered[u]:
-            clique, candidates = {u, v}, neighbours[u] & neighbours[v]
-            while candidates:
-                w = max(candidates, key=lambda w: (len(uncovered[w] & clique), -w))
-                clique.add(w)
-                candidates &= neighbours[w]
-            for w in clique:
-                uncovered[w] -= clique
-            cliques.append(sorted(clique))
-    return cliques

@@ -9,6 +9,7 @@ from cabp_core.labeling import Labels
 from cabp_core.problem import AnyOf, Apart
 from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_core.settings import Host
+from cabp_models.cliques import differing_groups
 from cabp_models.lowering import Handlers, lower, require_handlers
 from cabp_models.model import Model
 
@@ -66,6 +67,8 @@ class _Statement(NamedTuple):
                     self.solver.require(label != barred)
 
     def state_aparts(self, model: Model) -> None:
+        for group in differing_groups(model):
+            self.solver.all_different([self.labels[vertex] for vertex in group])
         for apart in model.constraints.of(Apart):
             if least := min(apart.at_least, model.n):
                 self._keep_apart(apart.first, apart.second, least, model.circumference_for(least))

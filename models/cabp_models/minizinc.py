@@ -7,6 +7,7 @@ from cabp_core.features import Feature
 from cabp_core.problem import AnyOf, Apart
 from cabp_core.problem.constraints import Spread, Uses, Within
 from cabp_core.settings import Host
+from cabp_models.cliques import differing_groups
 from cabp_models.integer import IntegerModel
 from cabp_models.lowering import Handlers, lower
 from cabp_models.model import Model
@@ -101,7 +102,8 @@ def _write_within(paragraphs: list[str], model: Model) -> None:
 
 
 def _write_aparts(paragraphs: list[str], model: Model) -> None:
-    conditions = []
+    groups = (", ".join(f"label[{v + 1}]" for v in group) for group in differing_groups(model))
+    conditions = [f"all_different([{group}])" for group in groups]
     for apart in model.constraints.of(Apart):
         gap = f"abs(label[{apart.first + 1}] - label[{apart.second + 1}])"
         distance = f"min({gap}, n - {gap})" if model.host is Host.CYCLE else gap

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from cabp_core.graph import Ints
 from cabp_core.problem import AnyOf
+from cabp_models.cliques import differing_groups
 from cabp_models.lowering import aparts_by_range
 from cabp_models.model import Model
 
@@ -48,7 +49,7 @@ class SpanRows:
 
 
 def apart_rows(model: Model) -> SpanRows:
-    """Each row is at most 1: a vertex's label, and those that it bars to the other vertex."""
+    """Each row is at most 1: a vertex's label with those that it bars, or a label in a group."""
     parts, count = [np.zeros((0, 4), np.int32)], 0
     for apart, pairs in aparts_by_range(model).items():
         terms, rows = [], 0
@@ -62,6 +63,12 @@ def apart_rows(model: Model) -> SpanRows:
         copies[:, :, 1] = pairs[:, template[:, 1]]
         parts.append(copies.reshape(-1, 4))
         count += rows * len(pairs)
+    for group in differing_groups(model):
+        labels, members = np.repeat(np.arange(1, model.n + 1), len(group)), np.tile(group, model.n)
+        parts.append(
+            np.column_stack([count + labels - 1, members, labels, labels]).astype(np.int32)
+        )
+        count += model.n
     return SpanRows(count, np.concatenate(parts), model.n, model.placed)
 
 
