@@ -60,8 +60,7 @@ def verify_claim(
 ) -> Verification:
     """A result, a span or a certificate states its problem, which must be `problem` if given."""
     verification = _verify(instance, claim, problem, checker)
-    if verification.problem.weighted and instance.weights is None:
-        raise InputError("the claim is about weighted edges: state the problem, with --weighted")
+    _require_weights(instance, [verification.problem])
     if not verification.labeling and verification.evidence is not Evidence.CHECKED:
         raise VerificationError(f"there is nothing to check: {verification.message}")
     return verification
@@ -94,12 +93,22 @@ def results_in(
     if _JSON_OBJECT.match(text):
         if found := span_in(text):
             return check_span(instance, found, problem)
-        return list(_stored_results(text, source.name))
+        results = list(_stored_results(text, source.name))
+        _require_weights(
+            instance, [r.problem for r in results if r.graph_sha256 == instance.sha256]
+        )
+        return results
     if _SAT_OUTPUT.search(text):
         return _verify_sat_output(instance, text, problem or Problem.stated(instance))
     if not path.is_file():  # a pipe cannot be read again
         raise InputError(f"{source.name}: no result or 'v' lines; a label table must be a file")
     return verify_labeling(instance, read_label_table(path), problem or Problem.stated(instance))
+
+
+def _require_weights(instance: Instance, problems: list[Problem]) -> None:
+    """Without the graph's own weights, those of a claim would be taken on trust."""
+    if instance.weights is None and any(problem.weighted for problem in problems):
+        raise InputError("the claim is about weighted edges: state the problem, with --weighted")
 
 
 def _verify_sat_output(instance: Instance, text: str, problem: Problem) -> Verification:

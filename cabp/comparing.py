@@ -10,7 +10,7 @@ from pathlib import Path
 from threading import Event
 from typing import Any, Unpack
 
-from cabp.keywords import SettingsKeywords, SolveKeywords, problem_in, spelled_out
+from cabp.keywords import SettingsKeywords, SolveKeywords, problem_in, reusable, spelled_out
 from cabp.preparing import logging_compilation
 from cabp.reading import GraphLike, PathLike, notify, read_graph
 from cabp_backends.registry import BackendLike, spec_of
@@ -90,7 +90,7 @@ def compare(
         raise InputError("certificates, logs and drawings are files: name a folder with out=")
     if not isinstance(vary or {}, Mapping):
         raise InputError(f"vary must map names to lists of values, not {vary!r}")
-    stated = {name: _listed(value) for name, value in keywords.items()}  # Each graph needs them.
+    stated = reusable(keywords)
     request = StudyRequest(
         graphs=_instances_in(graphs, _words(instances), keywords.get("weighted") or False),
         columns=_columns_in(backends),

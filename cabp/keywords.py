@@ -1,7 +1,7 @@
 """The keywords that the functions of the API share: those of the problem, and the settings."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from functools import wraps
 from typing import Any, ParamSpec, TypedDict, TypeVar, get_args
@@ -106,12 +106,25 @@ def problem_in(
 
     If a claim is about weights, the graph's own are read too, so that the two can be compared.
     """
+    _refuse_spent_generators(keywords)
     weighted = keywords.get("weighted")
     if weighted is None:
         weighted = isinstance(graph, Instance) and graph.weights is not None
     instance = read_graph(graph, weighted=weighted or weights_of(claim))
     stated: dict[str, Any] = of_the_problem(keywords) | {"weighted": weighted}
     return instance, Problem.stated(instance, **stated)
+
+
+def reusable(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """For several graphs: the first would use up an iterator, and leave the others without."""
+    _refuse_spent_generators(keywords)
+    return {name: list(own) if isinstance(own, Iterator) else own for name, own in keywords.items()}
+
+
+def _refuse_spent_generators(keywords: Mapping[str, Any]) -> None:
+    for name, own in keywords.items():
+        if inspect.isgenerator(own) and inspect.getgeneratorstate(own) == inspect.GEN_CLOSED:
+            raise InputError(f"`{name}` is a generator that was already used up: pass a list")
 
 
 def of_the_problem(keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from threading import Event
-from typing import Unpack
+from typing import Any, Unpack
 
-from cabp.keywords import SolveKeywords, problem_in, settings_in, spelled_out
+from cabp.keywords import SolveKeywords, problem_in, reusable, settings_in, spelled_out
 from cabp.reading import GraphLike, PathLike, notify
 from cabp_backends.registry import BackendLike, get_backend, spec_of
 from cabp_backends.stream import Failure, Order, solve_in_order
@@ -32,14 +32,13 @@ def solve_many(
     ahead, from another thread. A bad graph raises `InputError` when its turn comes.
     """
     settings = settings_in(keywords)
-    if isinstance(keywords.get("constraints"), Iterator):  # Each graph needs them again.
-        keywords["constraints"] = list(keywords["constraints"] or ())
+    stated = reusable(keywords)
     spec = spec_of(backend)
     get_backend(spec).check_settings(settings)
 
     def results() -> Generator[Result, None, None]:
         patient = keywords.get("time_limit") is None
-        orders = (replace(each, compiles_first=patient) for each in _orders(graphs, keywords))
+        orders = (replace(each, compiles_first=patient) for each in _orders(graphs, stated))
         with closing(solve_in_order(orders, spec, settings, cancel)) as answers:
             for answer in answers:
                 if isinstance(answer, Failure):
@@ -49,7 +48,7 @@ def solve_many(
     return results()
 
 
-def _orders(graphs: Iterable[GraphLike] | PathLike, keywords: SolveKeywords) -> Iterator[Order]:
+def _orders(graphs: Iterable[GraphLike] | PathLike, keywords: dict[str, Any]) -> Iterator[Order]:
     if isinstance(graphs, str | os.PathLike):
         options = ReadingOptions(weighted=keywords.get("weighted") or False)
         with load_instances(os.fspath(graphs), options, notify) as instances:

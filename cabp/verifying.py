@@ -50,6 +50,8 @@ def verify(
     if path and export is not None:
         export_certificate(instance, path, problem, Path(export), notify)
     verification = verify_claim(instance, path or claim, problem, checker)
+    if stated.weighted and not verification.problem.weighted:
+        notify("the claim is for the graph without its weights")
     verification.require(distance, checked=require_checked, optimal=require_optimal)
     if require_checked and (warning := verification.warning(problem, distance, "require_optimal")):
         notify(warning)

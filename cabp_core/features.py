@@ -4,9 +4,11 @@ Whatever reasons about a problem lists the features that it is right for. There 
 of them", so that a new feature is refused everywhere until someone has thought about it there.
 """
 
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from enum import StrEnum
+
+from cabp_core.errors import InputError
 
 
 class Feature(StrEnum):
@@ -57,6 +59,14 @@ NO_HOLE_ON_A_LINE = Scope(SHARED.allows, needs=SHARING | {Feature.LINE})
 DISTINCT_OR_SHARED = Scope(DISTINCT_LABELS | SHARING)
 DISTINCT_OR_SHARED_ON_A_CYCLE = Scope(DISTINCT_OR_SHARED.allows - {Feature.LINE})
 DISTINCT_OR_SHARED_ON_A_LINE = Scope(DISTINCT_OR_SHARED.allows, needs=frozenset({Feature.LINE}))
+
+
+def listed_in(given: object) -> Features:
+    """A user's `problem_features`, which may be any collection, or a single feature."""
+    members = [given] if isinstance(given, str) else given
+    if isinstance(members, Iterable) and all(isinstance(each, Feature) for each in members):
+        return frozenset(members)
+    raise InputError(f"`problem_features` is a set of cabp.Feature, not {given!r:.60}")
 
 
 def in_words(features: Set[Feature]) -> str:

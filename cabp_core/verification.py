@@ -135,11 +135,11 @@ def results_by_problem(
 ) -> dict[Problem, list[Result]]:
     """Those about this graph, and about the problem if one is asked. There must be some."""
     by_problem: dict[Problem, list[Result]] = {}
-    for result in results:
-        if result.graph_sha256 == instance.sha256:
-            by_problem.setdefault(problem_of(instance, result), []).append(result)
-    if not by_problem:
+    if not (own := [result for result in results if result.graph_sha256 == instance.sha256]):
         raise VerificationError(_about_another_graph(instance, results))
+    # Results for other weights are as good as another graph's, unless there are no others.
+    for result in [each for each in own if each.problem.has_the_weights_of(instance)] or own:
+        by_problem.setdefault(problem_of(instance, result), []).append(result)
     if asked is not None and asked not in by_problem:
         raise VerificationError(_another_problem(next(iter(by_problem)), asked))
     return by_problem if asked is None else {asked: by_problem[asked]}

@@ -10,6 +10,7 @@ from cabp_backends.backend import Backend
 from cabp_backends.own.loading import NoSuchModule, load
 from cabp_backends.own.spec import OwnSpec
 from cabp_core.errors import InputError, unknown_name
+from cabp_core.features import listed_in
 from cabp_models.cnf.encoding import Encoding, name_of
 from cabp_models.cnf.encodings import ENCODINGS
 
@@ -135,7 +136,7 @@ def _own(given: object, subject: str) -> str:
     backend, name = copy.copy(given), _checked_name(getattr(given, "name", type(given).__name__))
     if name in _BUILT_IN:
         raise InputError(f"{name} is one of our back ends: give yours another `name`")
-    vars(backend)["name"] = name
+    vars(backend).update(name=name, problem_features=listed_in(backend.problem_features))
     has_its_default = backend.variant in ("", *backend.variants[:1])
     return OwnSpec.of(name if has_its_default else f"{name}:{backend.variant}", backend, given)
 

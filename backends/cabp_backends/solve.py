@@ -29,7 +29,7 @@ from cabp_proofs.bound import Bound, trivial_bound
 from cabp_proofs.certificate import outranks, write_certificate
 from cabp_proofs.limits import proof_limit_bytes
 
-KEPT_CERTIFICATE = "the earlier certificate says more, so it is kept"
+KEPT_CERTIFICATE = "this run settles nothing, so the certificate that was there is kept"
 LOST_TIME = "compiling took some of the time: `cabp prepare` does it once for all"
 
 

@@ -1,6 +1,7 @@
 """Fixed and allowed labels: reading a user's demands, and refusing those that nothing can meet."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from textwrap import shorten
 from typing import Any
 
 from cabp_core.errors import InputError
@@ -102,4 +103,4 @@ def vertex_pairs(demands: Any, what: str = "fixed and allowed labels") -> list[t
             return [(vertex, labels) for vertex, labels in items]
     except (TypeError, ValueError):
         pass
-    raise InputError(f"{what} map vertices to labels; {demands!r:.40} does not")
+    raise InputError(f"{what} map vertices to labels, unlike {shorten(repr(demands), 60)}")

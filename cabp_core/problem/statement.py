@@ -88,6 +88,8 @@ class Problem:
         numbering, size = Numbering(instance), kind.size(instance.graph.n)
         sets = demanded_labels(numbering, size, fix, allow)
         own = decomposed([] if constraints is None else constraints, size)
+        if isinstance(weighted, str) and instance.weight_name not in (weighted, None):
+            raise InputError(f"{instance.name} was read with the weights {instance.weight_name!r}")
         if weighted or (weighted is None and instance.weights is not None):
             own.append(Spread.of(numbering))
         return cls(kind.host, labels, sets.items(), shared, no_hole, constraints=own).on(instance)
@@ -116,6 +118,12 @@ class Problem:
         own = own.replacing(Apart, sorted(set(own.of(Apart))))
         own = own.replacing(AnyOf, sorted(set(own.of(AnyOf))))
         return type(self)(self.host, None if size == n else size, sets.items(), constraints=own)
+
+    def has_the_weights_of(self, instance: Instance) -> bool:
+        """Whether no weights of the problem differ from those that the graph was read with."""
+        if not self.weighted or instance.weights is None:
+            return True
+        return self.constraints.spread == Spread.of(Numbering(instance))
 
     def numbered(self, instance: Instance) -> Constraints:
         """The constraints as a model holds them."""

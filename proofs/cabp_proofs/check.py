@@ -60,6 +60,9 @@ def _check_infeasible(
     checker: Checker | None,
 ) -> Verification:
     [problem] = results_by_problem(instance, [result], asked)
+    require(
+        problem.relations, "it claims that there is no labeling, but its problem always has one"
+    )
     evidence, finding = _check_bound(instance, problem, index, result, folder, checker)
     message = f"{instance.name} has no labeling on {problem}; that claim {finding}"
     return Verification(-1, message, {}, -1, evidence, problem=problem)

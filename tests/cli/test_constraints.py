@@ -1,5 +1,6 @@
 """Weights and constraints as a user states them, stores them and checks them."""
 
+import gzip
 import itertools
 import json
 import shutil
@@ -155,3 +156,47 @@ def test_a_stored_certificate_checks_and_no_edit_of_it_does(channels):
             cabp.verify(channels, "edited")
     Path(channels).write_text(CHANNELS.replace("9,2", "9,1"))
     assert main(["verify", channels, str(STORED)]) == 1
+
+
+def test_no_claim_is_believed_about_weights_that_were_not_read(channels):
+    result = cabp.solve(channels, "sat", labels=12, weighted="separation")
+    Path("packed.json.gz").write_bytes(gzip.compress(json.dumps(result.to_json()).encode()))
+    Path(channels).write_text(CHANNELS.replace("9,2", "9,5"))
+    for check in (cabp.verify, cabp.confirm):
+        with pytest.raises(cabp.InputError, match="weighted"):
+            check(channels, "packed.json.gz")
+    newer = cabp.solve(channels, "sat", labels=12, weighted="separation")
+    Path("both.jsonl").write_text("\n".join(json.dumps(each.to_json()) for each in (result, newer)))
+    assert cabp.verify(channels, "both.jsonl").value == newer.value < result.value
+    with pytest.raises(cabp.InputError, match="read with the weights 'km'"):
+        cabp.solve(cabp.read_graph(channels, weighted="km"), weighted="separation")
+
+
+def test_an_iterator_never_leaves_a_problem_without_its_constraints():
+    near = (Apart("intro", song, at_most=1) for song in ["verse"])
+    assert cabp.solve(SONGS, "sat", labels=8, constraints=near).value == 1
+    with pytest.raises(cabp.InputError, match="used up"):
+        cabp.solve(SONGS, "sat", labels=8, constraints=near)
+    twice = cabp.solve_many(
+        [SONGS] * 2, "sat", labels=8, threads=1, fix=zip(SONGS[0], [1, 2], strict=True)
+    )
+    assert [result.value for result in twice] == [1, 1]
+
+
+def test_vertices_that_print_alike_keep_their_weights_when_shuffled():
+    class Mast:
+        def __repr__(self):
+            return "mast"
+
+    path = nx.Graph(
+        [
+            (*pair, {"weight": w})
+            for w, pair in enumerate(itertools.pairwise(Mast() for _ in "abcd"), 1)
+        ]
+    )
+    study = cabp.compare(
+        [path], "sat", labels=9, weighted=True, shuffle=True, seeds=2, confirm=False
+    )
+    assert [(each.graph_sha256, each.value) for each in study.results] == [
+        (cabp.read_graph(path).sha256, 1)
+    ] * 2

@@ -128,7 +128,7 @@ def test_a_setting_that_is_given_and_varied_gets_a_warning(caplog):
         ([(1, 2), (2, 3)], {}, r"graph number 1: .*pass \[graphs\]"),
         ({1: [2, 3]}, {}, r"graph 1: .*pass \[graphs\]"),
         (GRAPHS, {"backends": []}, "at least one back end"),
-        (GRAPHS, {"backends": [3]}, "not 3"),
+        (GRAPHS, {"backends": [3]}, "3 is no back end"),
         (GRAPHS, {"backends": {"": "sat"}}, "name of a column"),
         (GRAPHS, {"vary": ["symmetry"]}, "must map names"),
         (GRAPHS, {"seeds": 0}, "seeds must be"),

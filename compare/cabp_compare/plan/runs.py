@@ -67,7 +67,10 @@ class PlannedRun(Task[StoredRun]):
         name, graph, vertices = self.instance.name, self.instance.graph, self.instance.vertices
         old_number = np.random.default_rng([self.settings.seed, 1]).permutation(graph.n)
         renumbered = graph.renumbered(np.argsort(old_number))
-        return Instance(name, renumbered, tuple(vertices[v] for v in old_number))
+        shuffled = Instance(name, renumbered, tuple(vertices[v] for v in old_number))
+        # Vertices that print alike are named by their places, which must not change with them.
+        vars(shuffled)["vertex_names"] = [self.instance.vertex_names[v] for v in old_number]
+        return shuffled
 
     def is_answered_by(self, answer: StoredRun) -> bool:
         """A failure gives way to the next attempt, whichever variant was the default then."""

@@ -1,5 +1,6 @@
 """An encoding states CYCLIC-k as clauses. The rest of the formula is the same for all."""
 
+import inspect
 import operator
 import traceback
 from collections import defaultdict
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cabp_core.errors import InputError
-from cabp_core.features import Features, in_words
+from cabp_core.features import Features, in_words, listed_in
 from cabp_core.graph import Ints
 from cabp_models.cnf.assignment import add_labels, assemble
 from cabp_models.cnf.formula import Formula
@@ -120,7 +121,7 @@ def formula_of(encoding: Encoding, model: Model) -> Formula:
 
 
 def add_clauses(encoding: Encoding, model: Model, assembly: Assembly) -> None:
-    if unknown := model.features - frozenset(encoding.problem_features):
+    if unknown := model.features - listed_in(encoding.problem_features):
         raise InputError(
             f"the encoding {name_of(encoding)} was not written for problems with"
             f" {in_words(unknown)}: its `problem_features` lists those that it is right for"
@@ -129,6 +130,8 @@ def add_clauses(encoding: Encoding, model: Model, assembly: Assembly) -> None:
         return
     cnf = Cnf(model, assembly)
     try:
+        if inspect.isgeneratorfunction(encoding.encode):
+            raise TypeError("`encode` gives its clauses to cnf.add, and yields nothing")
         encoding.encode(model, cnf)
         cnf.flush()
     except MemoryError:

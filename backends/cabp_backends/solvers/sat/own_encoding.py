@@ -5,7 +5,7 @@ import copy
 from cabp_backends.solvers.sat.backend import Sat
 from cabp_backends.supervisor.run import Ending, Run
 from cabp_core.errors import InputError
-from cabp_core.features import Feature
+from cabp_core.features import Feature, listed_in
 from cabp_core.settings import Settings
 from cabp_models.cnf.encoding import Encoding
 from cabp_models.cnf.encodings import ENCODINGS
@@ -21,7 +21,7 @@ class OwnEncoding(Sat):
         if encoding.extends not in (None, *ENCODINGS):
             raise InputError(f"the encoding {name} can extend only one of {', '.join(ENCODINGS)}")
         self.variant, self.encoding, self._own = name, encoding, encoding
-        self.problem_features = frozenset(encoding.problem_features)
+        self.problem_features = listed_in(encoding.problem_features)
 
     def for_pins(self) -> "OwnEncoding":
         """Pins are unit clauses of ours, and whether they are accepted proves no bound."""
