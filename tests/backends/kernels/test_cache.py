@@ -70,7 +70,8 @@ def test_a_home_whose_paths_would_be_too_long_is_passed_over(tmp_path, monkeypat
 
 def test_kernels_run_though_the_user_has_switched_numba_off():
     cabp.prepare()
-    command = [sys.executable, "-m", "cabp", "solve", "3dmesh_2_2_3", "-b", "sat:hall"]
+    arguments = ["solve", "3dmesh_2_2_3", "-b", "sat:hall", "--time-limit", "60"]
+    command = [sys.executable, "-m", "cabp", *arguments]
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     assert "4 is optimal" in subprocess.check_output(command, env=environment, text=True)
 
