@@ -50,8 +50,8 @@ _QUICK_FINDERS = (
     _finder(products.SOURCE, products.label_product, DISTINCT, 10.0, brief=True),
     _finder("greedy-colouring", colourers.colour_greedily, SHARED, 10.0, brief=True),
 )
+_FIRST_FIT = _finder(first_fit.SOURCE, first_fit.fit_first, _ONLY_WEIGHTS, 1.0, brief=True)
 _LATER_FINDERS = (
-    _finder(first_fit.SOURCE, first_fit.fit_first, _ONLY_WEIGHTS, 1.0, brief=True),
     _finder("mesh", Lazy("meshes", "label_mesh"), DISTINCT, 4.0, preloads=PRELOADS),
     _finder("quotient", Lazy("quotients", "search_quotients"), DISTINCT, 0.5, preloads=PRELOADS),
     _finder("greedy", colourers.place, SHARED, 1.0, brief=True),
@@ -75,7 +75,7 @@ class Heuristic(Backend):
             raise InputError(f"{self.name} has no option {min(settings.options)!r}: it takes none")
 
     def methods(self, run: Run) -> list[Method]:
-        return with_searchers(run, [*COUNTING, *for_any_of(run)])
+        return with_searchers(run, [*COUNTING, *for_any_of(run)], run.settings.threads)
 
     def look_first(self, run: Run) -> None:
         """Try what is quicker than starting a process."""
@@ -104,10 +104,10 @@ def for_any_of(run: Run) -> list[Method]:
     return [Method("sat:window", windows, scope, share=4.0)]
 
 
-def with_searchers(run: Run, others: Sequence[Method]) -> list[Method]:
+def with_searchers(run: Run, others: Sequence[Method], count: int) -> list[Method]:
     """List the methods as they start. The searchers load slowly, so one of them starts early."""
     model, searchers = run.model, []
-    for number in range(run.settings.threads):
+    for number in range(count):
         searcher = partial(_finder, local_search.SOURCE, share=0.5 if number else 1.0)
         searchers.append(searcher(partial(local_search.search, number), _SWAPS, preloads=PRELOADS))
         if model.placed * model.n <= _LARGEST_TABLE:
@@ -117,7 +117,8 @@ def with_searchers(run: Run, others: Sequence[Method]) -> list[Method]:
     more = searchers[len(first) :]
     if run.settings.iterations:  # what the others find would depend on the clock
         return [*first, *others, *more]
-    return [*_QUICK_FINDERS, *first, *others, *_LATER_FINDERS, *more]
+    from_nothing = [_FIRST_FIT] if run.request.start_labels is None else []
+    return [*_QUICK_FINDERS, *first, *others, *from_nothing, *_LATER_FINDERS, *more]
 
 
 def warm_start(run: Run) -> None:

@@ -1,5 +1,6 @@
 """The `auto` back end: the heuristic, beside every way that we have to prove a bound."""
 
+from dataclasses import replace
 from functools import partial
 
 from cabp_backends.auto.exhaustive import search_exhaustively
@@ -11,18 +12,23 @@ from cabp_backends.hall.cubes import tasks as cubes
 from cabp_backends.supervisor.run import Run
 from cabp_core.features import (
     DISTINCT,
+    DISTINCT_LABELS,
     DISTINCT_ON_A_CYCLE,
     DISTINCT_ON_A_LINE,
     DISTINCT_OR_SHARED,
     NARROWING,
     OF_DISTANCES,
     Feature,
+    Scope,
 )
 from cabp_models.model import Model
 
 # Splitting a refutation wastes work, so it waits for the other methods, and is for long runs.
 _SECONDS_BEFORE_CUBES, _SECONDS_BEFORE_RESUMING, _SHORTEST_RUN_FOR_CUBES = 15.0, 2.0, 60.0
-_SECONDS_FOR_DIFFERENCES_ALONE = 5.0
+_SECONDS_BEFORE_COUNTING, _SECONDS_FOR_DIFFERENCES_ALONE = 1.0, 10.0
+_DIFFERENCES_SAY_ALL = Scope(
+    DISTINCT_LABELS | {Feature.SHARED_LABELS, Feature.APART}, needs=frozenset({Feature.WEIGHTS})
+)
 
 
 class Auto(Heuristic):
@@ -38,8 +44,17 @@ class Auto(Heuristic):
     def methods(self, run: Run) -> list[Method]:
         if run.settings.iterations:  # a solver's labeling would depend on the clock
             return super().methods(run)
-        provers = [*_differences(run), *COUNTING, *for_any_of(run), *_provers(run), *_cubes(run)]
-        return with_searchers(run, provers)
+        provers, threads = [*COUNTING, *_provers(run), *_cubes(run)], run.settings.threads
+        if _DIFFERENCES_SAY_ALL.covers(run.model.features):
+            # The other provers would only take turns from them, and so would one more searcher.
+            provers, threads = [*map(_held_back, provers)], max(1, threads - 1)
+        return with_searchers(run, [*_differences(run), *for_any_of(run), *provers], threads)
+
+
+def _held_back(method: Method) -> Method:
+    if method.brief:
+        return replace(method, waits=_SECONDS_BEFORE_COUNTING)
+    return replace(method, share=method.share / 10, waits=_SECONDS_FOR_DIFFERENCES_ALONE)
 
 
 def _provers(run: Run) -> list[Method]:
@@ -62,14 +77,9 @@ def _with_cadical(run: Run) -> list[Method]:
     ratios = partial(colouring_ratios.ask_about_colourings, certify=run.certify)
     exact, relaxed = DISTINCT_OR_SHARED.also(OF_DISTANCES), DISTINCT_OR_SHARED.also(NARROWING)
     window_share, ratio_share = (0.4, 4.0) if run.model.shared else (1.0, 1.0)
-    method = partial(Method)
-    if Feature.WEIGHTS in run.model.features and not run.model.constraints.uses.at_least:
-        # Unless holes are forbidden, the differences say all that these do, and sooner.
-        window_share = ratio_share = 0.1
-        method = partial(Method, waits=_SECONDS_FOR_DIFFERENCES_ALONE)
     return [
-        method("sat:window", windows, exact, window_share, clauses=_window_size),
-        method(colouring_ratios.SOURCE, ratios, relaxed, ratio_share, clauses=_colouring_size),
+        Method("sat:window", windows, exact, window_share, clauses=_window_size),
+        Method(colouring_ratios.SOURCE, ratios, relaxed, ratio_share, clauses=_colouring_size),
     ]
 
 

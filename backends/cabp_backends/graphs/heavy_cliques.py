@@ -27,14 +27,14 @@ def heavy_clique(graph: Graph, lengths: np.ndarray) -> Ints:
     return np.array(max(found)[1], np.int32)
 
 
-def _grown(matrix: np.ndarray) -> list[int]:
+def _grown(matrix: np.ndarray) -> np.ndarray:
     """From vertex 0, add the candidate with the longest edges to the members and candidates."""
-    members, candidates = [0], np.flatnonzero(matrix[0])
-    while len(candidates):
-        totals = matrix[np.ix_(candidates, np.append(members, candidates))].sum(axis=1)
-        members.append(int(candidates[totals.argmax()]))
-        candidates = candidates[matrix[members[-1], candidates] > 0]
-    return members
+    is_member, is_candidate = np.arange(len(matrix)) == 0, matrix[0] > 0
+    while is_candidate.any():
+        v = np.where(is_candidate, matrix @ (is_member | is_candidate), 0).argmax()
+        is_member[v] = True
+        is_candidate &= matrix[v] > 0
+    return np.flatnonzero(is_member)
 
 
 def _lightest_tree(matrix: np.ndarray) -> float:

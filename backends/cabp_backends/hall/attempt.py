@@ -31,8 +31,6 @@ PRELOADS = ("cabp_backends.hall.warm",)
 _LOG_PER_PROOF = 4
 # The second cut joins in after this much effort, about a tenth of a second.
 _HEAD_START = 200_000
-# A tight cluster of weighted edges is refuted soonest in a nearly fixed order of decisions.
-_DECAY_WITH_DIFFERENCES = 0.9995
 
 
 def turns_for(model: Model) -> list[int]:
@@ -97,14 +95,14 @@ class DifferencesAttempt:
         self, model: Model, asked: Separations, vertices: Ints, *, certify: bool, seed: int = 0
     ) -> None:
         """The first vertices are those that break the host's symmetry."""
-        from cabp_backends.hall.solver import HallSolver
+        from cabp_backends.hall.solver import STEADY, HallSolver
 
         self._model, self.vertices = model, vertices
         room = _LOG_PER_PROOF * proof_limit_bytes() if certify else 0
         tally.add(probes=1)
         with tally.building():
             system = differences_among(model, asked, vertices)
-            self.solver = HallSolver(system, seed, room, _DECAY_WITH_DIFFERENCES)
+            self.solver = HallSolver(system, seed, room, STEADY)
 
     def step(self) -> bool | None:
         """Whether the vertices have such labels, or None if that is still open."""

@@ -3,6 +3,8 @@
 The package's docstring says how the search works.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from cabp_backends import tally
@@ -14,22 +16,31 @@ from cabp_backends.search.luby import luby
 from cabp_core.labeling import Labels
 from cabp_proofs.formulas.hall import Differences
 
-# Conflicts between restarts are this times the Luby sequence.
-_RESTART_UNIT, _MOST_BETWEEN_RESTARTS = 30, 1000
+_MOST_BETWEEN_RESTARTS = 1000
 # Learnt clauses are halved at this number, which then grows. More propagate better, and slower.
 _FIRST_CLAUSES, _MORE_CLAUSES, _MOST_CLAUSES = 2000, 200, 100_000
 _LITERALS_IN_A_CLAUSE = 100
-# How much of a variable's activity a conflict leaves. Less follows the latest conflicts closely.
-_DECAY = 0.95
+
+
+class Pace(NamedTuple):
+    decay: float
+    """A conflict leaves so much of each activity. Less follows the latest conflicts closely."""
+    restart_unit: int
+    """The conflicts between restarts are this times the Luby sequence."""
+
+
+AGILE = Pace(decay=0.95, restart_unit=30)
+STEADY = Pace(decay=0.9995, restart_unit=200)
+"""A tight cluster of weighted edges is refuted soonest in a nearly fixed order of decisions."""
 
 
 class HallSolver:
     """Decides a system of differences."""
 
     def __init__(
-        self, system: Differences, seed: int = 0, most_logged_bytes: int = 0, decay: float = _DECAY
+        self, system: Differences, seed: int = 0, most_logged_bytes: int = 0, pace: Pace = AGILE
     ) -> None:
-        self.trace, self._turn = Trace(most_logged_bytes), system.turn
+        self.trace, self._turn, self._pace = Trace(most_logged_bytes), system.turn, pace
         self.effort = 0
         """The effort grows with the time taken, but is the same in every run."""
         allowed = system.allowed
@@ -40,7 +51,7 @@ class HallSolver:
         self._state = s = new_state(system, room, _LITERALS_IN_A_CLAUSE * room)
         self._counters = tally.Counters()
         tally.add(variables=len(s.variables), constraints=len(system.rows))
-        self._watched, self._clause_limit, s.now.decay = 0, _FIRST_CLAUSES, decay
+        self._watched, self._clause_limit, s.now.decay = 0, _FIRST_CLAUSES, pace.decay
 
         # The first decisions are on the edges between vertices of high degree.
         degrees = np.bincount(system.rows[:, 1], minlength=s.placed)
@@ -75,7 +86,7 @@ class HallSolver:
             return False
         s, now = self._state, self._state.now
         now.restarts += 1
-        conflicts = min(_RESTART_UNIT * luby(int(now.restarts)), _MOST_BETWEEN_RESTARTS)
+        conflicts = min(self._pace.restart_unit * luby(int(now.restarts)), _MOST_BETWEEN_RESTARTS)
         outcome = search(s, conflicts, self._watched)
         self._counters.reach(conflicts=self.conflicts)
         self.trace.extend(s.log, int(now.logged))

@@ -8,11 +8,17 @@ A step of the log lists what a clause was derived from, and then the clause:
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cabp_backends.hall.state import CLAUSE_MARK
+from cabp_backends.kernels.compiling import kernel
 from cabp_core.graph import Ints
 
+Numbers = NDArray[np.int64]
+Bytes = NDArray[np.uint8]
+
 _ADD, _DELETE = b"ad"
+_LONGEST_NUMBER = 5  # bytes
 
 
 class Trace:
@@ -40,38 +46,72 @@ class Trace:
         """
         log = np.concatenate([np.zeros(0, np.int32), *self._pieces])
         marks = np.flatnonzero(log < CLAUSE_MARK // 2)
-        sizes = log[marks] - CLAUSE_MARK
-        ends = (marks + 1 + sizes).tolist()
-        starts, needed = [0, *ends], (sizes == 0).tolist()
+        backwards, places = np.zeros(2 * len(marks), np.int64), np.zeros(len(log) // 4, np.int64)
+        step_count, lemma_count = _cut(log, marks, backwards, places)
         lemmas: dict[tuple[int, ...], None] = {}
-        backwards: list[tuple[int, int]] = []
-        for number in reversed(range(len(marks))):
-            if not needed[number]:
-                continue
-            causes, place = log[starts[number] : marks[number]].tolist(), 0
-            while place < len(causes):
-                cause, place = causes[place], place + 1
-                if cause < 0:
-                    first, *vertices = causes[place : place - cause]
-                    lemmas[first, *sorted(vertices)] = None
-                    place -= cause
-                elif cause and not needed[cause - 1]:
-                    needed[cause - 1] = True
-                    if sizes[cause - 1] > 1:  # checkers differ on deleted units
-                        backwards.append((_DELETE, cause - 1))
-            backwards.append((_ADD, number))
-        numbers = 2 * np.abs(log).view(np.uint32) + (log < 0)
-        steps = [(letter, numbers[marks[i] + 1 : ends[i]]) for letter, i in reversed(backwards)]
-        stated = np.concatenate([[2], *(clause for _, clause in steps)]) >> 1
-        steps = [(_ADD, 2 * np.append(1, np.setdiff1d(variables, stated))), *steps]
-        pieces = [piece for letter, clause in steps for piece in ([letter], clause, [0])]
-        ending = [] if backwards else [[_ADD, 0]]
-        return [*map(list, lemmas)], _in_base_128(np.concatenate(pieces + ending))
+        for place in places[:lemma_count].tolist():
+            first, *vertices = log[place + 1 : place + 1 - log[place]].tolist()
+            lemmas[first, *sorted(vertices)] = None
+        steps = backwards[:step_count][::-1].copy()
+        proof, stated = _in_binary(log, marks, steps)
+        naming = np.append(1, np.setdiff1d(variables, np.append(1, stated)))
+        first_step = np.append(CLAUSE_MARK + len(naming), naming).astype(np.int32)
+        opening, _ = _in_binary(first_step, np.zeros(1, np.int64), np.zeros(1, np.int64))
+        return [*map(list, lemmas)], opening + (proof or bytes([_ADD, 0]))
 
 
-def _in_base_128(numbers: np.ndarray) -> bytes:
-    shifted = numbers.astype(np.uint32)[:, None] >> np.arange(0, 35, 7, dtype=np.uint32)
-    digits = (shifted & 0x7F).astype(np.uint8) | ((shifted > 0x7F).astype(np.uint8) << 7)
-    present = shifted > 0
-    present[:, 0] = True
-    return digits[present].tobytes()
+def _in_binary(log: Ints, marks: Numbers, steps: Numbers) -> tuple[bytes, Numbers]:
+    """The steps as binary DRAT, and the variables that they name."""
+    sizes = log[marks[np.maximum(steps, ~steps)]].astype(np.int64) - CLAUSE_MARK
+    binary = np.zeros(_LONGEST_NUMBER * sizes.sum() + 2 * len(steps), np.uint8)
+    largest = np.abs(log[log > CLAUSE_MARK // 2]).max(initial=0)
+    is_named = np.zeros(largest + 1, np.uint8)
+    length = _write(log, marks, steps, binary, is_named)
+    return binary[:length].tobytes(), np.flatnonzero(is_named)
+
+
+@kernel
+def _cut(log: Ints, marks: Numbers, backwards: Numbers, places: Numbers) -> tuple[int, int]:
+    """List the needed steps from the last, and where their lemmas are. Returns how many of each.
+
+    The number of a step adds its clause, and its complement deletes it.
+    """
+    needed, steps, lemmas = np.zeros(len(marks), np.bool_), 0, 0
+    for number in range(len(marks) - 1, -1, -1):
+        if not needed[number] and log[marks[number]] != CLAUSE_MARK:
+            continue
+        place = marks[number - 1] + 1 + log[marks[number - 1]] - CLAUSE_MARK if number else 0
+        while place < marks[number]:
+            cause = log[place]
+            if cause < 0:
+                places[lemmas] = place
+                lemmas += 1
+                place -= cause
+            elif cause and not needed[cause - 1]:
+                needed[cause - 1] = True
+                if log[marks[cause - 1]] - CLAUSE_MARK > 1:  # checkers differ on deleted units
+                    backwards[steps] = ~(cause - 1)
+                    steps += 1
+            place += 1
+        backwards[steps] = number
+        steps += 1
+    return steps, lemmas
+
+
+@kernel
+def _write(log: Ints, marks: Numbers, steps: Numbers, binary: Bytes, is_named: Bytes) -> int:
+    """A step is its letter, each literal as 2v + sign in base 128, and 0. Returns the length."""
+    length = 0
+    for step in steps:
+        binary[length], mark = _ADD if step >= 0 else _DELETE, marks[max(step, ~step)]
+        length += 1
+        for place in range(mark + 1, mark + 1 + log[mark] - CLAUSE_MARK):
+            is_named[abs(log[place])] = 1
+            number = 2 * abs(log[place]) + (log[place] < 0)
+            while number >= 128:
+                binary[length] = 128 + number % 128
+                length, number = length + 1, number // 128
+            binary[length] = number
+            length += 1
+        length += 1
+    return length

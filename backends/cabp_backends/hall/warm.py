@@ -8,5 +8,8 @@ from cabp_core.graph import Graph
 from cabp_models.model import Model
 from cabp_proofs.formulas.hall import differences_of
 
-HallSolver(differences_of(Model(Graph.from_edges(2, [(0, 1)]), 1, 1))).advance()
+_triangle = Model(Graph.from_edges(3, [(0, 1), (0, 2), (1, 2)]), 2, 2)
+_solver = HallSolver(differences_of(_triangle), most_logged_bytes=2**20)
+_solver.advance()
+_solver.refutation()
 mark_compiled(__name__)

@@ -85,7 +85,7 @@ def test_the_kernels_price_weights_and_apart(host, kind, monkeypatch):
     )
     arena = Arena(Model.of(instance, problem))
     moves = (Recolouring if kind == "shared" else swaps.Swaps)(arena, rng)
-    moves.begin(rng.permutation(arena.graph.n).astype(np.int32), k, Tuning(2, 5, 0.5))
+    moves.begin(rng.permutation(arena.graph.n).astype(np.int32), k, Tuning(2, 5, 0.5, swaps=True))
     assert moves.run(1000) == 1000
 
     state, cost, violated = moves.state, np.zeros((arena.graph.n, 24), int), []

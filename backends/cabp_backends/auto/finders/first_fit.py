@@ -137,8 +137,6 @@ class _Taken(dict[int, int]):
 def fit_first(job: Job, report: Reporter) -> None:
     """Bisect for the highest k at which a greedy labeling has room."""
     model, reached, failed = job.model, 0, job.model.highest_k + 1
-    if job.hint is not None:  # the run has begun from something better
-        return
     while (k := (reached + failed) // 2) > reached:
         layout = FirstFit(model, k, job.seconds_left).greedy()
         if layout and layout.size <= model.n:

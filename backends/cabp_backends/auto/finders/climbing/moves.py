@@ -32,6 +32,8 @@ class Tuning:
     steepest: int
     memory: float
     """Priorities fade after this many raises a demand. Dense graphs like a short memory."""
+    swaps: bool = False
+    """Whether recolouring may also exchange the labels of two neighbours."""
 
 
 class State(NamedTuple):
@@ -106,7 +108,7 @@ class Moves(ABC):
         miss = np.maximum(state.limits[:, :1] - lengths, lengths - state.limits[:, 1:])
         miss[:, 0] = 0  # no two positions differ by their number
         state.penalty[:] = np.where(miss > 0, tuning.flat + np.minimum(miss, tuning.steepest), 0)
-        state.position[:] = position
+        state.position[:], self._tuning = position, tuning
         if arena.shared:
             state.holder[:] = np.bincount(position, minlength=arena.size)
         else:
@@ -141,6 +143,14 @@ def _fill(arrays: State) -> None:
 def penalties_of(state: State, edge: int) -> Ints:
     row: Ints = state.penalty[state.kind[edge]]
     return row
+
+
+@step
+def own_edge_in_a_swap(state: State, v: int, arc: int) -> int:
+    """The table prices a swap of neighbours as if they met, but their own edge keeps its length."""
+    edge, size = state.edge_of_arc[arc], len(state.holder)
+    penalty, gap = penalties_of(state, edge), state.position[v] - state.position[state.targets[arc]]
+    return int(2 * state.priority[edge] * (penalty[size + gap] - penalty[size]))
 
 
 @step

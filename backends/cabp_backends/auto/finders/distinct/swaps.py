@@ -61,10 +61,7 @@ def _best_swap(state: State, edge: int, v: int, other_end: int) -> tuple[int, in
     for u in range(n):
         change[u] = row[position[u]] + cost[u][here] - own[u]
     for arc in range(state.starts[v], state.starts[v + 1]):
-        # The table has put the two on one position, but their own edge keeps its length.
-        u, shared_edge = state.targets[arc], state.edge_of_arc[arc]
-        priority, penalty = state.priority[shared_edge], moves.penalties_of(state, shared_edge)
-        change[u] += 2 * priority * (penalty[n + here - position[u]] - penalty[n])
+        change[state.targets[arc]] += moves.own_edge_in_a_swap(state, v, arc)
     change[v] = change[other_end] = 4 * LARGEST_COST
     if len(state.masks) > 1:
         for u in range(n):

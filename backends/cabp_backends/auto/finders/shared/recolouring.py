@@ -21,16 +21,17 @@ class Recolouring(Moves):
         self.nanoseconds_a_step = 300 + arena.size * (3 + arena.graph.m / arena.graph.n / 3)
 
     def run(self, steps: int) -> int:
-        return _search(self.state, steps)
+        return _search(self.state, steps, self._tuning.swaps)
 
 
 @kernel
-def _search(arrays: State, steps: int) -> int:
+def _search(arrays: State, steps: int, swaps: bool) -> int:
     state: State = borrowed(arrays)
     for made in range(steps):
         if state.counts[VIOLATED] == 0:
             return made
         demand = state.violated[roll(state.dice, state.counts[VIOLATED])]
+        swapped = 1
         if demand < len(state.edges):
             end = roll(state.dice, 2)
             v, other = state.edges[demand][end], state.edges[demand][1 - end]
@@ -38,10 +39,13 @@ def _search(arrays: State, steps: int) -> int:
             others_change, others_position = _best_position(state, other)
             if others_change < change:
                 v, change, to = other, others_change, others_position
+            if swaps and change >= 0:
+                swapped = _swap_an_end(state, demand, min(change, 1))
+                change = min(change, swapped)
         else:
             to = demand - len(state.edges)
             change, v = _best_vertex(state, to)
-        if change <= 0:
+        if change <= 0 and swapped > 0:
             was = state.position[v]
             state.holder[was] -= 1
             state.holder[to] += 1
@@ -50,6 +54,32 @@ def _search(arrays: State, steps: int) -> int:
             moves.move(state, v, to)
         moves.end_step(state, demand, change)
     return steps
+
+
+@step
+def _swap_an_end(state: State, edge: int, to_beat: int) -> int:
+    """Swap an end with its best neighbour and return the change, or 1 if none beats this.
+
+    In a tight clique two vertices cannot change their order one at a time.
+    """
+    position, cost, masks, rule = state.position, state.cost, state.masks, state.rule
+    least, first, second = to_beat, -1, -1
+    for end in range(2):
+        v = state.edges[edge][end]
+        for arc in range(state.starts[v], state.starts[v + 1]):
+            u = state.targets[arc]
+            here, there = position[v], position[u]
+            change = cost[v][there] - cost[v][here] + cost[u][here] - cost[u][there]
+            change += moves.own_edge_in_a_swap(state, v, arc)
+            is_of_use = change < least and here != there and state.edge_of_arc[arc] != edge
+            if is_of_use and masks[rule[v]][there] and masks[rule[u]][here]:
+                least, first, second = change, v, u
+    if first < 0:
+        return 1
+    here, there = position[first], position[second]
+    moves.move(state, first, there)
+    moves.move(state, second, here)
+    return least
 
 
 @step

@@ -22,8 +22,8 @@ _GRADED = Tuning(flat=0, steepest=1000, memory=0.5)  # keeps a start's structure
 _MIXED = Tuning(flat=8, steepest=1000, memory=0.3)
 _FLAT = Tuning(flat=1, steepest=0, memory=0.3)
 _FORGETFUL = Tuning(flat=1, steepest=0, memory=0.025)  # for dense graphs
-_LONG_MEMORY = Tuning(flat=6, steepest=1000, memory=2.0)  # for weights
-_LONG_MEMORY_CAPPED = Tuning(flat=4, steepest=4, memory=2.0)
+_LONG_MEMORY = Tuning(flat=2, steepest=1000, memory=2.0, swaps=True)  # for weights
+_LONGER_MEMORY = Tuning(flat=1, steepest=1000, memory=4.0, swaps=True)
 # A search with few colours takes quicker steps than one with many labels.
 _FINEST_COLOURS = 6
 _COLOURING_STEPS = 30_000
@@ -36,7 +36,7 @@ class SharingSearcher(Climber):
     ) -> None:
         recipes: list[Recipe] = [(self._from_colouring, _FLAT), (self._from_best, _MIXED)]
         if arena.is_weighted:  # a colouring knows nothing of weights
-            recipes = [(self._from_best, _LONG_MEMORY), (self._from_random, _LONG_MEMORY_CAPPED)]
+            recipes = [(self._from_best, _LONG_MEMORY), (self._from_random, _LONGER_MEMORY)]
         if arena.fewest_holders:
             recipes += [
                 (self._from_levels, _GRADED),
