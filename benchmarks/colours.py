@@ -1,13 +1,11 @@
 """How unlike neighbours look, and how long it takes: `python -m benchmarks.colours [PICTURE]`."""
 
-import os
-import subprocess
 import sys
-import tempfile
+import time
+from collections import Counter
 from collections.abc import Hashable, Iterator
 from functools import cache
 from itertools import cycle
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
@@ -24,18 +22,6 @@ from cabp.colouring.palette import ring_of
 if TYPE_CHECKING:
     Regions = nx.Graph[Hashable]
 Colours = dict[Hashable, str]
-
-_TIMED = """
-import sys, time, numpy
-image, started = numpy.load(sys.argv[1]), time.perf_counter()
-import cabp
-colours = cabp.colors(graph := cabp.graph_of_image(image))
-seconds = time.perf_counter() - started
-from cabp.colouring.palette import ring_of
-steps = [abs(ring.index(colours[u]) - ring.index(colours[v]))
-         for ring in [ring_of(12)] for u, v in graph.edges]
-print(f"{seconds:.2f} s, at least {min(min(s, 12 - s) for s in steps)} hues apart")
-"""
 
 
 def cells(side: int, count: int, *, crowding: float = 1, radius: float = np.inf) -> NDArray[Any]:
@@ -71,7 +57,7 @@ def _farthest_first(graph: "Regions", palette: list[str]) -> Colours:
 
 @cache
 def difference(a: str, b: str) -> float:
-    """CIEDE2000, which is not the measure that palettes are ordered by."""
+    """CIEDE2000, which both `cabp.colors` and the farthest-first choice aim at."""
     return Color(a).delta_e(b, method="2000")
 
 
@@ -79,51 +65,52 @@ def report_distances() -> None:
     graphs = {
         "cell image": cabp.graph_of_image(cells(600, 400, radius=22)),
         "map": cabp.graph_of_image(cells(600, 100, crowding=1.5)),
+        "nuclei": cabp.graph_of_image(cells(600, 300, radius=8)),
         "cluster plot": cabp.graph_of_points(*clusters(30)),
     }
     palettes = {"12 hues": ring_of(12)} | {
         name: [to_hex(plt.get_cmap(name)(i)) for i in range(size)]
         for name, size in (("tab10", 10), ("tab20", 20))
     }
-    print("CIEDE2000 between neighbours: smallest / 5th percentile (colours used)")
+    print("CIEDE2000 between neighbours: smallest / 5th percentile (colours used, how often)")
     for name, graph in graphs.items():
         for palette_name, palette in palettes.items():
             print(f"{name}, {len(graph)} regions, {graph.size()} edges, {palette_name}")
             for method, colours in colourings(graph, palette):
                 apart = [difference(colours[u], colours[v]) for u, v in graph.edges]
                 figures = f"{min(apart):4.1f} / {np.percentile(apart, 5):4.1f}"
-                print(f"  {method:24} {figures} ({len({*colours.values()})})")
+                uses = Counter(colours.values()).values()
+                print(f"  {method:24} {figures} ({len(uses)}, {min(uses)} to {max(uses)})")
 
 
 def report_times() -> None:
-    """In a new process each, with the imports."""
-    for count in 400, 5000:
-        with tempfile.TemporaryDirectory() as folder:
-            np.save(path := Path(folder, "cells.npy"), cells(2000, count))
-            for state, env in ("nothing compiled", {"NUMBA_CACHE_DIR": folder}), ("compiled", {}):
-                print(f"2000 × 2000 pixels, {count} cells, {state}: ", end="", flush=True)
-                command = [sys.executable, "-c", _TIMED, str(path)]
-                subprocess.run(command, env=os.environ | env, check=True)
+    for count in 400, 5000, 100_000:
+        image, started = cells(2000, count), time.perf_counter()
+        graph, read = cabp.graph_of_image(image), time.perf_counter()
+        colours, done = cabp.colors(graph), time.perf_counter()
+        smallest = min(difference(colours[u], colours[v]) for u, v in graph.edges)
+        times = f"graph {read - started:.2f} s, colours {done - read:.2f} s"
+        print(f"2000 × 2000 pixels, {len(graph)} cells: {times}, smallest {smallest:.1f}")
 
 
 def draw(path: str) -> None:
     """The picture of the manual."""
-    image = cells(360, 120, radius=26)
-    graph = cabp.graph_of_image(image)
-    panels = {
-        "12 hues in turn": dict(zip(graph, cycle(ring_of(12)))),
-        "cabp.colors": cabp.colors(graph),
-    }
-    figure, axes = plt.subplots(1, 2, figsize=(7.6, 4.3), layout="constrained")
-    for ax, (title, colours) in zip(axes, panels.items(), strict=True):
-        table = np.array([to_rgb(colours.get(v, "white")) for v in range(image.max() + 1)])
-        ax.imshow(table[image], interpolation="nearest")
-        ax.set(title=title, xticks=[], yticks=[])
+    figure, rows = plt.subplots(2, 3, figsize=(8.4, 6.1), layout="constrained")
+    for axes, radius in zip(rows, (26, 9), strict=True):
+        graph = cabp.graph_of_image(image := cells(360, 120, radius=radius))
+        panels = {
+            "12 hues in turn": dict(zip(graph, cycle(ring_of(12)))),
+            "cabp.colors": cabp.colors(graph),
+            'cabp.colors, "tab10"': cabp.colors(graph, "tab10"),
+        }
+        for ax, (title, colours) in zip(axes, panels.items(), strict=True):
+            table = np.array([to_rgb(colours.get(v, "white")) for v in range(image.max() + 1)])
+            ax.imshow(table[image], interpolation="nearest")
+            ax.set(title=title, xticks=[], yticks=[])
     figure.savefig(path, dpi=100)
 
 
 if __name__ == "__main__":
-    cabp.prepare()
     if sys.argv[1:]:
         draw(sys.argv[1])
     else:

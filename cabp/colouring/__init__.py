@@ -1,1 +1,1 @@
-"""Colours for maps, label images and cluster plots: graphs in, `solve`'s labels out as colours."""
+"""Colours for maps, label images and cluster plots: graphs in, colours out."""

@@ -13,63 +13,113 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cabp.colouring.canvas import Indices
 from cabp.colouring.checks import as_array, length, shape_of
+from cabp.colouring.nearness import NO_PAIRS, facing, graph_with, other_pairs
 from cabp_core.errors import InputError
 
-Indices = NDArray[np.intp]
 _ROUNDING = 1 + 1e-9
 
 
 def graph_of_image(
     labels: ArrayLike,
     *,
-    background: int | str | None = 0,
+    background: float | str | None = 0,
     gap: float = 0,
     spacing: Sequence[float] | None = None,
 ) -> "nx.Graph[Hashable]":
     """A vertex for each value of a 2-D or 3-D array but `background`, and an edge where two touch.
 
     Pixels touch along a side, or if their centres are at most `gap` + 1 pixels apart. `spacing` is
-    a pixel's size along each axis, and then the unit of `gap`. Masked pixels are background.
+    a pixel's size along each axis, and then the unit of `gap`. Masked or NaN is background.
     """
-    image = _label_array(labels)
+    image = _label_array(labels, background)
+    if spacing is None:
+        _refuse_rgb(image)
     sizes = np.ones(image.ndim) if spacing is None else as_array("spacing", spacing, float)
     if sizes.shape != (image.ndim,) or not (np.isfinite(sizes) & (sizes > 0)).all():
         raise InputError(f"spacing needs {image.ndim} positive numbers, not {spacing!r}")
-    kinds = (Real, str) if image.dtype.kind == "U" else (Real,)
-    if not (background is None or isinstance(background, kinds)):
-        raise InputError(f"the background is a label of the image or None, not {background!r}")
     reach = (length("the gap", gap) + sizes.min()) * _ROUNDING
 
     first, last, values = _runs(image, background)
     names, region = np.unique(values, return_inverse=True)
-    keys = np.empty(0, np.intp)
-    for step, sideways in _steps(image.shape, sizes, reach):
-        here, there = (region[runs] for runs in _meeting(first, last, image.shape, step, sideways))
-        keys = np.union1d(keys, (here * len(names) + there)[here != there])
-    graph: nx.Graph[Hashable] = nx.Graph()
-    graph.add_nodes_from(names.tolist())
-    graph.add_edges_from(names[np.column_stack(np.divmod(keys, len(names)))].tolist())
-    return graph
+
+    def pairs_within(distance: float, pixel: NDArray[Any]) -> Indices:
+        pairs = NO_PAIRS
+        for step, sideways in _steps(image.shape, pixel, distance):
+            met = region[np.column_stack(_meeting(first, last, image.shape, step, sideways))]
+            pairs = other_pairs(len(names), np.vstack([pairs, met]), NO_PAIRS)
+        return pairs
+
+    near = [pairs_within(math.sqrt(2) * _ROUNDING, np.ones(image.ndim))]  # across a corner
+    areas = np.bincount(region, lengths := last - first + 1)
+    if 0 < areas.sum() < image.size:
+        middles = np.unravel_index((first + last) // 2, image.shape)
+        centres = np.transpose([np.bincount(region, along * lengths) / areas for along in middles])
+        near.append(facing(centres * sizes))
+        near += _across_gaps(image, background, names, areas ** (1 / image.ndim))
+    return graph_with(names.tolist(), pairs_within(reach, sizes), np.vstack(near))
 
 
-def _label_array(labels: ArrayLike) -> NDArray[Any]:
+def _across_gaps(
+    image: NDArray[Any], background: object, names: NDArray[Any], widths: NDArray[Any]
+) -> Iterator[Indices]:
+    """Along each axis, the regions with less background between them than either is wide."""
+    for axis in range(image.ndim):
+        first, last, values = _runs(np.moveaxis(image, axis, -1), background)
+        region, row = np.searchsorted(names, values), first // image.shape[axis]
+        before, after, gaps = region[:-1], region[1:], first[1:] - last[:-1] - 1
+        is_narrow = (gaps > 0) & (gaps <= np.minimum(widths[before], widths[after]))
+        yield np.c_[before, after][is_narrow & (row[:-1] == row[1:])]
+
+
+def _label_array(labels: ArrayLike, background: object) -> NDArray[Any]:
     image = as_array("the label image", labels)
     if image.ndim not in (2, 3) or not image.size:
         raise InputError(f"a label image is a 2-D or 3-D array of pixels, not {shape_of(image)}")
     if image.dtype.kind == "b":
         raise InputError("this is a mask; number its regions with scipy.ndimage.label(mask)[0]")
-    if image.dtype.kind not in "iuU":
+    if image.dtype.kind not in "iufU":
+        raise InputError(f"a label image holds whole numbers or names, not {image.dtype}")
+    kinds = (Real, str) if image.dtype.kind == "U" else (Real,)
+    if not (background is None or isinstance(background, kinds)):
+        raise InputError(f"the background is a label of the image or None, not {background!r}")
+    if image.dtype.kind != "f":
+        return image
+    pixels = np.asarray(image)
+    is_blank = np.ma.getmaskarray(image) | np.isnan(pixels) | (pixels == background)
+    pixels = np.where(is_blank, 0, pixels)
+    if (is_odd := (pixels != pixels.round()) | (abs(pixels) >= np.float64(2**63))).any():
         raise InputError(
-            f"a label image holds integers, not {image.dtype};"
-            " if its values are whole numbers, pass labels.astype(int)"
+            f"a label image holds whole numbers, with NaN for background, not {pixels[is_odd][0]}"
         )
-    *sides, depth = image.shape
-    if image.dtype == np.uint8 and image.ndim == 3 and depth in (3, 4) and min(sides) > 4:
-        raise InputError(
-            f"{shape_of(image)} looks like an RGB picture; for a volume, pass labels.astype(int)"
-        )
-    return image
+    return np.ma.array(pixels.astype(np.int64), mask=is_blank)
+
+
+def _refuse_rgb(image: NDArray[Any]) -> None:
+    """Three or four planes may be channels, unless they hold what only a volume would."""
+    if image.ndim != 3 or image.dtype.kind == "U":
+        return
+    for axis, channels in (-1, "image[..., :3]"), (0, "numpy.moveaxis(image[:3], 0, -1)"):
+        if image.shape[axis] in (3, 4) and max(image.shape) > 4:
+            planes = np.moveaxis(np.ma.filled(image, 0), axis, 0)
+            if not _is_stack_of_labels(planes):
+                base = 2**8 if planes.min() >= 0 and planes.max() < 2**8 else 2**16
+                raise InputError(
+                    f"{shape_of(image)} looks like an RGB picture; for a region of each colour,"
+                    f" pass {channels} @ {[base**2, base, 1]}, or for a volume, spacing=(1, 1, 1)"
+                )
+
+
+def _is_stack_of_labels(planes: NDArray[Any]) -> bool:
+    """Labels count from 1 and mostly go on in the next plane. No channel is above 16 bits."""
+    labels = np.unique(planes[planes != 0])
+    if not len(labels) or labels[-1] >= 2**16:
+        return True
+    is_counted = len(labels) > 1 and labels[0] == 1 and labels[-1] == len(labels)
+    lower, upper = planes[:-1], planes[1:]
+    goes_on = np.count_nonzero(lower[lower == upper])
+    return bool(is_counted and goes_on > 0.6 * np.count_nonzero(lower | upper))
 
 
 def _runs(image: NDArray[Any], background: object) -> tuple[Indices, Indices, NDArray[Any]]:

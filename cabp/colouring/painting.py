@@ -1,5 +1,6 @@
-"""`cabp.colors`: state the problem on a ring of colours, and turn its labels into them."""
+"""`cabp.colors`: state what the caller asks as a choice among numbered colours."""
 
+import time
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import combinations
@@ -7,140 +8,131 @@ from typing import Any
 
 import numpy as np
 
-from cabp.api import solve
-from cabp.colouring.palette import Colour, hex_code, ring_of
-from cabp.reading import GraphLike, read_graph
-from cabp.spanning import span
-from cabp_backends.auto.finders.shared.colours import greedy_colouring
+from cabp.colouring.canvas import Indices
+from cabp.colouring.choosing import choose, part_of
+from cabp.colouring.classes import few_classes
+from cabp.colouring.difference import differences
+from cabp.colouring.nearness import other_pairs
+from cabp.colouring.palette import TRANSPARENT, Colour, hex_code, ring_of, unlike
+from cabp.colouring.regions import regions_of
+from cabp.reading import GraphLike
 from cabp_core.errors import InputError, unknown_name
-from cabp_core.graph import Graph, Instance, Ints
+from cabp_core.graph import Graph
 from cabp_core.settings import Settings
-from cabp_instances.formats.listing import NoEdges
 
-# Of the time limit, for the search and then for counting the colours if they were too few.
-# A small graph gains little from its whole share, and leaves time for a first call's imports.
-_SEARCH_SHARE, _COUNTING_SHARE = 0.7, 0.3
-_SMALL_GRAPH, _SMALL_SEARCH_SHARE = 1000, 0.55
+# The rest of the limit is for the step that is under way, and for writing the answer.
+_SEARCH_SHARE = 0.9
+# These stand for background and noise, and a picture may have none of them as a region.
+_MAY_BE_ABSENT = (0, -1)
 
 
 def colors(
     graph: GraphLike,
-    palette: int | Iterable[Colour] = 12,
+    palette: int | str | Iterable[Colour] = 12,
     *,
     fix: Mapping[Any, Colour] | None = None,
+    reserve: Mapping[Any, Colour] | None = None,
     time_limit: float = 2.0,
     seed: int = 0,
 ) -> dict[Hashable, str]:
     """A "#rrggbb" for each vertex, with those of neighbours as unlike as the time limit allows.
 
-    `palette` is a number of evenly spaced hues, or a list of colours. If there are enough, each
-    vertex has its own; otherwise all are used. `fix` maps vertices to their colour, which a list
-    must hold, and which takes the place of the nearest hue. Too few colours give a warning.
+    `graph` may also be a GeoDataFrame of polygons. `palette` is a number of evenly spaced hues, a
+    list of colours, or a matplotlib colormap or its name. If there are enough colours, each vertex
+    has its own; otherwise all are used. Too few give a warning.
+
+    `fix` maps vertices to their colour, which a list must hold, and which takes the place of the
+    nearest hue. `reserve` maps vertices to any colour, or "transparent", which no other gets.
     """
     settings = Settings(time_limit, seed=seed)
-    vertices, edges = _regions(graph)
-    fixed = _fixed_codes(vertices, {} if fix is None else fix)
+    deadline = time.monotonic() + _SEARCH_SHARE * settings.time_limit
+    names, touching, near = regions_of(graph)
+    fixed, reserved = _codes("fix", fix, names), _codes("reserve", reserve, names)
+    if both := [name for name, code in fixed.items() if reserved.get(name, code) != code]:
+        raise InputError(f"{both[0]!r} has one colour fixed and another reserved")
+    reserved |= {name: code for name, code in fixed.items() if code == TRANSPARENT}
+    fixed = {name: code for name, code in fixed.items() if name not in reserved}
+    if taken := [name for name, code in fixed.items() if code in reserved.values()]:
+        raise InputError(f"the colour fixed for {taken[0]!r} is reserved; reserve it there too")
+    given = fixed | reserved
+
+    # Vertices that were given one colour become one, so that the rest can still use every colour.
+    codes = [given.get(name) for name in names]
+    first_with = {code: v for v, code in reversed([*enumerate(codes)]) if code}
+    leaders = np.array([first_with[code] if code else v for v, code in enumerate(codes)], np.intp)
+    is_drawn = np.array([code != TRANSPARENT for code in codes], bool)
+    kept = np.flatnonzero((leaders == np.arange(len(names))) & is_drawn)
+    merged = np.searchsorted(kept, leaders)
+    first_with.pop(TRANSPARENT, None)
+
+    def free_pairs(pairs: Indices, known: Indices) -> Indices:
+        """A pair of given colours cannot be helped, and must not set the distance for all."""
+        u, v = pairs.T
+        matters = (is_free[u] | is_free[v]) & is_drawn[u] & is_drawn[v]
+        return other_pairs(len(kept), merged[pairs[matters]], known)
+
+    is_free = np.array([not code for code in codes], bool)
+    touching = free_pairs(touching, touching[:0])
+    near = free_pairs(near, touching)
+    own = [code for code in first_with if code in reserved.values()]
     ring = ring_of(palette, fixed.values())
-
-    # Vertices fixed to one colour become one, so that the rest can still use every colour.
-    # An edge between fixed vertices cannot be helped, and must not set the value for all others.
-    first_with = {code: v for v, code in reversed(fixed.items())}
-    leaders = [first_with[fixed[v]] if v in fixed else v for v in range(len(vertices))]
-    kept, merged = np.unique(np.array(leaders, int), return_inverse=True)
-    pins = {int(merged[v]): ring.index(code) for code, v in first_with.items()}
-    ends = merged[edges[~np.isin(edges, [*fixed]).all(axis=1)]]
-
-    if not len(ends):
-        places = _dealt(len(kept), len(ring), pins)
-    else:
-        core = Graph.from_edges(len(kept), ends)
-        places = _solved(core, len(ring), pins, settings) or _improvised(
-            core, len(ring), pins, settings
-        )
-    return {vertex: ring[places[v]] for vertex, v in zip(vertices, merged.tolist(), strict=True)}
+    ring = unlike(ring, {*reserved.values()}, fixed.values(), wanted=len(kept) - len(own))
+    if not is_free.any():
+        return {name: given[name] for name in names} | reserved
+    if not ring:
+        raise InputError("every colour of the palette is reserved")
+    pins = {int(merged[v]): [*ring, *own].index(code) for code, v in first_with.items()}
+    places = _places(len(kept), ring, own, pins, touching, near, settings.seed, deadline)
+    chosen = [code or ring[places[v]] for code, v in zip(codes, merged.tolist(), strict=True)]
+    return dict(zip(names, chosen, strict=True)) | reserved
 
 
-def _regions(source: GraphLike) -> tuple[Sequence[Hashable], Ints]:
-    try:
-        instance = read_graph(source)
-    except NoEdges as lone:
-        return lone.vertices, np.empty((0, 2), np.int32)
-    return instance.vertices, instance.graph.edges
-
-
-def _fixed_codes(vertices: Sequence[Hashable], fix: Mapping[Any, Colour]) -> dict[int, str]:
-    if not hasattr(fix, "items"):
-        raise InputError(f"fix maps vertices to colours, as in {{'lake': 'blue'}}, not {fix!r:.60}")
-    place: dict[Hashable, int] = {str(vertex): v for v, vertex in enumerate(vertices)}
-    place |= {vertex: v for v, vertex in enumerate(vertices)}
+def _codes(
+    keyword: str, given: Mapping[Any, Colour] | None, names: Sequence[Hashable]
+) -> dict[Hashable, str]:
+    if given is None:
+        return {}
+    if not hasattr(given, "items"):
+        example = "as in {'lake': 'blue'}"
+        raise InputError(f"{keyword} maps vertices to colours, {example}, not {given!r:.60}")
+    known: dict[Hashable, Hashable] = {
+        label: label for label in _MAY_BE_ABSENT if keyword == "reserve"
+    }
+    known = {key: name for key, name in known.items() if str(name) not in names}
+    known |= {str(name): name for name in names} | {name: name for name in names}
     codes = {}
-    for vertex, colour in fix.items():
-        if (v := place.get(vertex, place.get(str(vertex)))) is None:
-            raise unknown_name("vertex", str(vertex), map(str, vertices))
-        codes[v] = hex_code(colour)
+    for vertex, colour in given.items():
+        if (name := known.get(vertex, known.get(str(vertex)))) is None:
+            raise unknown_name("vertex", str(vertex), map(str, names))
+        codes[name] = hex_code(colour)
     return codes
 
 
-def _dealt(n: int, size: int, pins: dict[int, int]) -> list[int]:
-    """Without edges: evenly round the ring, and the colours that are not fixed first."""
-    unused, free = [place for place in range(size) if place not in pins.values()], n - len(pins)
-    if free < len(unused):
-        unused = [unused[i * len(unused) // free] for i in range(free)]
-    deck = iter(np.resize([*unused, *pins.values()], free).tolist())
-    return [pins[v] if v in pins else next(deck) for v in range(n)]
-
-
-def _solved(graph: Graph, size: int, pins: dict[int, int], settings: Settings) -> list[int] | None:
-    """Each vertex's place on the ring, if a way was found to keep all neighbours apart."""
-    if size == 1:
-        return None
-    share = _SEARCH_SHARE if graph.n > _SMALL_GRAPH else _SMALL_SEARCH_SHARE
-    result = solve(
-        _instance(graph),
-        labels=size,
-        fix={v: place + 1 for v, place in pins.items()},
-        no_hole=graph.n > size,
-        polish=True,
-        time_limit=share * settings.time_limit,
-        seed=settings.seed,
-    )
-    if not (result.value and result.labeling):
-        return None
-    return [result.labeling[v] - 1 for v in range(graph.n)]
-
-
-def _improvised(graph: Graph, size: int, pins: dict[int, int], settings: Settings) -> list[int]:
-    """For want of colours or of time, from a plain colouring. Warns if neighbours end up alike."""
-    pinned_apart = Graph.from_edges(graph.n, [*graph.edges.tolist(), *combinations(pins, 2)])
-    classes = greedy_colouring(pinned_apart, np.random.default_rng(settings.seed)).tolist()
-    lacking = "colours"
-    if max(classes) >= size:
-        limit = _COUNTING_SHARE * settings.time_limit
-        fewest = span(_instance(pinned_apart), 1, shared=True, time_limit=limit, seed=settings.seed)
-        if fewest.labeling:
-            classes = min(classes, [fewest.labeling[v] - 1 for v in range(graph.n)], key=max)
-        lacking += "" if fewest.lower_bound > size else " or too little time"
-    enough = max(classes) + 1
-    place_of = _dealt(enough, size, {classes[v]: place for v, place in pins.items()})
-    places = _eased(graph, size, pins, np.array(place_of)[classes])
-    if any(places[u] == places[v] for u, v in graph.edges.tolist()):
+def _places(
+    n: int,
+    ring: list[str],
+    reserved: list[str],
+    pins: dict[int, int],
+    touching: Indices,
+    near: Indices,
+    seed: int,
+    deadline: float,
+) -> list[int]:
+    """Each vertex's place in the ring. Warns if neighbours end up the same."""
+    rng, size = np.random.default_rng(seed), len(ring)
+    is_shared = np.isin(np.arange(n), [v for v in pins if pins[v] >= size], invert=True)
+    shared_pins = [v for v in pins if is_shared[v]]
+    edges = np.vstack([touching[is_shared[touching].all(axis=1)], *combinations(shared_pins, 2)])
+    classes, is_hurried = np.zeros(n, np.intp), False
+    if len(edges):
+        classes[:], is_hurried = few_classes(
+            Graph.from_edges(n, edges), rng, part_of(0.6, deadline)
+        )
+    apart = differences([*ring, *reserved], ring)
+    places = choose(apart, classes, pins, touching, near, rng, deadline)
+    if (places[touching[:, 0]] == places[touching[:, 1]]).any():
+        lacking = "colours" + " or too little time" * is_hurried
+        enough = classes.max() + 1
         notice = f"too few {lacking}: with {size}, some neighbours look the same; {enough} would do"
         warnings.warn(notice, stacklevel=3)
-    return places
-
-
-def _eased(graph: Graph, size: int, pins: dict[int, int], places: Ints) -> list[int]:
-    """Each free vertex moves once: away from its neighbours, and then to a colour little used."""
-    steps = abs(np.arange(size)[:, None] - np.arange(size))
-    apart, uses = np.minimum(steps, size - steps), np.bincount(places, minlength=size)
-    for v in (v for v in range(graph.n) if v not in pins):
-        around = apart[places[graph.neighbours(v)]]
-        uses[places[v]] -= 1
-        cost = (around == 0).sum(axis=0) - around.min(axis=0, initial=size) + uses / graph.n
-        places[v] = cost.argmin()
-        uses[places[v]] += 1
-    return [int(place) for place in places]
-
-
-def _instance(graph: Graph) -> Instance:
-    return Instance("graph", graph, tuple(range(graph.n)))
+    return list(places.tolist())

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from cabp.colouring.checks import as_array, length, shape_of
+from cabp.colouring.nearness import NO_PAIRS, facing, graph_with
 from cabp_core.errors import InputError
 from cabp_instances.formats.values import int_if_whole, is_missing
 
@@ -19,6 +20,8 @@ Points = NDArray[np.float64]
 _SHARE_OF_DIAGONAL = 0.04
 # The radius is at least so many steps between points: a lattice's diagonal, but not two steps.
 _LEAST_STEPS = 1.5
+# So many points stand for a group's shape. More would bring in its strays.
+_SAMPLE = 6
 
 
 def graph_of_points(
@@ -43,23 +46,30 @@ def graph_of_points(
         raise InputError(f"strays is a share of a group, below 1, not {strays!r}")
     radius = None if radius is None else length("the radius", radius)
 
-    graph: nx.Graph[Hashable] = nx.Graph()
-    graph.add_nodes_from(names)
     members = {g: points[group == g] for g in np.unique(group).tolist()}
     if len(members) < 2:
-        return graph
+        return graph_with(names, NO_PAIRS, NO_PAIRS)
     radius = _usual_radius(points, members.values()) if radius is None else radius
     near = {
         (g, other): count
         for g, own in members.items()
         for other, count in zip(*np.unique_counts(group[_within(radius, own, points)]), strict=True)
     }
-    graph.add_edges_from(
-        (names[a], names[b])
+    touching = [
+        (a, b)
         for (a, b), count in near.items()
         if a < b and min(count, near.get((b, a), 0)) > strays * min(near[a, a], near[b, b])
-    )
-    return graph
+    ]
+    return graph_with(names, np.array(touching, np.intp).reshape(-1, 2), _near(members))
+
+
+def _near(members: dict[int, Points]) -> NDArray[np.intp]:
+    """The groups that face each other with their middles, or with some of their points."""
+    middles = np.array([np.median(own, axis=0) for own in members.values()])
+    samples = [own[:: len(own) // _SAMPLE + 1] for own in members.values()]
+    groups = np.array([*members])
+    owners = np.repeat(groups, [*map(len, samples)])
+    return np.vstack([groups[facing(middles)], owners[facing(np.vstack(samples))]])
 
 
 def _numbered(groups: Any) -> tuple[list[Hashable], NDArray[np.intp]]:
@@ -73,7 +83,9 @@ def _numbered(groups: Any) -> tuple[list[Hashable], NDArray[np.intp]]:
         raise InputError("groups is a list, with a name or a number for each point") from None
     with suppress(TypeError):  # Names of mixed types stay in the order of their first points.
         names = sorted(names)
-    names = list(getattr(getattr(groups, "dtype", None), "categories", names))
+    dtype = getattr(groups, "dtype", None)
+    if type(dtype).__name__ != "Categorical":  # Polars shares those across the whole process.
+        names = list(getattr(dtype, "categories", names))
     place = {name: number for number, name in enumerate(names)}
     plain = [int_if_whole(name.item() if isinstance(name, np.generic) else name) for name in names]
     return plain, np.array([place.get(each, -1) for each in entries], np.intp)

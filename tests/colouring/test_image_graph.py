@@ -1,3 +1,4 @@
+import re
 from itertools import combinations
 
 import numpy as np
@@ -59,6 +60,35 @@ def test_masked_pixels_are_background():
     assert (list(graph), graph.size()) == ([1, 2], 0)
 
 
+@pytest.mark.parametrize("dtype", [np.float16, np.float32, np.float64])
+@pytest.mark.parametrize(
+    ("background", "names"), [(0, [-9, 1, 2]), (-9, [0, 1, 2]), (np.nan, [-9, 0, 1, 2])]
+)
+def test_nan_is_background(dtype, background, names):
+    image = np.array([[1, np.nan, 2, np.nan, 0, np.nan, -9]], dtype)
+    graph = cabp.graph_of_image(image, background=background)
+    assert (repr(list(graph)), graph.size()) == (repr(names), 0)
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "uint16", "int32", "int64", "uint64", "float32"])
+@pytest.mark.parametrize("axis", [0, -1])
+@pytest.mark.parametrize("channels", [3, 4])
+def test_an_rgb_mask_is_no_volume_and_the_advice_gives_its_regions(dtype, axis, channels):
+    stripes = np.array([[255, 0, 0, 255], [0, 255, 0, 255], [255, 255, 0, 255]], dtype)
+    image = np.moveaxis(stripes[np.tile([0, 0, 1, 1, 2, 2], (6, 1)), :channels], -1, axis)
+    with pytest.raises(cabp.InputError, match="RGB") as refusal:
+        cabp.graph_of_image(image)
+    advice = re.search("pass (.*), or", str(refusal.value))[1]
+    graph = cabp.graph_of_image(eval(advice, {"image": image, "numpy": np}))
+    assert pairs(graph) == {frozenset((0xFF0000, 0xFF00)), frozenset((0xFF00, 0xFFFF00))}
+    assert list(cabp.graph_of_image(image, spacing=(1, 1, 1))) == [255]
+
+
+def test_a_thin_stack_of_labels_is_a_volume():
+    stack = np.tile([1, 1, 2, 2, 3, 3], (3, 6, 1))
+    assert list(cabp.graph_of_image(stack).edges) == [(1, 2), (2, 3)]
+
+
 def test_an_image_of_background_has_no_colours():
     assert cabp.colors(cabp.graph_of_image(np.zeros((3, 3), int))) == {}
 
@@ -69,7 +99,9 @@ def test_an_image_of_background_has_no_colours():
         ([1, 2], {}, r"2-D or 3-D.*\(2,\)"),
         ("cells.png", {}, "2-D or 3-D.*cells.png"),
         ([[1, 2], [3]], {}, "rows of one length"),
-        ([[1.0, 2.0]], {}, "integers, not float64"),
+        ([[1.0, 2.5]], {}, "whole numbers.*not 2.5"),
+        ([[1.0, np.inf]], {}, "whole numbers.*not inf"),
+        ([[1, None]], {}, "whole numbers or names"),
         ([[True, False]], {}, "mask"),
         (np.ones((8, 8, 3), np.uint8), {}, "RGB"),
         ([[1, 2]], {"gap": -1}, "gap"),

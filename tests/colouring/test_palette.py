@@ -1,11 +1,10 @@
-import random
-
 import matplotlib as mpl
 import numpy as np
 import pytest
 from coloraide import Color
 
 import cabp
+from cabp.colouring.difference import differences
 from cabp.colouring.palette import hex_code, ring_of
 
 
@@ -18,16 +17,10 @@ def test_hues_differ_and_are_evenly_spaced_at_one_lightness(size):
     assert np.allclose(np.diff(hue) % 360, 360 / size, atol=1.5)
 
 
-def test_a_shuffled_wheel_is_put_in_order():
-    wheel = ring_of(12)
-    places = [wheel.index(code) for code in ring_of(random.Random(0).sample(wheel, 12))]
-    assert set(np.diff(places) % 12) in ({1}, {11})
-
-
-def test_similar_colours_are_close_whatever_their_hue():
-    ring = ring_of(["#100000", "#fff0f0", "#001000", "#f0fff0", "#000010", "#f0f0ff"])
-    is_dark = np.array(ring) < "#8"
-    assert (is_dark != np.roll(is_dark, 1)).sum() == 2
+def test_differences_are_those_of_ciede2000():
+    codes = [*map(hex_code, np.random.default_rng(0).random((20, 3))), "#000000", "#7f7f7f"]
+    expected = [[Color(a).delta_e(b, method="2000") for b in codes] for a in codes]
+    assert np.allclose(differences(codes, codes), expected, atol=1e-4)
 
 
 def test_spellings_of_one_colour_are_one():
@@ -44,10 +37,11 @@ def test_spellings_of_one_colour_are_one():
     assert ring_of(reds) == ["#ff0000"]
 
 
-@pytest.mark.parametrize("name", ["tab10", "Set3", "viridis"])
+@pytest.mark.parametrize("name", ["tab10", "Set3", "viridis", "jet"])
 def test_a_colormap_keeps_the_codes_that_matplotlib_gives(name):
     colormap = mpl.colormaps[name]
-    assert set(ring_of(colormap)) == set(map(mpl.colors.to_hex, colormap.colors))
+    codes = {mpl.colors.to_hex(colormap(i)) for i in range(colormap.N)}
+    assert set(ring_of(colormap)) == set(ring_of(name)) == codes
 
 
 def test_a_fixed_colour_replaces_the_nearest_hue():
@@ -62,8 +56,9 @@ def test_a_fixed_colour_replaces_the_nearest_hue():
         (0, [], "from 1 to 256"),
         (2.5, [], "whole number"),
         ([], [], "no colours"),
-        ("tab10", [], "list of colours"),
-        (mpl.colormaps["jet"], [], "list of colours"),
+        ("tab_10", [], "did you mean 'tab10'"),
+        ({"lake": "blue"}, [], "list of colours"),
+        (["transparent"], [], "no colours"),
         (["red", "blurple"], [], "unknown colour 'blurple'"),
         ([(1.5, 0, 0)], [], "from 0 to 1"),
         ([(1, 0)], [], "RGB"),

@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import cabp
@@ -49,6 +50,13 @@ def test_the_radius_is_the_largest_distance():
 def test_missing_groups_are_left_out_and_categories_kept(groups, names):
     graph = cabp.graph_of_points(pd.DataFrame(LINE), groups)
     assert (repr(list(graph)), graph.size()) == (repr(names), 1)
+
+
+def test_polars_categories_of_other_columns_are_no_groups():
+    columns = [pl.Series(list(names), dtype=pl.Categorical) for names in ("wxyz", "aabb")]
+    assert list(cabp.graph_of_points(LINE, columns[1])) == ["a", "b"]
+    levels = pl.Series([*"aabb"], dtype=pl.Enum([*"bza"]))
+    assert list(cabp.graph_of_points(LINE, levels)) == ["b", "z", "a"]
 
 
 def test_points_in_one_place_are_neighbours():
