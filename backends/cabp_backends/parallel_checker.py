@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -72,15 +72,18 @@ News = Generator[tuple[int | None, float], None, None]
 """The number of each part that has passed, with its processor time. None is only a sign of life."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Running:
     number: int
     part: Part
     child: Child
+    processes: list[psutil.Process] = field(default_factory=list)
 
     def megabytes(self) -> float:
+        # To list a family is slow, and this one does not grow.
+        self.processes = self.processes or self.child.family()
         with suppress(psutil.Error):
-            return sum(process.memory_info().rss for process in self.child.family()) / _MB
+            return sum(process.memory_info().rss for process in self.processes) / _MB
         return 0.0
 
 

@@ -64,8 +64,8 @@ def export_certificate(
     subject, source, witness = claim.subject, claim.source, claim.witness
     derived = None if witness is None else derive(subject.model, source, witness)
     _make_room(to)
-    text = [_TITLE, claim.words, "\n".join(subject.statement()), *_write_graph(claim, to)]
     write_text(to / README, _TITLE + "\n")  # An export that is interrupted can be made again.
+    text = [_TITLE, claim.words, "\n".join(subject.statement()), *_write_graph(claim, to)]
     if isinstance(derived, Question | Cover):
         text += _write_formulas(claim, derived, to)
     else:

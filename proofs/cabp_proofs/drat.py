@@ -50,6 +50,12 @@ class Proof:
         lengths = np.diff(np.flatnonzero(self.literals == 0), prepend=-1)
         return Proof(self.literals[np.repeat(chosen, lengths)], self.deletes[chosen])
 
+    def units(self, literal: int) -> NDArray[np.intp]:
+        """The numbers of the steps that have this literal alone."""
+        ends = np.flatnonzero(self.literals == 0)
+        is_unit = np.diff(ends, prepend=-1) == 2
+        return np.flatnonzero(is_unit & (self.literals[ends - 1] == literal))
+
     def variables(self) -> Ints:
         return np.setdiff1d(np.abs(np.unique(self.literals)), [0]).astype(np.int32)
 

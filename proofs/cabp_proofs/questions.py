@@ -17,7 +17,7 @@ from cabp_models.model import Model
 from cabp_proofs.arguments.clique import clique_bound
 from cabp_proofs.bound import require, vertices_of, whole
 from cabp_proofs.formulas.automorphisms import ascending_pairs
-from cabp_proofs.formulas.hall import Differences, differences_of, hall_formula
+from cabp_proofs.formulas.hall import Differences, Share, differences_of, hall_formula
 from cabp_proofs.formulas.relaxations import bucket_formula, colouring_formula
 from cabp_proofs.formulas.separations import Separations, differences_among
 
@@ -30,7 +30,7 @@ class Question:
     source: str
     parameters: Mapping[str, Any]
     host: Host
-    part: Callable[[Ints], Formula] | None = None
+    part: Callable[[Ints, Share], Formula] | None = None
     """What the formula says of some of its variables: see `Refutation`."""
 
 

@@ -7,10 +7,12 @@ derives the empty clause, the formula is unsatisfiable.
 
 import gc
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from fractions import Fraction
+from functools import partial
+from itertools import islice, pairwise, repeat
 from typing import Any
 
 import numpy as np
@@ -21,13 +23,14 @@ from cabp_models.cnf.formula import Clauses, Formula
 from cabp_proofs.bound import require
 from cabp_proofs.checker import Checker
 from cabp_proofs.drat import Proof
+from cabp_proofs.formulas.hall import WHOLE, Share
 from cabp_proofs.limits import limit_memory
 
 # dratify needs this for each clause or step, and for each literal of a step.
 _BYTES_FOR_A_CLAUSE, _BYTES_FOR_A_LITERAL = 400, 40
 # Each part loads the formula again. So it adds at least so many clauses, and at least this share
 # of the formula's number.
-_FEWEST_ADDED, _LEAST_SHARE = 2_500, 1 / 20
+_FEWEST_ADDED, _LEAST_SHARE = 2_500, 1 / 30
 # Some parts take longer than others, so each thread gets several. More of them show more progress.
 _PARTS_A_THREAD, _MOST_ADDED = 2, 100_000
 
@@ -38,21 +41,34 @@ class Refutation:
 
     formula: Formula
     read_proof: Callable[[], Proof]
-    formula_on: Callable[[Ints], Formula] | None = None
-    """Given some variables, it returns clauses that the formula implies on little more."""
+    formula_on: Callable[[Ints, Share], Formula] | None = None
+    """It returns clauses that the formula implies: on little more than some variables, and with
+    only a share of its lemmas."""
 
     def check(self, checker: Checker | None = None) -> None:
-        """Raises `VerificationError` unless dratify accepts the proof. Without a checker, whole.
+        """Raises `VerificationError` unless dratify accepts the proof.
 
         A proof that starts with the literal 1 says that the variables which it names are all that
-        it needs. If that is false, a true proof fails; a false one cannot pass.
+        it needs. Each later step that is the literal 1 alone starts a section, and says that the
+        sections need equal shares of the lemmas, in turn. If any of that is false, a true proof
+        fails; a false one cannot pass.
         """
-        formula, proof = self.formula, self.read_proof()
-        if self.formula_on and proof.literals[0] == 1:
-            formula = self.formula_on(proof.variables())
-        limit_memory(_BYTES_FOR_A_CLAUSE * formula.clauses)
-        cuts = cuts_for(proof, formula.clauses, checker.threads) if checker else []
-        (checker or Checker()).require_all(parts_of(formula, proof, cuts), len(cuts) + 1)
+        checker, proof = checker or Checker(), self.read_proof()
+        cuts, formulas = self._plan(proof, checker.threads)
+        checker.require_all(parts_of(formulas, proof, cuts), len(cuts) + 1)
+
+    def _plan(self, proof: Proof, threads: int) -> tuple[list[int], Iterable[Formula]]:
+        """Where to cut the proof, and the formula of each part."""
+        if self.formula_on is None or proof.literals[0] != 1:
+            return _even_cuts(proof, self.formula, threads), repeat(self.formula)
+        formula_on = partial(self.formula_on, proof.variables())
+        formula, starts = formula_on(WHOLE), sorted({0, *proof.units(1).tolist()})
+        if len(starts) == 1:
+            return _even_cuts(proof, formula, threads), repeat(formula)
+        count = min(len(starts), _worthwhile_parts(proof, formula))
+        ends = [len(starts) * part // count for part in range(count + 1)]
+        shares = pairwise(Fraction(end, len(starts)) for end in ends)
+        return [starts[end] for end in ends[1:-1]], map(formula_on, shares)
 
 
 @dataclass(frozen=True)
@@ -81,23 +97,30 @@ class ProofPart:
         require(verdict.ok or (all_follow and not self.is_last), f"dratify rejects {self.name}")
 
 
-def cuts_for(proof: Proof, clauses: int, threads: int) -> list[int]:
+def _even_cuts(proof: Proof, formula: Formula, threads: int) -> list[int]:
     """The steps at which a new part starts, so that each adds as many clauses. Any would do."""
     added = np.flatnonzero(~proof.deletes)
-    worthwhile = len(added) // max(_FEWEST_ADDED, int(_LEAST_SHARE * clauses))
     wanted = _PARTS_A_THREAD * threads if threads > 1 else 1
-    count = min(worthwhile, max(wanted, len(added) // _MOST_ADDED))
+    count = min(_worthwhile_parts(proof, formula), max(wanted, len(added) // _MOST_ADDED))
     if count > threads:
         count -= count % threads
     return [int(added[len(added) * part // count]) for part in range(1, count)]
 
 
-def parts_of(formula: Formula, proof: Proof, cuts: Sequence[int]) -> Iterator[ProofPart]:
-    clauses = list(formula.batches())
-    ends = [0, *cuts, len(proof)]
-    for (start, end), earlier in zip(pairwise(ends), _in_force(proof, cuts), strict=True):
+def _worthwhile_parts(proof: Proof, formula: Formula) -> int:
+    added = int(np.count_nonzero(~proof.deletes))
+    return max(1, added // max(_FEWEST_ADDED, int(_LEAST_SHARE * formula.clauses)))
+
+
+def parts_of(formulas: Iterable[Formula], proof: Proof, cuts: Sequence[int]) -> Iterator[ProofPart]:
+    """Each part takes the next of the formulas, which the proof's own formula must imply."""
+    stretches = pairwise([0, *cuts, len(proof)])
+    for (start, end), earlier, formula in zip(
+        stretches, _in_force(proof, cuts), formulas, strict=False
+    ):
+        limit_memory(_BYTES_FOR_A_CLAUSE * formula.clauses)
         name = f"steps {start + 1:,} to {end:,} of its proof" if cuts else "its proof"
-        steps = proof.take(np.arange(start, end))
+        clauses, steps = list(formula.batches()), proof.take(np.arange(start, end))
         yield ProofPart(name, formula.variables, clauses, earlier, steps, end == len(proof))
 
 

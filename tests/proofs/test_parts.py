@@ -7,6 +7,7 @@ import subprocess
 import sys
 from contextlib import suppress
 from importlib import import_module
+from itertools import repeat
 from pathlib import Path
 
 import dratify
@@ -42,7 +43,7 @@ def proof_of(steps):
 
 def passes(formula, steps, cuts):
     try:
-        Checker().require_all(parts_of(formula, proof_of(steps), cuts), len(cuts) + 1)
+        Checker().require_all(parts_of(repeat(formula), proof_of(steps), cuts), len(cuts) + 1)
     except VerificationError:
         return False
     return True
@@ -87,7 +88,7 @@ def test_no_cut_lets_a_part_assume_its_own_steps():
 
 
 def test_a_part_gets_the_clauses_that_are_in_force():
-    *_, last = parts_of(EVERY_CLAUSE, proof_of(STEPS), [2, 8])
+    *_, last = parts_of(repeat(EVERY_CLAUSE), proof_of(STEPS), [2, 8])
     assert "".join(last.earlier.lines()) == "d 1 2 3 4 0\n1 -2 3 0\n1 0\nd 1 0\n"
 
 

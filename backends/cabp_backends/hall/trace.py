@@ -10,6 +10,7 @@ A step of the log lists what a clause was derived from, and then the clause:
 import numpy as np
 from numpy.typing import NDArray
 
+from cabp_backends.hall.sections import Lemma, in_sections
 from cabp_backends.hall.state import CLAUSE_MARK
 from cabp_backends.kernels.compiling import kernel
 from cabp_core.graph import Ints
@@ -19,6 +20,8 @@ Bytes = NDArray[np.uint8]
 
 _ADD, _DELETE = b"ad"
 _LONGEST_NUMBER = 5  # bytes
+_NEW_SECTION = np.array([CLAUSE_MARK + 1, 1], np.int32)
+"""This step, the literal 1 alone, is put at the end of the log. Nothing is derived from it."""
 
 
 class Trace:
@@ -44,20 +47,27 @@ class Trace:
         true clause that names whichever of the explanations' `variables` no other step does. So the
         checker knows which part of the formula it needs.
         """
-        log = np.concatenate([np.zeros(0, np.int32), *self._pieces])
+        log = np.concatenate([*self._pieces, _NEW_SECTION])
         marks = np.flatnonzero(log < CLAUSE_MARK // 2)
         backwards, places = np.zeros(2 * len(marks), np.int64), np.zeros(len(log) // 4, np.int64)
         step_count, lemma_count = _cut(log, marks, backwards, places)
-        lemmas: dict[tuple[int, ...], None] = {}
-        for place in places[:lemma_count].tolist():
-            first, *vertices = log[place + 1 : place + 1 - log[place]].tolist()
-            lemmas[first, *sorted(vertices)] = None
+        places = places[:lemma_count]
+        used = (_lemma_at(log, place) for place in places.tolist())
+        lemmas, starts = in_sections(
+            zip(np.searchsorted(marks, places).tolist(), used, strict=True)
+        )
         steps = backwards[:step_count][::-1].copy()
+        steps = np.insert(steps, np.flatnonzero(np.isin(steps, starts)), len(marks) - 1)
         proof, stated = _in_binary(log, marks, steps)
         naming = np.append(1, np.setdiff1d(variables, np.append(1, stated)))
         first_step = np.append(CLAUSE_MARK + len(naming), naming).astype(np.int32)
         opening, _ = _in_binary(first_step, np.zeros(1, np.int64), np.zeros(1, np.int64))
-        return [*map(list, lemmas)], opening + (proof or bytes([_ADD, 0]))
+        return lemmas, opening + (proof or bytes([_ADD, 0]))
+
+
+def _lemma_at(log: Ints, place: int) -> Lemma:
+    first, *vertices = log[place + 1 : place + 1 - log[place]].tolist()
+    return first, *sorted(vertices)
 
 
 def _in_binary(log: Ints, marks: Numbers, steps: Numbers) -> tuple[bytes, Numbers]:

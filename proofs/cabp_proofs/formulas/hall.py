@@ -7,6 +7,7 @@ every labeling of the model satisfies it.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import chain
 
 import numpy as np
@@ -20,6 +21,10 @@ from cabp_proofs.bound import require, whole
 
 # Larger batches spend less time in Python and more memory.
 _ROWS_IN_A_BATCH = 64
+
+Share = tuple[Fraction, Fraction]
+"""Where a stretch of a list starts and ends, from 0 to 1."""
+WHOLE = Fraction(0), Fraction(1)
 
 
 @dataclass(frozen=True)
@@ -73,17 +78,22 @@ def differences_of(
 
 
 def hall_formula(
-    system: Differences, lemmas: Sequence[Sequence[int]] = (), variables: Ints | None = None
+    system: Differences,
+    lemmas: Sequence[Sequence[int]] = (),
+    variables: Ints | None = None,
+    share: Share = WHOLE,
 ) -> Formula:
     """A lemma is a label a, then w + 1 vertices: one of them is outside the w labels from a on.
 
     Given `variables`, it makes do with those and a few more: a conclusion "label(v) ≥ l" is then
     rounded down to the next variable that is kept. That says less, and is far quicker to check.
+    So does a `share` of the lemmas.
     """
     n, everyone = system.n, np.arange(len(system.allowed))
     ladder = system.at_least(everyone[:, None], np.arange(n + 1))
     require(system.distinct or not lemmas, "a lemma counts on distinct labels")
-    lemma_clauses = list(_lemma_clauses(system, lemmas))
+    start, end = (int(len(lemmas) * fraction) for fraction in share)
+    lemma_clauses = list(_lemma_clauses(system, lemmas[start:end]))
     by_gap = {gap: system.rows[system.rows[:, 3] == gap] for gap in np.unique(system.rows[:, 3])}
     kept = np.ones(ladder.shape, dtype=bool)
     if variables is not None:

@@ -10,12 +10,15 @@ import pytest
 from pysat.solvers import Cadical195
 
 import support
-from cabp_backends.hall import solver
+from cabp_backends.hall import sections, solver
 from cabp_backends.hall.attempt import HallAttempt
 from cabp_backends.hall.symmetry import symmetry_parameters
+from cabp_backends.parallel_checker import ParallelChecker
 from cabp_core.errors import VerificationError
 from cabp_core.graph import Graph
+from cabp_instances.locate import load_instance
 from cabp_models.model import Model
+from cabp_proofs import refutation
 from cabp_proofs.certificate import PROOF
 from cabp_proofs.check import check_witness
 from cabp_proofs.drat import Proof
@@ -192,3 +195,25 @@ def test_a_false_witness_is_refused(change):
     assert hall_question(model, **witness).bound == 1
     with pytest.raises(VerificationError):
         hall_question(model, **witness | change)
+
+
+def test_each_section_of_a_proof_is_checked_with_its_own_lemmas(monkeypatch):
+    monkeypatch.setattr(sections, "_LEMMAS_IN_A_SECTION", 5)
+    monkeypatch.setattr(refutation, "_FEWEST_ADDED", 1)
+    monkeypatch.setattr(refutation, "_LEAST_SHARE", 0)
+    model = Model.of(load_instance("3dmesh_3_3_3"))
+    attempt = HallAttempt(model.at(10), symmetry_parameters(model), certify=True)
+    while attempt.step() is None:
+        continue
+    bound = attempt.refutation()
+    question = hall_question(model, **bound.witness)
+    proof = Proof.from_binary(bound.proof.read_bytes(), question.formula.variables)
+    bound.proof.unlink()
+    told = []
+    checker = ParallelChecker(2, on_progress=lambda passed, count: told.append(count))
+    Refutation(question.formula, lambda: proof, question.part).check(checker)
+    assert told[-1] == len(proof.units(1)) + 1 > 3
+    Refutation(question.formula, lambda: proof).check()  # as an outside checker sees it
+    swapped = hall_question(model, **bound.witness | {"lemmas": bound.witness["lemmas"][::-1]})
+    with pytest.raises(VerificationError, match="rejects steps"):
+        Refutation(swapped.formula, lambda: proof, swapped.part).check()
