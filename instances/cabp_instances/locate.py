@@ -9,6 +9,7 @@ from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Instance
 from cabp_instances import originals
 from cabp_instances.catalogue import DATASETS, Entry, entries, family_of, instance_names
+from cabp_instances.formats.advice import taking_back
 from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.read import no_table, no_weights, read_instance
 from cabp_instances.formats.source import Notify
@@ -23,9 +24,10 @@ def load_instance(
     if _is_file(str(spec)):
         return read_instance(spec, options, notify)
     if options and options.columns is not None:
-        raise no_table(spec, options)
+        raise taking_back(no_table(spec, options), options)
     if options and options.weighted:
-        raise no_weights(f"{spec}: the built-in graphs have no weights", options)
+        problem = f"{spec}: the built-in graphs have no weights"
+        raise taking_back(no_weights(problem, options), options)
     return load_named(str(spec), notify)
 
 

@@ -35,7 +35,7 @@ def test_columns_by_name_or_by_their_number_in_the_file(file, columns):
 def test_the_advice_can_be_pasted(cabp_command, capsys):
     refusal = cabp_command("solve t.csv")
     assert refusal.code == 2
-    flag = refusal.err.partition("as in ")[2].strip()
+    flag = refusal.err.partition("say ")[2].removesuffix(" (4 vertices, 3 edges)\n")
     assert flag == "--columns 'Home town,Away'"
     assert main(shlex.split(f"solve t.csv {flag} --backend sat --json")) == 0
     result = json.loads(capsys.readouterr().out)

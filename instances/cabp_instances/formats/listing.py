@@ -12,6 +12,8 @@ from cabp_core.graph import Graph, Instance
 from cabp_instances.formats.source import Notify, Routine
 from cabp_instances.formats.weights import Weights
 
+SEVERAL_GRAPHS = "if the file holds several graphs, give each a file of its own"
+
 
 class NoEdges(InputError):
     """Most callers take this for an error, but colouring needs only the vertices."""
@@ -60,13 +62,13 @@ class Listing:
             remarks += self.weights.remarks()
         if dropped := self._dropped(graph):
             remarks.append(f"dropped {', '.join(dropped)}")
-        edges = counted(graph.m, "edge" if weights is None else "weighted edge")
-        size = f"{graph.n:,} vertices, {edges}"
-        told = [f"read as {self.read_as}, {size}", *remarks] if self.read_as else remarks
+        instance = Instance(name, graph, tuple(self.vertices), self.aliases, weights, weight_name)
+        heading = [f"read as {self.read_as}, {size_of(instance)}"] if self.read_as else []
+        told = heading + remarks
         if told and notify:
             notice = f"{where}: {'; '.join(told)}"
             notify(notice if remarks else Routine(notice))
-        return Instance(name, graph, tuple(self.vertices), self.aliases, weights, weight_name)
+        return instance
 
     def _dropped(self, graph: Graph) -> list[str]:
         tails, heads = np.asarray(self.ends, dtype=np.int64).reshape(-1, 2).T
@@ -82,6 +84,11 @@ class Listing:
         }
         dropped = [counted(count, noun) for noun, count in counts.items() if count]
         return [*dropped, "edge directions"] if directed else dropped
+
+
+def size_of(instance: Instance) -> str:
+    edges = counted(instance.graph.m, "edge" if instance.weights is None else "weighted edge")
+    return f"{instance.graph.n:,} vertices, {edges}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,18 +1,27 @@
 """Graphs from other libraries' objects, whose own node objects are kept."""
 
-from collections.abc import Hashable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
-from cabp_instances.formats import limits, plain_data
-from cabp_instances.formats.edge_list.columns import columns_needed, named_columns, two_columns
+from cabp_instances.formats import frames, limits, plain_data
+from cabp_instances.formats.advice import Outcome, with_tried_advice
+from cabp_instances.formats.edge_list.columns import WIDEST, two_columns
 from cabp_instances.formats.listing import Listing
-from cabp_instances.formats.options import ReadingOptions
-from cabp_instances.formats.plain_data import Chosen, from_mapping, from_pairs, from_rows
+from cabp_instances.formats.options import ReadingError, ReadingOptions
+from cabp_instances.formats.plain_data import (
+    Chosen,
+    columns_needed,
+    from_mapping,
+    from_pairs,
+    from_rows,
+)
 from cabp_instances.formats.source import Notify
 from cabp_instances.formats.values import is_collection
 from cabp_instances.formats.weights import Weights
@@ -23,7 +32,23 @@ def instance_from(
 ) -> Instance:
     """The instance of a graph, a matrix, a table or list of edges, or lists of neighbours."""
     options = options or ReadingOptions()
+    if isinstance(obj, Iterator):  # Advice is tried on the same items.
+        obj = list(islice(obj, limits.MAX_EDGES + 1))
+    try:
+        return _instance(obj, Weights(options, in_python=True), notify)
+    except ReadingError as error:
+        refusal = error.with_traceback(None)
+    raise with_tried_advice(refusal, options, partial(_attempt, obj, options), in_python=True)
+
+
+def _attempt(obj: Any, given: ReadingOptions, options: ReadingOptions, _: object) -> Outcome:
     weights = Weights(options, in_python=True)
+    weights.is_on_trial = options.columns != given.columns
+    return Outcome(_instance(obj, weights, None))
+
+
+def _instance(obj: Any, weights: Weights, notify: Notify | None) -> Instance:
+    options = weights.options
     # They are known by their modules, so that none of these libraries is needed or imported.
     kinds = {f"{kind.__module__.partition('.')[0]}.{kind.__name__}" for kind in type(obj).__mro__}
     listing = obj if isinstance(obj, Instance) else _from_graph(obj, kinds, weights)
@@ -31,7 +56,7 @@ def instance_from(
         raise InputError("columns apply only to a table of edges")
     if isinstance(listing, Instance):
         if options.weighted and listing.weights is None:
-            cure = "read it with cabp.read_graph(..., weighted=True), or"
+            cure = "read it with cabp.read_graph(..., weighted=True)"
             raise weights.refusal(f"{listing.name}: this instance has no weights; {cure}", False)
         return listing
     name = name if isinstance(name := getattr(obj, "name", None), str) and name else "graph"
@@ -57,7 +82,7 @@ def _from_graph(obj: Any, kinds: set[str], weights: Weights) -> Listing | None:
         return _named(from_pairs(obj.edge_list(), obj.node_indices(), **how), obj.nodes())
     if kinds & {"libpysal.W", "libpysal.WSP", "libpysal.Graph"}:
         ids = obj.unique_ids if "libpysal.Graph" in kinds else obj.id_order
-        listing = replace(_from_sparse(obj.sparse, weights), zeros=0)
+        listing = _from_neighbours(obj.sparse, weights)
         return _named(listing, () if ids is None else [*ids])
     return _from_sparse(obj, weights) if hasattr(obj, "tocoo") else None
 
@@ -67,10 +92,9 @@ def _from_data(obj: Any, kinds: set[str], weights: Weights, chosen: Chosen) -> L
         frame = obj.lazy().collect()
         return _from_frame(frame.columns, frame.rows(), weights, chosen)
     if "pandas.DataFrame" in kinds:
+        if not chosen and (matrix := frames.pandas_matrix(obj)):
+            return _from_named_matrix(matrix, weights)
         levels = [name for name in obj.index.names if name is not None and name not in obj]
-        is_matrix = {*obj.index} == {*obj.columns} and [*obj.columns] != [*range(len(obj))]
-        if is_matrix and not chosen and obj.columns.is_unique:
-            return _named(_from_matrix(obj.loc[obj.columns].to_numpy(), weights), [*obj.columns])
         frame = obj.reset_index(levels)[[*obj.columns, *levels]] if levels else obj
         rows = [*frame.itertuples(index=False, name=None)]
         return _from_frame([*frame.columns], rows, weights, chosen)
@@ -92,12 +116,8 @@ def _from_frame(
     labels: list[Any], rows: list[tuple[Any, ...]], weights: Weights, chosen: Chosen
 ) -> Listing:
     """A table of edges, unless it is a matrix, perhaps beside a column of its names."""
-    if not (chosen or named_columns([*map(str, labels)], len(labels))):
-        if labels[2:] and [str(row[0]) for row in rows] == [*map(str, labels[1:])]:
-            entries = np.array([row[1:] for row in rows], object)
-            return _named(_from_matrix(entries, weights), labels[1:])
-        if plain_data.is_matrix(rows):
-            return _named(_from_matrix(np.array(rows, object), weights), labels)
+    if not chosen and (matrix := frames.matrix_in(labels, rows)):
+        return _from_named_matrix(matrix, weights)
     return plain_data.from_table(labels, rows, weights, chosen)
 
 
@@ -121,27 +141,49 @@ def _from_array(array: Any, weights: Weights, chosen: Chosen) -> Listing:
     return plain_data.from_table((), rows, weights) if numeric else from_rows(rows, weights)
 
 
-def _from_matrix(array: Any, weights: Weights) -> Listing:
-    """Masked entries are no edges. Nor are infinite ones, as in a matrix of distances."""
-    n = _side(array.shape)
+def _from_named_matrix(given: frames.NamedMatrix, weights: Weights) -> Listing:
+    matrix = given.without_totals()
+    vertices, rows, columns = matrix.places()
+    listing = _from_matrix(matrix.entries, weights, (rows, columns))
+    totals = f"took {given.rows[-1]!r:.40} for the totals"
+    return replace(listing, vertices=vertices).noting(totals, when=matrix is not given)
+
+
+def _from_matrix(
+    array: Any, weights: Weights, places: tuple[list[int], list[int]] | None = None
+) -> Listing:
+    """Masked entries are no edges. Nor are infinite ones, as in a matrix of distances.
+
+    `places` are the vertices of the rows and of the columns, unless they are 0, 1, 2, …
+    """
+    tails, heads = map(np.asarray, places or [range(_side(array.shape, weights))] * 2)
+    n = len({*tails, *heads})
     try:
         values = np.asarray(np.ma.filled(array, 0), float if array.dtype.kind == "O" else None)
-        infinite = np.isinf(values) & ~np.eye(n, dtype=bool)
+        infinite = np.isinf(values) & (tails[:, None] != heads)
     except (TypeError, ValueError):
         raise InputError("the matrix holds more than numbers; write 0 for no edge") from None
     limits.check_size(vertices=n, edges=int(np.count_nonzero(values) - infinite.sum()))
-    ends = np.argwhere((values != 0) & ~infinite)
-    listing = _from_entries(n, ends, values[ends[:, 0], ends[:, 1]], weights)
+    rows, columns = np.nonzero((values != 0) & ~infinite)
+    listing = _from_entries(n, np.c_[tails[rows], heads[columns]], values[rows, columns], weights)
     return listing.noting("took infinite entries for no edges", when=infinite.any())
 
 
 def _from_sparse(matrix: Any, weights: Weights) -> Listing:
-    limits.check_size(vertices=(n := _side(matrix.shape)), edges=matrix.nnz)
+    limits.check_size(vertices=(n := _side(matrix.shape, weights)), edges=matrix.nnz)
     entries = matrix.tocoo(copy=True)
     entries.sum_duplicates()
     kept = (entries.data != 0) & ~np.isinf(entries.data)
     listing = _from_entries(n, np.c_[entries.row, entries.col][kept], entries.data[kept], weights)
     return replace(listing, zeros=int(np.count_nonzero(entries.data == 0)))
+
+
+def _from_neighbours(matrix: Any, weights: Weights) -> Listing:
+    """libpysal stores each neighbour, even of weight 0, and an island as a loop of weight 0."""
+    limits.check_size(vertices=(n := matrix.shape[0]), edges=matrix.nnz)
+    entries = matrix.tocoo()
+    kept = (entries.row != entries.col) | (entries.data != 0)
+    return _from_entries(n, np.c_[entries.row, entries.col][kept], entries.data[kept], weights)
 
 
 def _from_entries(n: int, ends: Any, values: Any, weights: Weights) -> Listing:
@@ -152,10 +194,12 @@ def _from_entries(n: int, ends: Any, values: Any, weights: Weights) -> Listing:
     return Listing(range(n), ends, directed=True, matrix=True, weights=weights)
 
 
-def _side(shape: tuple[int, ...]) -> int:
+def _side(shape: tuple[int, ...], weights: Weights) -> int:
     if len(shape) != 2 or shape[0] != shape[1]:
         problem = f"the matrix is {' × '.join(map(str, shape))}; a graph's matrix is square"
-        raise columns_needed(f"{problem}. For rows of edges, say", (1, 2))
+        if len(shape) != 2 or shape[1] > WIDEST:
+            raise InputError(problem)
+        raise columns_needed(problem, (1, 2), weights)
     return shape[0]
 
 

@@ -22,7 +22,10 @@ class ReadingOptions:
 
 
 class ReadingError(InputError):
-    """An input that other options may read. The message may ask for an edit to it as well."""
+    """An input that other options may read.
+
+    A parser's message says only what is wrong. `with_tried_advice` adds the options that work.
+    """
 
     def __init__(self, message: str, advice: Iterable[ReadingOptions] = ()) -> None:
         super().__init__(message)

@@ -11,9 +11,10 @@ from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.edge_list import columns
 from cabp_instances.formats.edge_list.candidates import SAMPLE, Columns, give_one_graph
-from cabp_instances.formats.edge_list.columns import WIDEST, columns_needed, matching_pairs
+from cabp_instances.formats.edge_list.columns import WIDEST, matching_pairs
 from cabp_instances.formats.edge_list.weight_column import named_column, weight_column
 from cabp_instances.formats.listing import Listing, counted
+from cabp_instances.formats.options import ReadingError
 from cabp_instances.formats.values import int_if_whole, is_collection, is_missing
 from cabp_instances.formats.weights import Weights
 
@@ -21,6 +22,11 @@ Chosen = tuple[Any, ...] | None
 """The two columns that the user names."""
 
 _AS_LISTS = "for lists of neighbours, pass a dict such as dict(enumerate(rows))"
+
+
+def columns_needed(problem: str, pair: Sequence[object], weights: Weights) -> ReadingError:
+    """A problem, and the two columns whose naming may settle it."""
+    return ReadingError(problem, [replace(weights.options, columns=tuple(pair))])
 
 
 def from_pairs(pairs: Iterable[Sequence[Any]], vertices: Iterable[Any] = (), **how: Any) -> Listing:
@@ -50,8 +56,8 @@ def from_mapping(lists: Mapping[Any, Any], weights: Weights, chosen: Chosen = No
         return from_table([*lists], [*zip(*cells, strict=True)], weights, chosen)
     refuse_matrix(cells)
     if is_table(lists):
-        problem = "are the keys vertices? Then list their neighbours as keys too. For columns, say"
-        raise columns_needed(problem, [*lists][:2])
+        problem = "are the keys vertices? Then list their neighbours as keys too"
+        raise columns_needed(problem, _likely_columns(lists, cells), weights)
     pairs = [(vertex, other) for vertex, others in lists.items() for other in others]
     known = {*map(str, lists)}
     for vertex, other in pairs:
@@ -60,6 +66,12 @@ def from_mapping(lists: Mapping[Any, Any], weights: Weights, chosen: Chosen = No
     for others in lists.values():
         weights.add(others.values() if isinstance(others, Mapping) else [None] * len(others))
     return from_pairs(pairs, lists, matrix=True, weights=weights)
+
+
+def _likely_columns(keys: Iterable[Any], cells: list[list[Any]]) -> Sequence[object]:
+    header, rows = [*map(str, keys)], islice(zip(*cells, strict=True), SAMPLE)
+    pair = Columns(header, [*map(_texts, rows)]).candidates()[0]
+    return [header[column] for column in pair]
 
 
 def is_table(lists: Mapping[Any, Any]) -> bool:
@@ -82,12 +94,15 @@ def from_rows(given: Iterable[Any], weights: Weights, chosen: Chosen = None) -> 
     if fields or chosen:
         return from_table(fields, rows, weights, chosen)
     refuse_matrix(rows)
-    if neighbours := _as_neighbour_lists(rows, 0) or _as_neighbour_lists(rows, 1):
+    if neighbours := _as_neighbour_lists(rows, 0, weights) or _as_neighbour_lists(rows, 1, weights):
         return replace(neighbours, weights=weights)
     for number, row in enumerate(rows, 1):
         if len(row) != 2 and not (len(row) == 3 and _may_be_weight(row[2])):
             problem = f"edge {number} is {items[number - 1]!r:.60}, not (u, v) or (u, v, weight)"
-            raise InputError(f"{problem}; for a table, say columns=(A, B); {_AS_LISTS}")
+            if len({*map(len, rows)}) > 1 or len(row) < 2:
+                raise InputError(f"{problem}; {_AS_LISTS}")
+            tail, head = Columns([], [*map(_texts, rows[:SAMPLE])]).candidates()[0]
+            raise columns_needed(f"{problem}; {_AS_LISTS}", (tail + 1, head + 1), weights)
     return from_table((), rows, weights)
 
 
@@ -116,18 +131,25 @@ def from_table(
         raise InputError(f"the rows seem to hold a vertex and its neighbours; {_AS_LISTS}")
     is_bare = not header and width > 3
     if not chosen and (is_bare or not give_one_graph(pairs, map(_texts, rows))):
-        raise columns_needed(columns.question(spellings), *spellings)
+        raise columns_needed(columns.question(spellings), spellings[0], weights)
     if problem := table.why_no_edges(pairs[0]):
+        raise InputError(problem)
+    if weights.is_on_trial and (problem := table.why_unlikely(pairs[0])):
         raise InputError(problem)
     edges, lone = [*map(itemgetter(*pairs[0]), rows)], list[Any]()
     if labels:
         edges = [(_in_table(u), _in_table(v)) for u, v in edges]
     if gaps := [i for i, (u, v) in enumerate(edges) if is_missing(u) or is_missing(v)]:
-        if not chosen:
-            problem = f"edge {gaps[0] + 1} has a missing vertex: {[*edges[gaps[0]]]!r:.60}"
-            raise columns_needed(f"{problem}. Drop it; for a lone vertex, say", spellings[0])
+        problem = f"edge {gaps[0] + 1} has a missing vertex: {[*edges[gaps[0]]]!r:.60}"
         lone = [end for i in gaps for end in edges[i] if not is_missing(end)]
         edges = [edge for edge in edges if not any(map(is_missing, edge))]
+        is_guess = not chosen or weights.is_on_trial
+        if is_guess and not {*map(str, lone)}.isdisjoint(map(str, chain.from_iterable(edges))):
+            hint = "pandas keeps the name NA only with keep_default_na=False"
+            raise InputError(f"{problem}. Drop the row or fill it; {hint}")
+        if not chosen:
+            problem += ". Drop it, unless it is a lone vertex"
+            raise columns_needed(problem, spellings[0], weights)
     if weights.are_wanted:
         is_third = are_triples and max(pairs[0]) == 1
         column = 2 if is_third else weight_column(weights, table, pairs[0], numbers)
@@ -141,7 +163,9 @@ def from_table(
     return listing.noting(f"took {counted(len(lone), 'row')} for lone vertices", when=lone)
 
 
-def _as_neighbour_lists(rows: list[tuple[Any, ...]], first: int) -> Listing | None:
+def _as_neighbour_lists(
+    rows: list[tuple[Any, ...]], first: int, weights: Weights
+) -> Listing | None:
     """Rows that list each other by their places, from `first`, are no accident."""
     if not all(issubclass(kind, Integral) for kind in {*map(type, chain.from_iterable(rows))}):
         return None
@@ -155,7 +179,7 @@ def _as_neighbour_lists(rows: list[tuple[Any, ...]], first: int) -> Listing | No
         return None
     if {*map(len, rows)} in ({2}, {3}) and {*arcs} != {e for r in rows for e in (r, r[::-1])}:
         advice = _AS_LISTS.replace("rows))", f"rows, {first}))").capitalize()
-        raise columns_needed(f"are these rows edges? {advice}; for edges, say", (1, 2))
+        raise columns_needed(f"are these rows edges? {advice}", (1, 2), weights)
     return from_pairs(arcs, places, matrix=True)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cabp_core.errors import InputError, unknown_name
 from cabp_core.graph import Instance
+from cabp_instances.formats.advice import with_tried_advice
 from cabp_instances.formats.detect.choose import detect_format
 from cabp_instances.formats.edge_list import parse as edge_list
 from cabp_instances.formats.edge_list.columns import two_columns
@@ -14,7 +15,7 @@ from cabp_instances.formats.names import FORMATS, WITHOUT_WEIGHTS
 from cabp_instances.formats.options import ReadingError, ReadingOptions
 from cabp_instances.formats.parsers.sized.benchmark import end_mark
 from cabp_instances.formats.source import Notify, Source, open_source
-from cabp_instances.formats.weights import Weights
+from cabp_instances.formats.trial import FileTrial
 
 
 def read_instance(
@@ -37,16 +38,24 @@ def checked(options: ReadingOptions | None) -> ReadingOptions:
 
 
 def no_table(name: object, options: ReadingOptions) -> ReadingError:
-    message = f"{name}: --columns applies only to a table of edges"
+    message = f"{name}: columns apply only to a table of edges"
     return ReadingError(message, [replace(options, columns=None)])
 
 
 def no_weights(problem: str, options: ReadingOptions) -> ReadingError:
-    cure = "give a table of edges that has a column of weights, or"
-    return Weights(options).refusal(f"{problem}; {cure}", False)
+    message = f"{problem}; give a table of edges that has a column of weights"
+    return ReadingError(message, [replace(options, weighted=False)])
 
 
 def read_source(source: Source, notify: Notify | None) -> Instance:
+    try:
+        return _parse(source).to_instance(source.stem, source.name, notify)
+    except ReadingError as error:
+        refusal = error.with_traceback(None)  # This frees what was read, before the next reading.
+    raise with_tried_advice(refusal, source.options, FileTrial(source, _parse))
+
+
+def _parse(source: Source) -> Listing:
     if not source.data or source.data.isspace():
         raise source.error(1, "the file is empty")
     input_format = source.options.input_format
@@ -54,7 +63,7 @@ def read_source(source: Source, notify: Notify | None) -> Instance:
     accented = (name for name in listing.vertices if isinstance(name, str) and not name.isascii())
     if any(accented) and source.is_legacy():
         listing = listing.noting("not UTF-8, so the names are spelt as in Windows-1252")
-    return listing.to_instance(source.stem, source.name, notify)
+    return listing
 
 
 def parse_sheet(source: Source) -> Listing:
@@ -85,6 +94,4 @@ def _parse_unknown(source: Source) -> Listing:
     try:
         return _parse_as(detected, source)
     except InputError as error:
-        others = (replace(source.options, input_format=f) for f in FORMATS if f != detected)
-        message = f"{error} (read as {detected}; --input-format names another)"
-        raise ReadingError(message, getattr(error, "advice", ()) or others) from None
+        raise ReadingError(f"{error} (read as {detected})", getattr(error, "advice", ())) from None

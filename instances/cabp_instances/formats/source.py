@@ -56,6 +56,10 @@ class Source:
     longest_line: int = limits.MAX_LINE_LENGTH
     stop: int = sys.maxsize
     options: ReadingOptions = field(default_factory=ReadingOptions)
+    settled: frozenset[str] = frozenset()
+    """While advice is tried, these are the refusals that it answers."""
+    is_start: bool = False
+    """Whether this is only the start of the file, which a declared size will not fit."""
 
     @property
     def columns(self) -> tuple[object, ...]:
@@ -68,17 +72,18 @@ class Source:
     def before(self, line: int) -> "Source":
         return replace(self, stop=line)
 
-    def doubt(self, line: int, question: str, *formats: str) -> InputError:
-        choices = f"{', '.join(formats[:-1])} or {formats[-1]}"
-        message = f"{question}? Say which with --input-format {choices}"
-        return self.error(line, message, formats=formats)
+    def ask(self, line: int, question: str, *formats: str) -> None:
+        """Refuse a file with several readings, unless advice that answers this is being tried."""
+        doubt = self.error(line, question, formats=formats)
+        if str(doubt) not in self.settled:
+            raise doubt
 
     def error(
         self, line: int, message: str, *, columns: Iterable[Any] = (), formats: Iterable[str] = ()
     ) -> ReadingError:
-        """`columns` and `formats` are the pairs of ends and the formats that it advises."""
-        advice = [replace(self.options, columns=tuple(pair)) for pair in columns]
-        advice += [replace(self.options, input_format=name) for name in formats]
+        """`columns` and `formats` are the pairs of ends and the formats that may be advised."""
+        advice = [replace(self.options, input_format=name) for name in formats]
+        advice += [replace(self.options, columns=tuple(pair)) for pair in columns]
         return ReadingError(f"{self.name}, line {line}: {message}", advice)
 
     def check_size(self, line: int, vertices: int = 0, edges: int = 0) -> None:

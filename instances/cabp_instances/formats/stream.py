@@ -11,6 +11,7 @@ from typing import Self
 from cabp_core.errors import InputError
 from cabp_core.graph import Instance
 from cabp_instances.formats import limits
+from cabp_instances.formats.advice import taking_back
 from cabp_instances.formats.names import format_by_name, stem_of
 from cabp_instances.formats.options import ReadingOptions
 from cabp_instances.formats.packing.feed import CHUNK, Feed
@@ -93,7 +94,8 @@ def read_instances(
 
 def _refuse_weights(name: str, options: ReadingOptions) -> None:
     if options.weighted:
-        raise no_weights(f"{name}: a stream of graph6 or sparse6 has no weights", options)
+        problem = f"{name}: a stream of graph6 or sparse6 has no weights"
+        raise taking_back(no_weights(problem, options), options)
 
 
 def _if_stream(

@@ -1,7 +1,6 @@
 """The edges' weights: only noticed unless the user asks for them, and then checked."""
 
 import re
-import shlex
 from array import array
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -43,6 +42,8 @@ class Weights:
         self.may_group_digits = False
         """Whether a person or a spreadsheet may have written a thousand as 1.000."""
         self.has_room = True
+        self.is_on_trial = False
+        """Whether the options' columns are only advice that is being tried."""
         self._spellings: dict[str, int] = {}
         self._spelling_of, self._lines = array("i"), array("i")
         self._other_names: dict[str, None] = {}
@@ -78,7 +79,7 @@ class Weights:
         if MISSING.issuperset(texts):
             raise self.not_found(list(self._other_names), where)
         if self.name and self.found_as is None and self.name.lower() != "weight":
-            raise self.refusal(f"{where}: these weights have no name; say", True)
+            raise self.refusal(f"{where}: these weights have no name", True)
         assert len(self._spelling_of) == len(pairs), "a parser must add a value for each edge"
 
         def error(index: int, problem: str) -> InputError:
@@ -109,21 +110,14 @@ class Weights:
         )
         problem = f"{where}: {problem}" if where else problem
         if names:
-            return self.refusal(f"{problem}; if they have another name, say", *names)
-        return self.refusal(f"{problem}; give each edge one, or", False)
+            others = " and ".join(quoted(str(name)) for name in names[:_MOST_NAMES])
+            return self.refusal(f"{problem}, but numbers under {others}", *names)
+        return self.refusal(f"{problem}; give each edge one", False)
 
     def refusal(self, problem: str, *choices: object) -> ReadingError:
-        """An error that ends in its advice: the values of `weighted` to try."""
+        """An error with the values of `weighted` to try."""
         values = [each if isinstance(each, bool) else str(each) for each in choices[:_MOST_NAMES]]
-        advice = [replace(self.options, weighted=value) for value in values]
-        return ReadingError(f"{problem} {' or '.join(map(self._typed, values))}", advice)
-
-    def _typed(self, weighted: bool | str) -> str:
-        if weighted is False:
-            return "leave out weighted=" if self._in_python else "leave out --weighted"
-        if self._in_python:
-            return f"weighted={weighted!r}"
-        return "--weighted alone" if weighted is True else f"--weighted={shlex.quote(weighted)}"
+        return ReadingError(problem, [replace(self.options, weighted=value) for value in values])
 
     def _differ(self) -> bool:
         numbers = [each for each in self._spellings.keys() - MISSING if is_number(each)]

@@ -11,8 +11,9 @@ from cabp_instances.formats.source import Routine
 def check_advice_matches_words(error):
     advice = getattr(error, "advice", ())
     assert bool(advice) == bool(re.search("--input-format|--columns", str(error)))
-    named = set(re.findall(r"--input-format (?!names)([\w-]+)", str(error)))
+    named = set(re.findall(r"--input-format ([\w-]+)", str(error)))
     assert named <= {options.input_format for options in advice}
+    assert len(re.findall(r"\([\d,]+ vertices, [\d,]+ edge", str(error))) == len(advice)
 
 
 @pytest.fixture

@@ -142,12 +142,8 @@ def test_a_comment_can_declare_isolated_vertices(read):
         ("Person,Friend\nAnn,Bob\n", {"edgelist-header": 1, "edgelist-noheader": 2}),
         ("source,target\nsource,a\na,b\n", {"edgelist-header": 2, "edgelist-noheader": 3}),
         ("u,v\na,b\nb,c\n", {"edgelist-header": 2, "edgelist-noheader": 3}),
-        ("2024\n1 2\n2 3\n", {"benchmark": 2}),
-        ("from,to,km\n1,2,10\n2,3", {"edgelist": 2}),
-        ("Graph 1\n1 2\n2 3\n", {"edgelist-header": 2, "edgelist-noheader": 3}),
+        ("Graph 1\n1 2\n2 3\n", {"edgelist-header": 2}),
         ("4 2\n1 2\n2 3\n", {"benchmark": 2, "edgelist": 3}),
-        ("1 2\n2 3\n3 4\n4 x\n", {"edgelist": 4}),
-        ("1 2 1 99\n2 3 1 98\n", {"edgelist": 2}),
         ("1.1 1.2\n1.2 1.10\n", {"edgelist": 2}),
     ],
 )

@@ -1,6 +1,8 @@
 import ast
+import io
 import re
 
+import geopandas
 import igraph
 import libpysal
 import networkx as nx
@@ -10,6 +12,7 @@ import polars as pl
 import pytest
 import rustworkx
 import scipy.sparse
+import shapely
 
 import cabp
 from cabp_core.errors import InputError
@@ -116,6 +119,18 @@ GIS = {
 }
 MATRIX = nx.to_numpy_array(NUMBERED_ISLAND)
 LISTS = nx.to_dict_of_lists(ISLAND)
+ZEROS = {u: [float("oak" not in (u, v)) for v in LISTS[u]] for u in LISTS}
+SHUFFLED = nx.to_pandas_adjacency(ISLAND).iloc[[3, 0, 5, 1, 4, 2]]
+NUMBERED_SHUFFLED = pd.DataFrame(MATRIX).iloc[[3, 0, 5, 1, 4, 2]]
+PAIRS = [(0, 1), (1, 2)]
+TWO_KINDS = nx.Graph(["ax", "ay", "by", "cz"])
+
+
+def crosstab(graph, **options):
+    edges = nx.to_pandas_edgelist(graph)
+    return pd.crosstab(edges["source"], edges["target"], **options)
+
+
 OBJECTS = {
     "pandas": (NUMBERED, lambda: FRAME),
     "pandas, square": (
@@ -129,6 +144,36 @@ OBJECTS = {
     "pandas, unnamed matrix": (NUMBERED_ISLAND, lambda: pd.DataFrame(MATRIX)),
     "pandas, names in a column": (ISLAND, lambda: nx.to_pandas_adjacency(ISLAND).reset_index()),
     "pandas, grouped": (NUMBERED, lambda: FRAME.groupby("source")["target"].apply(list)),
+    "pandas, rows in another order": (ISLAND, lambda: SHUFFLED),
+    "pandas, numbered rows in another order": (NUMBERED_ISLAND, lambda: NUMBERED_SHUFFLED),
+    "pandas, the same in a column": (NUMBERED_ISLAND, lambda: NUMBERED_SHUFFLED.reset_index()),
+    "pandas, numbers as text": (NUMBERED_ISLAND, lambda: NUMBERED_SHUFFLED.rename(columns=str)),
+    "pandas, only rows named": (ISLAND, lambda: pd.DataFrame(MATRIX, [*ISLAND])),
+    "pandas, edges in another order": (nx.path_graph(3), lambda: pd.DataFrame(PAIRS).iloc[::-1]),
+    "crosstab": (WOOD, lambda: crosstab(WOOD)),
+    "crosstab of numbers": (NUMBERED, lambda: crosstab(NUMBERED)),
+    "crosstab, square": (nx.path_graph(5), lambda: crosstab(nx.path_graph(5))),
+    "crosstab, margins": (WOOD, lambda: crosstab(WOOD, margins=True)),
+    "crosstab, names in a column": (NUMBERED, lambda: crosstab(NUMBERED).reset_index()),
+    "crosstab, bare axes": (WOOD, lambda: crosstab(WOOD).rename_axis(index=None, columns=None)),
+    "crosstab, two kinds": (TWO_KINDS, lambda: pd.crosstab([[*"aabc"]], [[*"xyyz"]])),
+    "pivot": (
+        NUMBERED,
+        lambda: FRAME.assign(w=2).pivot(index="source", columns="target").fillna(0),
+    ),
+    "polars, rows in another order": (
+        ISLAND,
+        lambda: pl.DataFrame(SHUFFLED.reset_index().to_dict("list")),
+    ),
+    "polars, pivot": (
+        WOOD,
+        lambda: pl.DataFrame(GIS).pivot("nbr_ZONE", index="src_ZONE", values="LENGTH").fill_null(0),
+    ),
+    "libpysal W, weight 0": (
+        ISLAND,
+        lambda: libpysal.weights.W(LISTS, ZEROS, silence_warnings=True),
+    ),
+    "libpysal Graph, weight 0": (ISLAND, lambda: libpysal.graph.Graph.from_dicts(LISTS, ZEROS)),
     "itertuples": (NUMBERED, lambda: FRAME.itertuples()),
     "itertuples, unnamed": (WOOD, lambda: pd.DataFrame(WOOD.edges).itertuples()),
     "records": (WOOD, lambda: pd.DataFrame(GIS).to_dict("records")),
@@ -161,6 +206,47 @@ OBJECTS = {
 def test_an_object_gives_its_graph(kind):
     graph, make = OBJECTS[kind]
     assert described(cabp.read_graph(make())) == described(instance_from(graph))
+
+
+def test_squares_that_meet_at_a_corner_are_neighbours_of_weight_0():
+    squares = geopandas.GeoSeries([shapely.box(x, y, x + 1, y + 1) for x in (0, 1) for y in (0, 1)])
+    queen = libpysal.graph.Graph.build_contiguity(squares, rook=False, by_perimeter=True)
+    assert (queen.adjacency == 0).sum() == 4
+    assert cabp.read_graph(queen).graph.m == 6
+
+
+def test_weights_follow_the_names_of_a_frame():
+    frame = pd.DataFrame({"b": [3, 2], "d": [4, 0]}, ["c", "a"]).rename_axis(index="u", columns="v")
+    instance = cabp.read_graph(frame, weighted=True)
+    edges = (
+        "".join(sorted(instance.vertices[end] for end in edge)) for edge in instance.graph.edges
+    )
+    assert dict(zip(edges, instance.weights, strict=True)) == {"bc": 3, "ab": 2, "cd": 4}
+
+
+@pytest.mark.parametrize(
+    ("frame", "cause"),
+    [
+        (
+            SHUFFLED.set_axis([0, 5, 1, 2, 4, 3]).sort_index().iloc[::-1],
+            "no row is named|other names",
+        ),
+        (nx.to_pandas_adjacency(WOOD).rename(columns={"oak": "Oak"}), "other names"),
+        (SHUFFLED.iloc[[0, 0, 1, 2, 3, 4, 5]], "share a name"),
+        (pd.DataFrame(nx.to_numpy_array(WOOD)[:, :4]), "only 0 and 1"),
+        (crosstab(WOOD).where(crosstab(WOOD) > 0), "holds NaN"),
+        (pd.read_csv(io.StringIO("from,to\nZA,NA\nNA,AO\nAO,ZA\n")), "keep_default_na=False$"),
+    ],
+)
+def test_a_frame_whose_names_leave_doubt_is_refused(frame, cause):
+    with pytest.raises(InputError, match=cause) as refusal:
+        cabp.read_graph(frame)
+    assert "columns=" not in str(refusal.value)
+
+
+def test_advice_is_tried_on_the_items_of_an_iterator():
+    with pytest.raises(InputError, match=re.escape("columns=(2, 3) (5 vertices, 5 edges)")):
+        cabp.read_graph(("road", u, v, "open") for u, v in WOOD.edges)
 
 
 def test_rustworkx_keeps_its_indices_after_a_removal():

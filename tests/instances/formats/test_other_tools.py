@@ -40,7 +40,7 @@ def _reaches(graph, k, labels=(0,)):
 def test_a_sample_gives_its_size_and_optimum(row, notices):
     path, flag = FILES / row["file"], None
     if row["must"] == "read or ask":
-        with pytest.raises(InputError, match="--input-format benchmark or edgelist"):
+        with pytest.raises(InputError, match="--input-format benchmark"):
             read_instance(path)
         flag = "benchmark"
     graph = read_instance(path, ReadingOptions(flag), notices.append).graph
@@ -315,22 +315,18 @@ def test_dialects_with_names(read, text):
 @pytest.mark.parametrize(
     ("text", "sizes"),
     [
-        ("5 5\n2 5\n1 3\n2 4\n3 5\n1 4\n", {"metis": (5, 5), "edgelist": (5, 5)}),
-        ("3 2\n10 20\n20 30\n", {"benchmark": (3, 2), "edgelist": (5, 3)}),
-        ("3 3 2\n10 20 1\n20 30 1\n", {"edgelist": (4, 2)}),
+        ("5 5\n2 5\n1 3\n2 4\n3 5\n1 4\n", {"metis": (5, 5)}),
+        ("3 2\n10 20\n20 30\n", {"benchmark": (3, 2)}),
         ("4 2\n1 2\n2 1\n2 3\n3 2\n", {"benchmark": (4, 2), "edgelist": (4, 3)}),
-        ("1 2\n2 3\n0 0\n", {"edgelist": (4, 2)}),
-        ("1 2\n-1 -1\n2 3\n", {"edgelist": (4, 2)}),
-        ("1 2 4\n2 1 3\n3 2 4\n4 1 3\n", {"adjlist": (4, 4), "edgelist": (4, 3)}),
+        ("1 2 4\n2 1 3\n3 2 4\n4 1 3\n", {"adjlist": (4, 4)}),
         ("1 2 7\n2 3\n3 4\n", {"adjlist": (5, 4), "edgelist": (4, 3)}),
-        ("x\ny\nx z\nz w\n", {"adjlist": (4, 2), "edgelist": (3, 2)}),
+        ("x\ny\nx z\nz w\n", {"adjlist": (4, 2)}),
         ("# 1\n2 5\n# 2\n3 5\n", {"lgl": (3, 2), "edgelist": (3, 2)}),
-        ("1 1\n2 2\n3 3\n#\n1 2\n", {"tgf": (3, 1), "edgelist": (3, 1)}),
+        ("1 1\n2 2\n3 3\n#\n1 2\n", {"tgf": (3, 1)}),
         ("a x\nb x\n#\na b\n", {"tgf": (2, 1), "edgelist": (3, 3)}),
         ("1 to 2\n2 to 3\n", {"sif": (3, 2), "edgelist": (3, 2)}),
-        ("a likes b\nb hates c\n", {"sif": (3, 2), "edgelist-noheader": (4, 2)}),
-        ("0 1 2\n1 0 3\n2 3 0\n", {"matrix": (3, 3), "edgelist": (4, 2)}),
-        ("A graph with 5 vertices\n1 2\n2 3\n", {"edgelist": (3, 2)}),
+        ("a likes b\nb hates c\n", {"sif": (3, 2)}),
+        ("0 1 2\n1 0 3\n2 3 0\n", {"matrix": (3, 3)}),
     ],
 )
 def test_two_readings_are_named_with_their_flags(read, text, sizes):
@@ -388,7 +384,7 @@ def test_an_edge_list_that_resembles_another_format_is_an_edge_list(read, text, 
         ("5\n0 1 0 1\n1 0 1 0\n0 1 0 1\n1 0 1 0\n", "g", "line 1: declares 5 rows"),
         (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\nTotal,1,2,1\n", "g", "(read as matrix"),
         ("v0,v1,v2,v3\n0,3,4,5\n3,0,2,0\n4,2,0,0\n", "g", "is this an adjacency matrix"),
-        ("v 0 1\nv 1 1\ne 0 1\n", "g", "does 'e' mark an edge"),
+        ("v 0 1\nv 1 1\ne 0 1\n", "g", "'e' seems to mark an edge"),
         (",0,1,2,3\n0,0,5,0,2\n1,5,0,7,0\n2,0,7,0,3\n3,2,0,3,0\n4,7,12,10,5\n", "g", "matrix"),
         (",x,y,z\na,1,1,0\nb,0,1,1\nc,0,0,1\n", "g", "line 1: the columns have other names"),
         ("graph { a -- b }\ngraph { c -- d }", "g", "line 2: expected the end"),

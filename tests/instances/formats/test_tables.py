@@ -261,9 +261,7 @@ def test_the_advice_for_geoda_files_works(tmp_path, ending):
 
 def test_neighbours_below_a_header_are_not_taken_for_edges(read):
     text = "zone,n1,n2,n3\na,b,c,d\nb,a,c,\nc,a,b,\nd,a,,\n"
-    with pytest.raises(
-        InputError, match="put # before this header, and say --input-format adjlist"
-    ):
+    with pytest.raises(InputError, match="put # before a header"):
         read(text)
     assert len(read("#" + text, input_format="adjlist")[1]) == 4
 

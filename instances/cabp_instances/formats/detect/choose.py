@@ -6,6 +6,7 @@ from cabp_instances.formats.detect import shapes
 from cabp_instances.formats.detect.signatures import refuse_unread, signed_format
 from cabp_instances.formats.detect.size_line import has_size
 from cabp_instances.formats.edge_list.columns import named_columns, number_of
+from cabp_instances.formats.edge_list.signs import check_no_matrix_inside
 from cabp_instances.formats.names import format_by_name
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source
@@ -42,6 +43,7 @@ def detect_format(source: Source) -> str:
     if shapes.is_broken_matrix(source):
         return "matrix"
     if any(map(numbered.all_whole, top)) and has_size(source):
+        check_no_matrix_inside(source, numbered.words(wide))
         bannerless = by_name == "matrix-market" and len(top[0]) == 3 and numbered.all_whole(top[0])
         return "matrix-market" if bannerless else "benchmark"
     if by_name in _NEVER_EDGE_LISTS and any(len(cells) != 2 for cells in top):

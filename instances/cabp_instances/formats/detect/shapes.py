@@ -46,9 +46,8 @@ def is_lgl(source: Source, named: bool) -> bool:
     if len(blocks) < 2 or (numeric and not all(map(is_number, headings))):
         return False
     if numeric or headings.isdisjoint(neighbours):
-        raise source.doubt(
-            1, "does '#' open a vertex's neighbours, or a comment", "lgl", "edgelist"
-        )
+        source.ask(1, "does '#' open a vertex's neighbours, or a comment?", "lgl", "edgelist")
+        return False
     return True
 
 
@@ -79,9 +78,7 @@ def is_tgf(source: Source, named: bool) -> bool:
     if has_labels and (numbered.all_whole(list(nodes)) or not any(nodes.values())):
         return True
     if has_labels or all(known):
-        raise source.doubt(
-            line, "does '#' part nodes from edges, or is it a comment", "tgf", "edgelist"
-        )
+        source.ask(line, "does '#' part nodes from edges, or is it a comment?", "tgf", "edgelist")
     return False
 
 
@@ -90,6 +87,10 @@ def is_adjacency_list(source: Source, named: bool) -> bool:
     rows = [COLON_ROW.fullmatch(text) for text in top]
     vertices = [row[1] for row in rows if row]
     if len(set(vertices)) == len(vertices) > 1 and all(rows[(len(rows) - 1) // 2 :]):
+        return True
+    # Vertices recur where several graphs follow each other, perhaps each below a title.
+    plain = [bool(row and (row[1].isdecimal() or not row[2][:1].isdigit())) for row in rows]
+    if 2 * sum(plain) > len(plain) > 2 and sum(plain[-3:]) > 1:
         return True
     return named or _NETWORKX_STAMP.match(source.head) is not None
 
@@ -109,7 +110,7 @@ def is_sif(source: Source, named: bool) -> bool:
     numbered_ends = all(numbered.all_whole(cells[:3:2]) for cells in rows)
     one_word = len(relations) == 1 < len(rows) and not is_number(rows[0][1])
     if numbered_ends and one_word and {cells[0] for cells in rows} & {cells[2] for cells in rows}:
-        raise source.doubt(1, "is the second column a relation, or a vertex", "sif", "edgelist")
+        source.ask(1, "is the second column a relation, or a vertex?", "sif", "edgelist")
     return False
 
 
@@ -175,6 +176,8 @@ def is_metis(source: Source, named: bool) -> bool:
         return False
     try:
         metis.parse(source)
+    except metis.SeveralGraphs:
+        return named or header.n > 3 or len(widths) > 1
     except InputError:
         if len(widths) != 1:
             return named and len(widths) > 1
@@ -185,6 +188,7 @@ def is_metis(source: Source, named: bool) -> bool:
         is_regular = degree > 2 and degree * header.n == header.arcs
         return in_range and is_regular
     if widths == {2} == {len(top[0])} and not named:
-        question = "do the rows list each vertex's neighbours, or edges"
-        raise source.doubt(header.line, question, "metis", "benchmark", "edgelist")
+        question = "do the rows list each vertex's neighbours, or edges?"
+        source.ask(header.line, question, "metis", "benchmark", "edgelist")
+        return False
     return True

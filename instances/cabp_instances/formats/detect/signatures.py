@@ -68,7 +68,10 @@ _FOREIGN = re.compile(
 _GEODA = "GeoDa's GAL and GWT are not read; in Python, pass libpysal.io.open(PATH).read()"
 _REWRITE = "are not read; write an edge a line, below the comment '# vertices: N'"
 _MARKS = {
-    _GEODA: r"\A\s*+0 ++\d++ ++[^\d\s{]\S*+(?: ++\S++){1,9} *+\n\s*+\S++ ++(?:\S++ ++)?[\d-]",
+    _GEODA: (
+        r"\A\s*+0 ++\d++ ++[^\d\s{]\S*+(?: ++\S++){1,9} *+\n"
+        r"\s*+\S++ ++(?:\S++ ++)?[\d-]\S*+[ \t]*+$"
+    ),
     f"MiniZinc data {_REWRITE}": r"^ *+\w++ *+=\s*+(?:\[\||array\dd|[\[{][^;=]*+;)",
     f"AMPL data {_REWRITE}": r"^(?:param|set)\b[^=\n]*:=",
     f"logic facts {_REWRITE}": r"^[ \t]*+[a-z]\w*+\([^()\n]*+\)[ \t]*+\.(?!\w)",

@@ -5,7 +5,6 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from cabp_core.errors import InputError
 from cabp_instances.formats import limits
 from cabp_instances.formats.detect.shapes import SAMPLE
 from cabp_instances.formats.parsers import numbered
@@ -39,12 +38,14 @@ def has_size(source: Source) -> bool:
         return bool(edges) and (fits if min(widths) > 2 else _is_size_not_edge(source, top[0]))
     square, is_wider = cells[0] == cells[1] not in ("0", "1"), widths.count(2) > widths.count(3)
     if is_wider and cells[0] != cells[1] and not fits:
-        question = f"is '{' '.join(cells):.40}' the size, two neighbours of a vertex, or an edge"
-        raise source.doubt(line, question, "benchmark", "adjlist", "edgelist")
+        question = f"is '{' '.join(cells):.40}' the size, two neighbours of a vertex, or an edge?"
+        source.ask(line, question, "benchmark", "adjlist", "edgelist")
+        return False
     if (square and fits) or is_wider:
         return True
     if (square or (fits and edges[1:])) and len(_ends(source)) == integer(cells[2]):
-        raise _doubt(source, top[0])
+        _ask(source, top[0], _ends(source))
+        return False
     return fits and bool(edges) and _is_size_not_edge(source, top[0])
 
 
@@ -53,10 +54,12 @@ def _is_vertex_count(source: Source, row: Row) -> bool:
     line, (vertices,) = row
     ends = _ends(source)
     n, found, largest = float(vertices), len(ends), ends.max(initial=0)
-    if found and largest + 1 < n <= limits.MAX_VERTICES and (n == found or n > 2 * largest + 2):
-        question = f"is {vertices:.20} the number of vertices?"
-        advice = "If so say --input-format benchmark; if not, put # before it"
-        raise source.error(line, f"{question} {advice}", formats=["benchmark"])
+    spanned = largest + (ends.min(initial=1) == 0)
+    if found and spanned < n <= limits.MAX_VERTICES and (n == found or n > 2 * largest + 2):
+        rival = "the number of edges" if n == found else "something else"
+        question = f"is {vertices:.20} the number of vertices, or {rival}?"
+        cure = f"For vertices, write '# vertices: {vertices:.20}'; else put # before it"
+        raise source.error(line, f"{question} {cure}")
     return True
 
 
@@ -71,19 +74,32 @@ def _is_size_not_edge(source: Source, row: Row) -> bool:
         used = np.unique(ends)
         is_like_the_rest = n != m and n in used and m in used
         if m == found > 1 and (n == len(used) or (n > len(used) and not is_like_the_rest)):
-            raise _doubt(source, row)
+            _ask(source, row, ends)
         return False
     if m == found and m > n + 1:
         return True
     both_ways = 2 * m == found and numbered.is_mirrored(ends)
     if m == found or both_ways or n + 1 < m <= n * (n - 1) // 2:
-        raise _doubt(source, row)
+        _ask(source, row, ends)
     return False
 
 
-def _doubt(source: Source, row: Row) -> InputError:
-    question = f"is '{' '.join(row[1]):.40}' the numbers of vertices and edges, or an edge"
-    return source.doubt(row[0], question, "benchmark", "edgelist")
+def _ask(source: Source, row: Row, ends: NDArray[np.int64]) -> None:
+    """As an edge, a row that counts both exactly is too odd if it is a loop or adds a vertex."""
+    line, cells = row
+    n, second, *others = map(float, cells)
+    used = np.unique(ends)
+    is_exact = n == len(used) and len(ends) in (second, *others)
+    is_odd = n == second or not np.isin([n, second], used).all()
+    formats = ["benchmark"] if is_exact and is_odd else ["benchmark", "edgelist"]
+    if n + 1 < second > len(ends) and not others:  # It may be the size of a file that is cut short.
+        cure = "If it is the size, edges are missing; if an edge, move it down"
+        raise source.error(line, f"{_question(cells)} {cure}")
+    source.ask(line, _question(cells), *formats)
+
+
+def _question(cells: list[str]) -> str:
+    return f"is '{' '.join(cells):.40}' the numbers of vertices and edges, or an edge?"
 
 
 def _ends(source: Source) -> NDArray[np.int64]:

@@ -96,6 +96,42 @@ class Columns:
         is_full = few > 2 and 0.9 * few * (many - 1) <= len(self.rows) < 5 * zeros
         return "the rows list all pairs, as a matrix does; remove those with 0" if is_full else None
 
+    def why_unlikely(self, ends: Pair) -> str | None:
+        """Any two columns give some graph. These signs keep them from being advised."""
+        if max(ends) >= len(self.cells):
+            return None
+        arcs, widths = [*self._arcs(ends)], Counter(map(len, self.rows))
+        loops = [u for u, v in arcs if u == v and u not in MISSING]
+        if 2 * len(loops) > len(arcs) or 5 * (len(loops) - len({*loops})) >= len(arcs):
+            return "many rows would join a vertex to itself"
+        if any(self._has_fractions(column) for column in ends):
+            return "the vertices would be fractions"
+        if self.lists_neighbours() or (not self.header and self._has_more_vertices(ends)):
+            return "the other columns hold vertices too"
+        if self.header or len(self.cells) < 4 or not all(map(self.is_numeric, ends)):
+            return None
+        is_square = any(4 < width <= count + 1 <= width + 3 for width, count in widths.items())
+        if is_square and all(map(self.is_numeric, range(len(self.cells)))):
+            return "the numbers form a square, as those of a matrix do"
+        if sorted(widths.values())[-1] <= 2 < len(widths):
+            return "the rows differ in length, as those of a triangle of numbers do"
+        is_apart = is_series(self.cells[ends[0]]) and self.share(ends) < 0.25
+        is_matching = 2 * len(self.values[ends[0]] | self.values[ends[1]]) > 3 * len(arcs)
+        if 3 < len(arcs) < SAMPLE and (is_apart or is_matching):
+            return "hardly a number recurs, as if each row described one thing"
+        return None
+
+    def _has_more_vertices(self, ends: Pair) -> bool:
+        """Whether rows of uneven length, one for each vertex, go on with more of their kind."""
+        widths = {*map(len, self.rows)}
+        if len(widths) == 1 or max(widths) < 4 or not self.is_distinct(0):
+            return False
+        further = [cell for row in self.rows for cell in row[max(ends) + 1 :]]
+        vertices, is_numeric = self.values[ends[0]] | self.values[ends[1]], self.is_numeric(ends[0])
+        if all((integer(cell) is not None) == is_numeric for cell in further):
+            return True
+        return 2 * sum(cell in vertices for cell in further) > len(further)
+
     def _is_rival(self, pair: Pair, leading: Pair, named: list[Pair], best: float) -> bool:
         """Any name in common counts. Numbers must fit far better, or be a second pair."""
         share, is_apart = self.share(pair), pair[0] > leading[1]
@@ -127,9 +163,11 @@ class Columns:
         return bool(self.header) and is_better and (is_id or is_series(self.cells[first]))
 
     def _is_measure(self, column: int) -> bool:
+        return self._has_fractions(column) or columns.is_measure(self._names[column])
+
+    def _has_fractions(self, column: int) -> bool:
         values = self.values[column]
-        fractions = sum(is_number(cell) and integer(cell) is None for cell in values)
-        return 2 * fractions >= len(values) or columns.is_measure(self._names[column])
+        return 2 * sum(is_number(cell) and integer(cell) is None for cell in values) >= len(values)
 
     def _arcs(self, pair: Pair) -> Iterable[tuple[str, str]]:
         return zip(self.cells[pair[0]], self.cells[pair[1]], strict=True)

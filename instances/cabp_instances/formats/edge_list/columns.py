@@ -2,14 +2,12 @@
 
 import csv
 import re
-import shlex
 from collections.abc import Iterable, Sequence
 from itertools import permutations
 from numbers import Integral
 from typing import Any
 
 from cabp_core.errors import InputError, unknown_name
-from cabp_instances.formats.options import ReadingError, ReadingOptions
 from cabp_instances.formats.table import integer
 
 Pair = tuple[int, int]
@@ -91,21 +89,6 @@ def _end_pairs(header: Sequence[str]) -> list[Pair]:
     return list(zip(tails, heads, strict=False))
 
 
-class ColumnsNeeded(ReadingError):
-    """A problem, and the two columns whose naming would settle it."""
-
-    def __str__(self) -> str:
-        return f"{self.args[0]} columns={self.advice[0].columns}"
-
-
-def columns_needed(problem: str, *pairs: Sequence[object]) -> ColumnsNeeded:
-    return ColumnsNeeded(problem, [ReadingOptions(columns=tuple(pair)) for pair in pairs])
-
-
-def flag(words: Iterable[object]) -> str:
-    return f"--columns {shlex.quote(','.join(map(str, words)))}"
-
-
 def two_columns(given: Any) -> tuple[Any, ...] | None:
     """The user's choice, from "A,B" or a pair. Any other label of a data frame stays as it is."""
     if given is None:
@@ -154,4 +137,4 @@ def spelt(pair: Sequence[int], header: Sequence[str], numbers: Sequence[int]) ->
 
 def question(spellings: Sequence[Sequence[object]]) -> str:
     choices = ", or ".join(f"{tail!r:.40} and {head!r:.40}" for tail, head in spellings[:4])
-    return f"are the ends of the edges in the columns {choices}? Say which, as in"
+    return f"are the ends of the edges in the columns {choices}?"

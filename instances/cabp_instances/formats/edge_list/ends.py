@@ -87,6 +87,8 @@ class EdgeTable:
         if not (self.trusted or self.is_understood):
             signs.check_not_matrix(self.source, self.start[: _WIDEST + 1])
             signs.check_not_tagged(self.source, self.line, self.sample)
+            signs.check_no_matrix_inside(self.source, self.start)
+            signs.check_not_several(self.source, self.start)
         if not self.header and (self.trusted or not self.is_regular):
             return 0, 1
         if not (self.trusted or columns.plain_pairs(self.header)):
@@ -105,8 +107,8 @@ class EdgeTable:
     def _beside_a_weight(self, pairs: list[Pair]) -> list[Pair]:
         """Of three columns without a header, only the first two leave one for the weights."""
         if self.source.head.startswith("0,1,2\n"):
-            question = "is '0,1,2' the header that pandas writes, or an edge"
-            raise self.source.doubt(1, question, "edgelist-header", "edgelist-noheader")
+            question = "is '0,1,2' the header that pandas writes, or an edge?"
+            self.source.ask(1, question, "edgelist-header", "edgelist-noheader")
         is_open = self.weights.name or QUOTED_ROW_NUMBER.search(self.source.head)
         is_settled = (0, 1) in pairs and self.columns.is_numeric(0) and not is_open
         return [(0, 1)] if is_settled else pairs
@@ -131,19 +133,16 @@ class EdgeTable:
 
     def _which(self, pairs: list[Pair]) -> InputError:
         spellings = [*map(self.spelt, pairs)]
-        message = f"{columns.question(spellings)} {columns.flag(spellings[0])}"
-        return self.source.error(self.line, message, columns=spellings)
+        # The rivals are named, but only the likeliest is worth advice: any pair gives some graph.
+        return self.source.error(self.line, columns.question(spellings), columns=spellings[:1])
 
     def _header_or_edge(self) -> InputError:
-        question = f"is {quoted(' '.join(self.header))} a header or an edge?"
-        cure = "Say which with --input-format edgelist-header or edgelist-noheader"
+        """The columns' names also say that it is a header, and leave every check on."""
+        question = f"is {quoted(' '.join(self.header))} a header or an edge? Put # before a title"
         formats, pairs = ["edgelist-header", "edgelist-noheader"], []
-        if self.header[2:] and self.sample:
-            formats = ["edgelist-noheader", "adjlist", "sif"]
+        if self.sample:
             pairs = [self.spelt(Columns(self.header, self.sample).candidates()[0])]
-            cure = (
-                f"For a header, say {columns.flag(pairs[0])}; for an edge, number the columns and "
-                "add --input-format edgelist-noheader (rows of more names may be adjlist or sif)"
-            )
-        message = f"{question} {cure}; put # before a title"
-        return self.source.error(self.line, message, columns=pairs, formats=formats)
+        if self.header[2:] and self.sample:
+            formats += ["adjlist", "sif"]
+        named = [pair for pair in pairs if any(isinstance(column, str) for column in pair)]
+        return self.source.error(self.line, question, columns=named, formats=formats)

@@ -7,11 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from cabp_core.errors import InputError
 from cabp_core.graph import Ints
 from cabp_instances.formats import limits
 from cabp_instances.formats.edge_list import signs, vertices
-from cabp_instances.formats.edge_list.columns import flag
 from cabp_instances.formats.edge_list.ends import EdgeTable
 from cabp_instances.formats.edge_list.missing import without_missing
 from cabp_instances.formats.listing import Listing
@@ -33,10 +31,7 @@ def parse(source: Source, has_header: bool | None = None, trusted: bool = True) 
     names, ends, lines, remarks = without_missing(table, names, ends, lines)
     names, ends = vertices.spelt_alike(names, ends)
     if not trusted:
-        for name, reason, may_be_vertex in vertices.odd_names(names, ends):
-            line = lines[int(np.argmax(ends.ravel() == names.index(name))) // 2]
-            problem = f"{quoted(name)} {reason}"
-            raise _unsure(source, line, problem) if may_be_vertex else source.error(line, problem)
+        _check_names(source, names, ends, lines)
         above = table.preamble.titles
         if table.preamble.header and not table.is_understood and all(table.header):
             above = [*above, table.preamble.header]
@@ -44,7 +39,7 @@ def parse(source: Source, has_header: bool | None = None, trusted: bool = True) 
         signs.check_first_and_last(source, names, ends, lines)
     if weights.are_wanted:
         _read_weights(table, lines)
-    declared = vertices.declared_counts(source, table.start[0][0])
+    declared = {} if source.is_start else vertices.declared_counts(source, table.start[0][0])
     line, edges = declared.get("edges", (0, 0))
     if len(ends) < edges:
         raise source.error(line, f"declares {edges:,} edges, but has {len(ends):,}; cut short?")
@@ -89,7 +84,7 @@ def _read_edges(table: EdgeTable) -> tuple[list[str], Ints, Sequence[int]]:
             source.check_size(line, vertices=len(position))
     is_unended = source.data.rstrip(b"\0")[-1:].isalnum()
     if needed <= len(cells) < first_width and is_unended and not table.trusted:
-        raise _unsure(source, line, "the last line is incomplete, so may be cut short")
+        raise source.error(line, "the last line is incomplete, so may be cut short; if not, end it")
     return list(position), np.asarray(ends, dtype=np.int32).reshape(-1, 2), lines
 
 
@@ -111,9 +106,13 @@ def _read_weights(table: EdgeTable, edge_lines: Sequence[int]) -> None:
             weights.add(cells[column : column + 1] or [None], line)
 
 
-def _unsure(source: Source, line: int, problem: str) -> InputError:
-    advice = "if this is an edge list as it stands, say --input-format edgelist"
-    return source.error(line, f"{problem}; {advice}", formats=["edgelist"])
+def _check_names(source: Source, names: list[str], ends: Ints, lines: Sequence[int]) -> None:
+    for name, reason in vertices.odd_names(names, ends):
+        line = lines[int(np.argmax(ends.ravel() == names.index(name))) // 2]
+        if not vertices.are_sections(names, ends):
+            raise source.error(line, f"{quoted(name)} {reason}")
+        source.ask(line, f"is {quoted(name)} a vertex, or a measure?", "edgelist")
+        return
 
 
 def _check_width(table: EdgeTable, line: int, cells: list[str], first_width: int) -> None:
@@ -141,15 +140,9 @@ def _check_width(table: EdgeTable, line: int, cells: list[str], first_width: int
     if is_size and len({*map(len, below)}) == 1 and not table.is_regular:
         cure = "if it is a size, replace it with the comment '# vertices: N'"
         raise table.source.error(table.line, f"this row is unlike those below it; {cure}")
-    pairs, formats = [table.spelt(table.ends)], ["edgelist"]
-    cures = [f"if these rows are edges, say {flag(pairs[0])} or --input-format edgelist"]
+    pairs, formats = [table.spelt(table.ends)], [] if width else ["adjlist", "sif"]
     if width and not table.is_regular:
-        pairs, formats, cures = [], [], ["a name that holds the separator needs quotes"]
-    if table.columns.is_distinct(0):
-        other = "metis" if is_number(cells[1]) else "sif"
-        hint = f"for a vertex and its neighbours a line, say --input-format adjlist, or {other} "
-        hint += "below a size line" if other == "metis" else "with a relation between"
-        hint += " (put # before a header)" if width else ""
-        cures = [*cures, hint] if table.is_regular else [hint, *cures]
-        formats += ["adjlist", other]
-    raise table.source.error(line, "; ".join([problem, *cures]), columns=pairs, formats=formats)
+        pairs, problem = [], f"{problem}; a name that holds the separator needs quotes"
+    if width and table.columns.is_distinct(0):
+        problem += "; above rows of a vertex and its neighbours, put # before the header"
+    raise table.source.error(line, problem, columns=pairs, formats=formats)

@@ -8,7 +8,7 @@ import numpy as np
 
 from cabp_core.graph import Ints
 from cabp_instances.formats.source import Source, quoted
-from cabp_instances.formats.table import COMMENT_MARKS, MISSING, integer, is_comment
+from cabp_instances.formats.table import COMMENT_MARKS, MISSING, integer, is_comment, is_number
 
 TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.I)
 VERTEX_COUNT = (
@@ -26,19 +26,28 @@ _BROKEN = re.compile(
 _TAGGED = re.compile(r"\s*[#%/]++\w[^\s,;|]*+(?:\s++\S++\s*+[\d.\s]*+|\s*+[,;|].+)")
 
 
-def odd_names(names: list[str], ends: Ints) -> Iterator[tuple[str, str, bool]]:
-    """Cells that are likely a mistake, each with the reason and whether it may yet be a vertex."""
+def odd_names(names: list[str], ends: Ints) -> Iterator[tuple[str, str]]:
+    """Cells that are likely a mistake, each with the reason."""
     words = [(i, name) for i, name in enumerate(names) if integer(name) is None]
     mostly_numbers, known = 2 * len(words) < len(names), set(names)
     uses = np.bincount(ends.ravel(), minlength=len(names))
     lists = {name for _, name in words if not name.isalnum() and _is_list(name, known)}
     for position, name in words:
         if name in lists and (4 * len(lists) > len(names) or re.search(r"[,;|]|\d \d", name)):
-            yield name, "lists several vertices; give each neighbour a row of its own", False
+            yield name, "lists several vertices; give each neighbour a row of its own"
+        elif name.endswith(":") and name[:-1] in known:
+            yield name, f"seems to head the neighbours of {quoted(name[:-1])}, among other rows"
         elif _BROKEN.fullmatch(name) or _FRACTION.fullmatch(name):
-            yield name, "does not look like a vertex", not _BROKEN.fullmatch(name)
+            yield name, "does not look like a vertex"
         elif mostly_numbers and (uses[position] == 1 or name.upper() in (*MISSING, "?")):
-            yield name, "is not a number, as the other vertices are", True
+            yield name, "is not a number, as the other vertices are"
+
+
+def are_sections(names: list[str], ends: Ints) -> bool:
+    """Whether most names are like 1.2, and many stand at both ends, as measures would not."""
+    dotted = sum(bool(re.fullmatch(r"\d+\.\d+", name)) for name in names)
+    at_both_ends = len(np.intersect1d(ends[:, 0], ends[:, 1]))
+    return 2 * dotted > len(names) and 4 * at_both_ends >= len(names) and all(map(is_number, names))
 
 
 def _is_list(cell: str, vertices: set[str]) -> bool:

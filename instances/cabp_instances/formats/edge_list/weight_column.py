@@ -46,7 +46,7 @@ def _likely(weights: Weights, table: Columns, ends: Pair, numbers: Sequence[int]
     # A lone column before the ends may as well be a year or a code.
     is_likely = called or rivals[0] > max(ends) or columns.is_measure(words.get(rivals[0], ""))
     if len(rivals) > 1 or not is_likely:
-        raise weights.refusal("which column holds the weights? Say", *spellings)
+        raise weights.refusal("which column holds the weights?", *spellings)
     return rivals[0]
 
 

@@ -11,6 +11,8 @@ from cabp_instances.formats.packing.feed import compression_of, decompressing
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _TAR = re.compile(rb".{257}ustar[\0 ]", re.S)
+_PREAMBLE_LENGTH = re.compile(rb"[ \t]*(\d{1,6})[ \t\r]*\n")
+_PROBLEM_LINE = re.compile(rb"^p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+", re.M)
 _UNREAD = {
     b"\x28\xb5\x2f\xfd": "Zstandard data; unpack it",
     b"7z\xbc\xaf\x27\x1c": "a 7z archive; unpack it",
@@ -44,9 +46,21 @@ def unpack(name: str, data: bytes, member: str | None = None) -> tuple[str, byte
             raise InputError(f"cannot read {name}/{member}: {name} is neither folder nor archive")
         elif advice := [advice for mark, advice in _UNREAD.items() if data.startswith(mark)]:
             raise InputError(f"{name}: {advice[0]}")
+        elif _is_binary_dimacs(data):
+            cure = "convert it to text, as DIMACS's bin2asc does"
+            raise InputError(f"{name}: binary DIMACS is not read; {cure}")
         else:
             return name, data, False
     raise InputError(f"{name}: packed in more than the limit of {limits.MAX_LAYERS} layers")
+
+
+def _is_binary_dimacs(data: bytes) -> bool:
+    """The length of a preamble, that preamble with its line 'p', and then bits instead of lines."""
+    if not (length := _PREAMBLE_LENGTH.match(data)):
+        return False
+    end = length.end() + int(length[1])
+    has_bits = re.search(rb"[\x00-\x08]", data[length.end() : end + 1000])
+    return bool(has_bits and _PROBLEM_LINE.search(data, 0, end))
 
 
 def split_member(path: str) -> tuple[str, str | None]:

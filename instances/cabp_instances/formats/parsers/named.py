@@ -8,7 +8,7 @@ from itertools import islice, takewhile
 import numpy as np
 
 from cabp_instances.formats.edge_list.vertices import odd_names
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.listing import SEVERAL_GRAPHS, Listing
 from cabp_instances.formats.parsers.by_name import DeclaredGraph, OccurringGraph, labels_or_ids
 from cabp_instances.formats.source import Source, quoted
 from cabp_instances.formats.table import MOST_TITLES, Row, is_comment, is_number, quoted_cells
@@ -33,6 +33,9 @@ def parse_lgl(source: Source) -> Listing:
         if text.lstrip().startswith("#"):
             if len(cells) != 1:
                 raise source.error(line, f"expected '# vertex', found {quoted(text)}")
+            if cells[0] != vertex and graph.positions.get(cells[0]) == 0 and graph.ends:
+                problem = f"{quoted(cells[0])} heads the file, and a second list"
+                raise source.error(line, f"{problem}; {SEVERAL_GRAPHS}, or else join its lists")
             graph.add(line, vertex := cells[0])
         elif cells:
             if vertex is None:
@@ -90,11 +93,12 @@ def parse_adjlist(source: Source) -> Listing:
     source = source.with_long_lines()
     titles, has_colons = _titles(source)
     graph = OccurringGraph(source)
-    first_line: dict[str, int] = {}
+    heads = _Heads(source)
+    first_line = heads.first_line
     last_cells, widest = set[str](), 0
     for line, (vertex, *neighbours) in _rows(source, titles, has_colons):
         graph.add(line, vertex, neighbours)
-        first_line.setdefault(vertex, line)
+        heads.add(line, vertex, neighbours, len(graph.positions))
         last_cells.add(neighbours[-1] if neighbours else "")
         widest = max(widest, len(neighbours))
     start = min(first_line.values(), default=1)
@@ -108,11 +112,43 @@ def parse_adjlist(source: Source) -> Listing:
         raise source.error(line, f"{quoted(name)} does not look like a vertex")
     for line, text in titles:
         count = re.fullmatch(r"(?:n ?= ?)?(\d{1,18})(?:\s+\d+)?", text, re.I)
-        if count and int(count[1]) != len(names):
+        if count and int(count[1]) != len(names) and not source.is_start:
             raise source.error(line, f"declares {count[1]} vertices, but has {len(names):,}")
     remarks = [f"took all up to line {line} ({quoted(text)}) for a title" for line, text in titles]
     listing = graph.listing(matrix=True)
     return replace(listing, remarks=(*remarks[-1:], *listing.remarks))
+
+
+class _Heads:
+    """The vertices that have had a row. One may get another, unless a new graph starts there."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.first_line: dict[str, int] = {}
+        self._listed_on: dict[str, int] = {}
+        """The first line on which a vertex has neighbours."""
+        self._vertex, self._line, self._step = "", 0, 0
+        self._ended = 0
+        """A graph may have ended on this line, as a gap followed or the last name got its row."""
+        self._repeats = 0
+        """So many rows in succession have listed several neighbours of an earlier vertex."""
+
+    def add(self, line: int, vertex: str, neighbours: list[str], names: int) -> None:
+        """`names` counts all that have occurred, in this row too."""
+        step = line - self._line
+        if 0 < self._step < step:
+            self._ended = self._line
+        first = self._listed_on.get(vertex, line)
+        is_again = first < line and vertex != self._vertex
+        self._repeats = self._repeats + 1 if is_again and neighbours[1:] else 0
+        if is_again and (first <= self._ended or self._repeats > 1):
+            problem = f"{quoted(vertex)} has had a row on line {first}"
+            raise self._source.error(line, f"{problem}; {SEVERAL_GRAPHS}, or else join its rows")
+        if neighbours:
+            self._listed_on[vertex] = first
+        if self.first_line.setdefault(vertex, line) == line and len(self.first_line) == names:
+            self._ended = line
+        self._vertex, self._line, self._step = vertex, line, step if self._line else 0
 
 
 def content(source: Source) -> Iterator[tuple[int, str]]:
@@ -136,7 +172,8 @@ def _rows(source: Source, titles: list[tuple[int, str]], has_colons: bool) -> It
         cells = []
         if has_colons:
             if not (row := COLON_ROW.fullmatch(text)):
-                raise source.error(line, f"expected 'vertex: neighbours', found {quoted(text)}")
+                problem = f"expected 'vertex: neighbours', found {quoted(text)}"
+                raise source.error(line, f"{problem}; {SEVERAL_GRAPHS}")
             cells, text = [row[1].strip().strip('"')], _bare(row[2])
         if _NUMBERS.fullmatch(text):
             cells += text.replace(",", " ").replace(";", " ").split()

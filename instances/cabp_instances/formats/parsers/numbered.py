@@ -146,7 +146,7 @@ def check_real(source: Source, line: int, is_complex: bool, is_skew: bool) -> No
     if source.options.weighted and (is_complex or is_skew):
         kind = "complex" if is_complex else "skew-symmetric"
         problem = f"{source.name}, line {line}: weights cannot be read from a {kind} matrix"
-        raise Weights(source.options).refusal(f"{problem}; save it as a real one, or", False)
+        raise Weights(source.options).refusal(f"{problem}; save it as a real one", False)
 
 
 def is_mirrored(ends: NDArray[np.integer[Any]]) -> bool:

@@ -13,7 +13,6 @@ import numpy as np
 
 from cabp_core.errors import InputError
 from cabp_instances.formats import limits, plain_data
-from cabp_instances.formats.edge_list import columns
 from cabp_instances.formats.edge_list.vertices import VERTEX_COUNT
 from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.options import ReadingError
@@ -44,10 +43,6 @@ def parse(source: Source) -> Listing:
         raise source.error(error.lineno, problem) from None
     except RecursionError:
         raise source.error(1, "nested beyond the limit") from None
-    except columns.ColumnsNeeded as error:
-        message = f"{source.name}: {error.args[0]} {columns.flag(error.advice[0].columns)}"
-        advice = [replace(source.options, columns=each.columns) for each in error.advice]
-        raise ReadingError(message, advice) from None
     except InputError as error:
         raise ReadingError(f"{source.name}: {error}", getattr(error, "advice", ())) from None
     except ValueError:

@@ -51,11 +51,17 @@ def read_matrix(source: Source) -> tuple[Listing, bool]:
     if is_headed:
         position = {name: index for index, name in enumerate(names)}
         ends[:, 1] = np.array([position[name] for name in header])[ends[:, 1]]
-    elif named and header and not numbered.is_mirrored(ends):
+    elif named and header and not (numbered.is_mirrored(ends) and _are_aligned(names, header)):
         raise source.error(top[start - 1][0], "the columns have other names than the rows")
     remarks = _title_remarks(source, top[: start - bool(header)], n)
     listing = Listing(numbers_if_all(names), ends, directed=True, matrix=True, weights=weights)
     return listing.noting(*remarks), is_headed
+
+
+def _are_aligned(names: list[str], header: list[str]) -> bool:
+    """Whether each name that heads both a row and a column does so in the same place."""
+    shared = {*names} & {*header}
+    return all(row == column for row, column in zip(names, header, strict=True) if row in shared)
 
 
 def matrix_rows(source: Source) -> Iterator[Row]:

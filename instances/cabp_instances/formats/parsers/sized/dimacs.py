@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from cabp_core.errors import InputError
 from cabp_instances.formats.listing import Listing
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source, quoted
@@ -26,6 +27,8 @@ def _problem_line(source: Source, rows: Iterator[Row]) -> tuple[str, numbered.Nu
     for line, (kind, *rest) in rows:
         if kind.lower() in ("e", "a") and numbered.all_whole(rest):
             raise source.error(line, "an edge before the line 'p edge VERTICES EDGES'")
+        if kind.lower() == "f" and rest and numbered.all_whole(rest):
+            raise _lists_unread(source, line, rest)
         if kind.lower() == "p" and rest[:1] == ["ocr"] and len(rest) in (4, 5):
             left, right, edges, *cutwidth = numbered.counts(source, line, rest[1:])
             graph = numbered.NumberedGraph(source, line, left + right, edges)
@@ -41,6 +44,15 @@ def _problem_line(source: Source, rows: Iterator[Row]) -> tuple[str, numbered.Nu
     raise source.error(1, "found no line 'p edge VERTICES EDGES'")
 
 
+def _lists_unread(source: Source, line: int, cells: list[str]) -> InputError:
+    vertex, *colours = cells
+    is_label_list = 0 < len(colours) <= 12 and "0" not in colours
+    example = f"{vertex}={','.join(colours)}" if is_label_list else "VERTEX=1,2"
+    problem = "the lines 'f' of list colouring are not read"
+    cure = f"remove them, and give each vertex its labels as in --allow {example} (Python: allow=)"
+    return source.error(line, f"{problem}; {cure}")
+
+
 def _edges(source: Source, rows: Iterator[Row]) -> Iterator[Row]:
     for line, cells in rows:
         kind = cells[0].lower()
@@ -48,5 +60,7 @@ def _edges(source: Source, rows: Iterator[Row]) -> Iterator[Row]:
             yield line, cells[1:]
         elif kind.isdecimal():
             yield line, cells
+        elif kind == "f" and cells[1:] and numbered.all_whole(cells[1:]):
+            raise _lists_unread(source, line, cells[1:])
         elif kind not in ("n", "v", "d", "x"):  # These hold vertex weights and geometry.
             raise source.error(line, f"expected an edge 'e U V', found {quoted(' '.join(cells))}")

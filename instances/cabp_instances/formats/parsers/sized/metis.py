@@ -8,12 +8,16 @@ from itertools import islice
 import numpy as np
 
 from cabp_core.errors import InputError
-from cabp_instances.formats.listing import Listing
+from cabp_instances.formats.listing import SEVERAL_GRAPHS, Listing
 from cabp_instances.formats.parsers import numbered
 from cabp_instances.formats.source import Source
 from cabp_instances.formats.table import Row
 
 _FMT = re.compile(r"0*[01]{1,3}")
+
+
+class SeveralGraphs(InputError):
+    """A whole graph is followed by the first line of another."""
 
 
 class Metis(numbered.NumberedGraph):
@@ -38,8 +42,8 @@ def parse(source: Source) -> Listing:
         try:
             return _listing(source, Metis(source), rows)
         except InputError as error:
-            failures.append(str(error))
-    raise InputError(failures[0])
+            failures.append(error.with_traceback(None))
+    raise next((each for each in failures if isinstance(each, SeveralGraphs)), failures[0])
 
 
 def _rows(source: Source) -> Iterator[Row]:
@@ -60,11 +64,19 @@ def _spacings(source: Source, first_line: int) -> Iterator[Iterator[Row]]:
     yield (row for row in body() if row[1])
 
 
+def _is_complete(graph: Metis) -> bool:
+    ends = np.asarray(graph.ends).reshape(-1, 2)
+    return len(ends) == graph.arcs and numbered.is_mirrored(ends)
+
+
 def _listing(source: Source, graph: Metis, rows: Iterator[Row]) -> Listing:
     """Rows that are missing at the end are isolated vertices, if the counts bear that out."""
     n, due, lines = graph.n, graph.arcs, array("i")
     for line, cells in rows:
         if len(lines) == n:
+            if 2 <= len(cells) <= 4 and numbered.all_whole(cells) and _is_complete(graph):
+                problem = f"more rows than the {n:,} vertices; {SEVERAL_GRAPHS}"
+                raise SeveralGraphs(str(source.error(line, problem)))
             if cells:
                 raise source.error(line, f"more rows than the {n:,} vertices")
             continue
