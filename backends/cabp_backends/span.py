@@ -14,6 +14,7 @@ import numpy as np
 
 from cabp_backends import tally
 from cabp_backends.auto.finders.first_fit import FirstFit, Layout
+from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import LOST_TIME, blank_result, build_model, carry_out
 from cabp_backends.span_certificate import certified
@@ -28,12 +29,14 @@ from cabp_core.output import make_folder
 from cabp_core.problem import Problem
 from cabp_core.problem.statement import MOST_SPARE_LABELS
 from cabp_core.result import Cause, Result, StopReason
-from cabp_core.settings import LARGEST_SEED, Settings, whole_number
+from cabp_core.settings import LARGEST_SEED, Host, Settings, whole_number
 from cabp_core.span import SpanResult, SpanStatus, fewest_labels, require_kind
 from cabp_models.model import Model
 
 _log = logging.getLogger("cabp")
 
+# Vertices coloured in the search for a first clique, about a microsecond each.
+_CLIQUE_BUDGET = 20_000
 _GOES_ON = StopReason.PROVED, StopReason.RANGE_EXHAUSTED, StopReason.TIME_LIMIT
 
 
@@ -115,10 +118,22 @@ class _Search:
 
     def steps(self) -> Steps:
         numbers, limit = self._numbers, self.settings.time_limit
-        order = descending if self._best and self.kind.weighted else in_rounds
+        if self._best and not self.kind.weighted:
+            yield from self._up_to_a_clique()
+        # Distinct labels that are mostly spare are like weights: no cheap bound is tight.
+        is_sparse = not self.kind.shared and numbers.least > 2 * self.instance.graph.n
+        order = descending if self._best and (self.kind.weighted or is_sparse) else in_rounds
         yield from order(numbers, limit, self._seconds_left)
         if self._proof_is_pending and self._seconds_left():
             yield numbers.least - 1, limit
+
+    def _up_to_a_clique(self) -> Steps:
+        """Ask about one label fewer than a clique needs, which its bound refutes at once."""
+        graph, numbers = self.instance.graph, self._numbers
+        size = len(large_clique(graph, _CLIQUE_BUDGET))
+        too_few = size * self.distance - (self.distance if self.kind.host is Host.LINE else 1)
+        if numbers.least <= too_few <= numbers.most and self._seconds_left():
+            yield too_few, self._seconds_left() / 2
 
     def ask(self, labels: int, seconds: float, folder: Path | None, log: Log | None) -> None:
         settings = replace(

@@ -72,6 +72,11 @@ def test_the_numbers_close_in_on_what_is_hard(hard):
     assert len(steps) < 30
 
 
+def test_a_triangulated_mesh_is_settled_by_its_colouring_and_a_triangle():
+    found = cabp.span(nx.triangular_lattice_graph(20, 30), 1000, shared=True, time_limit=60)
+    assert (found.span, found.status, found.peak_memory_mb) == (3000, "optimal", 0)
+
+
 def test_the_stored_sample_still_checks():
     asked = {"shared": True, "host": "line", "distance": 3}
     checked = cabp.verify(nx.wheel_graph(6), SAMPLE, require_optimal=True, **asked)

@@ -27,6 +27,24 @@ def peeling_order(graph: Graph, rng: np.random.Generator, *, growing: bool) -> I
     return np.array(order if growing else order[::-1], dtype=np.int32)
 
 
+def growing_order(graph: Graph) -> Ints:
+    """Take next a vertex with most neighbours before it, in linear time and without chance."""
+    neighbours, before, order = graph.neighbour_lists, [0] * graph.n, []
+    waiting = [np.argsort(graph.degrees, kind="stable").tolist()]  # by their neighbours before
+    while waiting:
+        if not waiting[-1]:
+            waiting.pop()
+        elif before[v := waiting[-1].pop()] >= 0:
+            order.append(v)
+            before[v] = -1
+            waiting.append([])
+            for u in neighbours[v]:
+                if before[u] >= 0:
+                    before[u] += 1
+                    waiting[before[u]].append(u)
+    return np.array(order, dtype=np.int32)
+
+
 def peeled(graph: Graph, most: int) -> tuple[list[int], list[int]]:
     """Take off each vertex with at most so many neighbours left. Returns those, and the core."""
     left = graph.degrees.tolist()

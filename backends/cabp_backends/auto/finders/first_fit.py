@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from cabp_backends.graphs.matrices import edge_of_arc
+from cabp_backends.graphs.peeling import growing_order
 from cabp_backends.job import Job, Reporter
 from cabp_core.graph import Ints
 from cabp_core.settings import Host
 from cabp_models.model import Model
 
 SOURCE = "first-fit"
-# Arcs visited, some 0.2 µs each, in one try to wind an order round a cycle, or in shrinking on a
+# Edges visited, some 0.4 µs each, in one try to wind an order round a cycle, or in shrinking on a
 # line. More shrinks large graphs further.
 _BUDGET = 400_000
 _VERTICES_BETWEEN_LOOKS = 1024
@@ -47,13 +48,23 @@ class FirstFit:
         self._needs = model.weights.astype(np.int64) * k
         self._starts, self._targets = (each.tolist() for each in graph.adjacency)
         self._need_of_arc = self._needs[edge_of_arc(graph)].tolist()
-        self._passes = max(2, _BUDGET // (2 * graph.m))
+        self._passes = _BUDGET // graph.m
 
     def greedy(self) -> Layout | None:
-        """The vertices whose edges need most go first."""
+        """Take the better of two orders, or on a large graph the one that suits it."""
+        layouts: list[Layout] = []
+        for order in self._orders():
+            layouts += filter(None, [self._lowest_first(order.tolist())])
+            if self._passes < 2:
+                break
+        return min(map(self.shrunk, layouts), key=lambda each: each.size, default=None)
+
+    def _orders(self) -> Iterator[np.ndarray]:
+        """Without weights, one follows forced colours. The other begins with the greatest needs."""
+        if self._needs.min() == self._needs.max():
+            yield growing_order(self._graph)
         totals = np.bincount(self._graph.edges.ravel(), np.repeat(self._needs, 2), self._graph.n)
-        first = self._lowest_first(np.argsort(-totals, kind="stable").tolist())
-        return first and self.shrunk(first)
+        yield np.argsort(-totals, kind="stable")
 
     def shrunk(self, layout: Layout) -> Layout:
         """Press the labels down from each end in turn. On a line none ever rises."""
@@ -107,7 +118,7 @@ class FirstFit:
     def _wound(self, order: list[int], size: int) -> Layout | None:
         """Raise each vertex until it is far enough past its neighbours, some a turn earlier."""
         rank, position = np.argsort(order).tolist(), [0] * len(order)
-        for _ in range(min(self._passes, len(order)) + 1):
+        for _ in range(min(self._passes, len(order) + 1)):
             before, previous = position.copy(), position[order[-1]] - size
             for done, v in enumerate(order):
                 if self._is_late(done + 1):

@@ -22,7 +22,7 @@ _GRADED = Tuning(flat=0, steepest=1000, memory=0.5)  # keeps a start's structure
 _MIXED = Tuning(flat=8, steepest=1000, memory=0.3)
 _FLAT = Tuning(flat=1, steepest=0, memory=0.3)
 _FORGETFUL = Tuning(flat=1, steepest=0, memory=0.025)  # for dense graphs
-_LONG_MEMORY = Tuning(flat=2, steepest=1000, memory=2.0, swaps=True)  # for weights
+_LONG_MEMORY = Tuning(flat=2, steepest=1000, memory=2.0, swaps=True)
 _LONGER_MEMORY = Tuning(flat=1, steepest=1000, memory=4.0, swaps=True)
 # A search with few colours takes quicker steps than one with many labels.
 _FINEST_COLOURS = 6
@@ -88,6 +88,8 @@ class SharingSearcher(Climber):
             return core.extended()
         moves = Recolouring(Arena(Model.maximising(core.graph, labels=p, shared=True)), self._rng)
         tuning = _FORGETFUL if self._rng.random() < 0.5 else _FLAT
+        if ratio.denominator > 1:  # between whole numbers, the colours have an order to mend
+            tuning = _LONG_MEMORY
         start = self._rng.integers(p, size=core.graph.n, dtype=np.int32)
         moves.begin(start, ratio.denominator, tuning)
         steps = _COLOURING_STEPS + _COLOURING_STEPS_A_VERTEX * core.graph.n
