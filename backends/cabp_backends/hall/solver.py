@@ -16,7 +16,8 @@ from cabp_backends.search.luby import luby
 from cabp_core.labeling import Labels
 from cabp_proofs.formulas.hall import Differences
 
-_MOST_BETWEEN_RESTARTS = 1000
+# Conflicts between restarts are this times the Luby sequence.
+_RESTART_UNIT, _MOST_BETWEEN_RESTARTS = 30, 1000
 # Learnt clauses are halved at this number, which then grows. More propagate better, and slower.
 _FIRST_CLAUSES, _MORE_CLAUSES, _MOST_CLAUSES = 2000, 200, 100_000
 _LITERALS_IN_A_CLAUSE = 100
@@ -25,12 +26,12 @@ _LITERALS_IN_A_CLAUSE = 100
 class Pace(NamedTuple):
     decay: float
     """A conflict leaves so much of each activity. Less follows the latest conflicts closely."""
-    restart_unit: int
-    """The conflicts between restarts are this times the Luby sequence."""
+    patience: int
+    """Restarts are so many times further apart."""
 
 
-AGILE = Pace(decay=0.95, restart_unit=30)
-STEADY = Pace(decay=0.9995, restart_unit=200)
+AGILE = Pace(decay=0.95, patience=1)
+STEADY = Pace(decay=0.9995, patience=7)
 """A tight cluster of weighted edges is refuted soonest in a nearly fixed order of decisions."""
 
 
@@ -86,7 +87,8 @@ class HallSolver:
             return False
         s, now = self._state, self._state.now
         now.restarts += 1
-        conflicts = min(self._pace.restart_unit * luby(int(now.restarts)), _MOST_BETWEEN_RESTARTS)
+        unit = _RESTART_UNIT * self._pace.patience
+        conflicts = min(unit * luby(int(now.restarts)), _MOST_BETWEEN_RESTARTS)
         outcome = search(s, conflicts, self._watched)
         self._counters.reach(conflicts=self.conflicts)
         self.trace.extend(s.log, int(now.logged))
