@@ -32,7 +32,9 @@ _BYTES_FOR_A_CLAUSE, _BYTES_FOR_A_LITERAL = 400, 40
 # of the formula's number.
 _FEWEST_ADDED, _LEAST_SHARE = 2_500, 1 / 30
 # Some parts take longer than others, so each thread gets several. More of them show more progress.
-_PARTS_A_THREAD, _MOST_ADDED = 2, 100_000
+_PARTS_A_THREAD = 2
+# A part has about so many literals at most, to save memory. A Hall formula is the quicker to load.
+_MOST_LITERALS, _MOST_HALL_LITERALS = 5_000_000, 300_000
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,11 @@ class Refutation:
     def _plan(self, proof: Proof, threads: int) -> tuple[list[int], Iterable[Formula]]:
         """Where to cut the proof, and the formula of each part."""
         if self.formula_on is None or proof.literals[0] != 1:
-            return _even_cuts(proof, self.formula, threads), repeat(self.formula)
+            return _even_cuts(proof, self.formula, threads, _MOST_LITERALS), repeat(self.formula)
         formula_on = partial(self.formula_on, proof.variables())
         formula, starts = formula_on(WHOLE), sorted({0, *proof.units(1).tolist()})
         if len(starts) == 1:
-            return _even_cuts(proof, formula, threads), repeat(formula)
+            return _even_cuts(proof, formula, threads, _MOST_HALL_LITERALS), repeat(formula)
         count = min(len(starts), _worthwhile_parts(proof, formula))
         ends = [len(starts) * part // count for part in range(count + 1)]
         shares = pairwise(Fraction(end, len(starts)) for end in ends)
@@ -97,11 +99,13 @@ class ProofPart:
         require(verdict.ok or (all_follow and not self.is_last), f"dratify rejects {self.name}")
 
 
-def _even_cuts(proof: Proof, formula: Formula, threads: int) -> list[int]:
+def _even_cuts(proof: Proof, formula: Formula, threads: int, most_literals: int) -> list[int]:
     """The steps at which a new part starts, so that each adds as many clauses. Any would do."""
     added = np.flatnonzero(~proof.deletes)
     wanted = _PARTS_A_THREAD * threads if threads > 1 else 1
-    count = min(_worthwhile_parts(proof, formula), max(wanted, len(added) // _MOST_ADDED))
+    count = min(
+        _worthwhile_parts(proof, formula), max(wanted, len(proof.literals) // most_literals)
+    )
     if count > threads:
         count -= count % threads
     return [int(added[len(added) * part // count]) for part in range(1, count)]
