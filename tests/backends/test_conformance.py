@@ -29,6 +29,7 @@ for each in NAMES:
 
 INCOMPLETE = {"heuristic"}  # it proves only what a counting bound closes
 LICENSED = ["gurobi", "cplex-mip", "cplex-cp"]
+SLOW_TWINS_OF_GUROBI = {"highs", "scip", "cplex-mip"}  # They get the same rows.
 PATIENT = {"time_limit": 120, "threads": 1}
 
 GRAPHS = [*support.AWKWARD_GRAPHS.values(), *(support.random_graph(seed, 5) for seed in range(2))]
@@ -75,7 +76,9 @@ def assert_finds_the_optimum(spec, model, optimum, hint=None, **choices):
 
 
 def test_agrees_with_brute_force(spec):
-    if is_adapter(get_backend(spec)):
+    if spec.partition(":")[0] in SLOW_TWINS_OF_GUROBI:
+        cases = zip(GRAPHS, itertools.cycle(Symmetry))
+    elif is_adapter(get_backend(spec)):
         cases = itertools.product(GRAPHS, Symmetry)
     else:  # each case costs a supervised run
         cases = zip(support.AWKWARD_GRAPHS.values(), itertools.cycle(Symmetry))
