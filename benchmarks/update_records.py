@@ -1,8 +1,17 @@
 """Check results folders of `cabp-compare`, and merge what is better into the shipped records.
 
-python -m benchmarks.update_records DIR ...
+cabp-compare --backends auto --dataset both --shuffle --certificates --out run
+python -m benchmarks.update_records run
 
-A bound without a certificate enters as a solver's word. If anything fails, nothing is written.
+Each labeling is recounted, each bound is held against the literature and the records, and the
+certificate of each bound that is taken is checked. If anything fails, nothing is written.
+
+A higher value wins. A tighter bound wins, and between equal bounds the one with stronger backing.
+A bound without a certificate enters as a solver's word.
+
+A proof ships if it packs into 50 kB with its witness and, for a generated graph, is checked within
+a second, since the tests check every such witness. Any other ships as a recipe, if that rebuilds it
+within --rebuild-limit seconds.
 """
 
 import argparse
