@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 # Every solver process would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -20,8 +20,9 @@ help:
 demo: $(VENV)/with-gurobi,plot
 	$(BIN)/cabp-compare --backends auto,sat,cpsat,gurobi --dataset demo
 
+# Many tests wait for a time limit or a child, so three workers keep two cores busy.
 test: dev
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal
 
 lint: dev
 	$(BIN)/ruff check

@@ -252,7 +252,8 @@ def test_an_encoding_confirms_though_it_lists_no_pins():
 
 def test_a_study_repeats_the_runs_of_edited_code_and_reading_it_runs_none(mine, monkeypatch):
     def runs():
-        study = cabp.compare(["cycle_6"], "mine.py:Mine", out="study", threads=1, progress=False)
+        quick = {"threads": 1, "confirm": False, "progress": False}
+        study = cabp.compare(["cycle_6"], "mine.py:Mine", out="study", **quick)
         assert {result.status for result in study.results} == {"optimal"}
         return Path("study/results.jsonl").read_text().splitlines()
 

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import shutil
 from pathlib import Path
 
 import networkx as nx
@@ -83,6 +84,13 @@ def test_the_stored_sample_still_checks():
     assert (checked.span.span, checked.span.distance) == (10, 3)
 
 
+@pytest.fixture(scope="module")
+def certificate_of_a_wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    cabp.span(nx.wheel_graph(6), 3, host="line", shared=True, certificate=folder, time_limit=60)
+    return folder
+
+
 @pytest.mark.parametrize(
     ("edit", "complaint"),
     [
@@ -93,8 +101,8 @@ def test_the_stored_sample_still_checks():
         ({"value": 4, "upper_bound": 9, "distance": 4}, "has value 3"),
     ],
 )
-def test_an_edited_certificate_is_rejected(edit, complaint, tmp_path):
-    cabp.span(nx.wheel_graph(6), 3, host="line", shared=True, certificate=tmp_path, time_limit=60)
+def test_an_edited_certificate_is_rejected(edit, complaint, certificate_of_a_wheel, tmp_path):
+    shutil.copytree(certificate_of_a_wheel, tmp_path, dirs_exist_ok=True)
     index = tmp_path / "certificate.json"
     index.write_text(json.dumps(json.loads(index.read_text()) | edit))
     with pytest.raises(cabp.VerificationError, match=complaint):

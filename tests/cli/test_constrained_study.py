@@ -58,9 +58,8 @@ def test_a_proof_of_infeasibility_counts_and_is_confirmed():
     ]
     assert measures[:2] == [("all", 1, 1, 0), ("blind", 0, 0, 1)]
     assert (study.contradictions, "1 proven optimal or infeasible" in study.verdict) == ([], True)
-    assert [(each.backend, each.value, each.confirms) for each in study.confirmations] == [
-        ("cpsat", -1, True)
-    ]
+    answers = {(each.backend, each.value, each.confirms) for each in study.confirmations}
+    assert answers == {("cpsat", -1, True), ("sat", -1, True)}
     assert "**infeasible**" in Path("s/results.md").read_text()
     assert cabp.read_study("s", certificates=True).rows == study.rows
 

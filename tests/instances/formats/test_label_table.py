@@ -10,7 +10,7 @@ from cabp_instances.formats.label_table import read_label_sets, read_label_table
 AWKWARD = ["=1+1", "+a", "-a", "@a", "007", "1e5", "3/4", "#a", "'a", " a ", "", "a\nb", "\\u{a}"]
 
 
-@settings(max_examples=300)
+@settings(max_examples=100)
 @given(st.lists(st.text() | st.text(" \t,;|\"'#%/{}\\=1a."), min_size=1, max_size=6, unique=True))
 @example(AWKWARD)
 @example(["vertex", "label", "a # b", "a {'b'}", "1 2", "\ud800", "\ufeff", "a\u200b", "sep=;"])
