@@ -48,6 +48,17 @@ def clauses_of(formula):
     return [clause for batch in formula.batches() for clause in batch.tolist()]
 
 
+def refuted(model, k):
+    attempt = HallAttempt(model.at(k), symmetry_parameters(model), certify=True)
+    while attempt.step() is None:
+        continue
+    bound = attempt.refutation()
+    question = hall_question(model, **bound.witness)
+    proof = Proof.from_binary(bound.proof.read_bytes(), question.formula.variables)
+    bound.proof.unlink()
+    return bound, question, proof
+
+
 def test_the_search_is_exact_on_every_kind_of_problem(tmp_path):
     for case in CASES:
         assert case.value_of(decided(case.model, case.optimum, tmp_path)) == case.optimum
@@ -123,13 +134,7 @@ def test_any_part_of_the_formula_follows_from_the_whole():
 def test_a_proof_needs_only_a_part_of_its_formula_and_holds_for_the_whole():
     graph = nx.disjoint_union(nx.wheel_graph(6), nx.path_graph(60))
     model = Model.maximising(support.from_networkx(graph))
-    attempt = HallAttempt(model.at(17), symmetry_parameters(model), certify=True)
-    while attempt.step() is None:
-        continue
-    bound = attempt.refutation()
-    question = hall_question(model, **bound.witness)
-    proof = Proof.from_binary(bound.proof.read_bytes(), question.formula.variables)
-    bound.proof.unlink()
+    bound, question, proof = refuted(model, 17)
     assert proof.literals[0] == 1
     assert 10 * question.part(abs(proof.literals)).clauses < question.formula.clauses
     assert len(bound.witness["lemmas"]) < 10  # not one for each vertex that avoids the anchor
@@ -202,13 +207,7 @@ def test_each_section_of_a_proof_is_checked_with_its_own_lemmas(monkeypatch):
     monkeypatch.setattr(refutation, "_FEWEST_ADDED", 1)
     monkeypatch.setattr(refutation, "_LEAST_SHARE", 0)
     model = Model.of(load_instance("3dmesh_3_3_3"))
-    attempt = HallAttempt(model.at(10), symmetry_parameters(model), certify=True)
-    while attempt.step() is None:
-        continue
-    bound = attempt.refutation()
-    question = hall_question(model, **bound.witness)
-    proof = Proof.from_binary(bound.proof.read_bytes(), question.formula.variables)
-    bound.proof.unlink()
+    bound, question, proof = refuted(model, 10)
     told = []
     checker = ParallelChecker(2, on_progress=lambda passed, count: told.append(count))
     Refutation(question.formula, lambda: proof, question.part).check(checker)
