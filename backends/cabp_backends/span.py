@@ -18,7 +18,7 @@ from cabp_backends.graphs.cliques import large_clique
 from cabp_backends.registry import get_backend
 from cabp_backends.solve import LOST_TIME, blank_result, build_model, carry_out
 from cabp_backends.span_certificate import certified
-from cabp_backends.span_steps import Numbers, Steps, descending, in_rounds
+from cabp_backends.span_steps import GLANCE_SECONDS, Numbers, Step, Steps, descending, in_rounds
 from cabp_backends.supervisor.log import Log, open_log
 from cabp_backends.supervisor.processes.janitor import scratch_folder
 from cabp_backends.supervisor.request import OnCompiling, RunRequest
@@ -37,6 +37,7 @@ _log = logging.getLogger("cabp")
 
 # Vertices coloured in the search for a first clique, about a microsecond each.
 _CLIQUE_BUDGET = 20_000
+_SECONDS_TO_LOAD = 2.0
 _GOES_ON = StopReason.PROVED, StopReason.RANGE_EXHAUSTED, StopReason.TIME_LIMIT
 
 
@@ -68,9 +69,9 @@ def least_span(
         open_log(log, settings.options) as opened,
     ):
         search.begin_greedily()
-        for labels, seconds in search.steps():
+        for step in search.steps():
             folder = Path(tempfile.mkdtemp(dir=scratch)) if certificate else None
-            search.ask(labels, seconds, folder, opened)
+            search.ask(step, folder, opened)
             if on_step:
                 on_step(search.found())
         found = search.found()
@@ -100,6 +101,7 @@ class _Search:
                 f"the distance {distance:,} needs too many labels: take a coarser scale"
             )
         get_backend(self.backend).check_settings(self.settings)
+        self._is_helped = get_backend(self.backend).paradigm is None or self.settings.warm_start
         self._numbers = Numbers(self._fewest, self._most, guess=self._fewest)
         self._runs: list[Result] = []
         self._best: Result | None = None
@@ -110,22 +112,28 @@ class _Search:
 
     def begin_greedily(self) -> None:
         """Our own solver starts from a greedy labeling. Another runs alone, unless it is warmed."""
-        is_helped = get_backend(self.backend).paradigm is None or self.settings.warm_start
-        layout = self._first_fit.greedy() if is_helped and not self.kind.no_hole else None
+        layout = self._first_fit.greedy() if self._is_helped and not self.kind.no_hole else None
         if layout and layout.size <= self._most:
             blank = blank_result(self.instance, self.kind, self.backend, self.settings)
             self._keep(self._laid_out(blank, layout))
 
     def steps(self) -> Steps:
         numbers, limit = self._numbers, self.settings.time_limit
-        if self._best and not self.kind.weighted:
+        if self._is_helped and not self.kind.weighted:
             yield from self._up_to_a_clique()
+        if self._best and self._is_open():
+            # This step is often the last, or else easy. Short ones could not load the solvers.
+            yield Step(numbers.most, max(_SECONDS_TO_LOAD, limit / 5))
         # Distinct labels that are mostly spare are like weights: no cheap bound is tight.
         is_sparse = not self.kind.shared and numbers.least > 2 * self.instance.graph.n
-        order = descending if self._best and (self.kind.weighted or is_sparse) else in_rounds
-        yield from order(numbers, limit, self._seconds_left)
+        if not (self._best and (self.kind.weighted or is_sparse)):
+            yield from self._from_below()
+        yield from descending(numbers, limit, self._seconds_left)
         if self._proof_is_pending and self._seconds_left():
-            yield numbers.least - 1, limit
+            yield Step(numbers.least - 1, limit)
+
+    def _is_open(self) -> bool:
+        return self._numbers.least <= self._numbers.most and self._seconds_left() > 0
 
     def _up_to_a_clique(self) -> Steps:
         """Ask about one label fewer than a clique needs, which its bound refutes at once."""
@@ -133,12 +141,26 @@ class _Search:
         size = len(large_clique(graph, _CLIQUE_BUDGET))
         too_few = size * self.distance - (self.distance if self.kind.host is Host.LINE else 1)
         if numbers.least <= too_few <= numbers.most and self._seconds_left():
-            yield too_few, self._seconds_left() / 2
+            yield Step(too_few, self._seconds_left() / 2)
 
-    def ask(self, labels: int, seconds: float, folder: Path | None, log: Log | None) -> None:
+    def _from_below(self) -> Steps:
+        """Our own solver gives this up once it has a labeling, and a long step has stalled."""
+        numbers, is_slow = self._numbers, False
+        if self._is_helped and self._is_open():  # A clique's bound is often the last cheap one.
+            yield Step(numbers.least, GLANCE_SECONDS)
+        for step in in_rounds(numbers, self.settings.time_limit, self._seconds_left):
+            yield step
+            if step.seconds > GLANCE_SECONDS and step.labels >= numbers.least:
+                # On a cycle the next would stall, at some ratio between whole numbers.
+                is_slow |= step.labels in numbers.stalled or self.kind.host is Host.CYCLE
+            if self._is_helped and self._best and is_slow:
+                return
+
+    def ask(self, step: Step, folder: Path | None, log: Log | None) -> None:
+        labels = step.labels
         settings = replace(
             self.settings,
-            time_limit=max(0.01, min(seconds, self._seconds_left())),
+            time_limit=max(0.01, min(step.seconds, self._seconds_left())),
             seed=(self.settings.seed + len(self._runs)) % (LARGEST_SEED + 1),
             k_range=(self.distance, self.distance),
         )
@@ -151,6 +173,8 @@ class _Search:
             certify=folder is not None,
             certificate=folder,
             start_labels=self._hint(model),
+            # With weights, the provers find labelings as soon as the searches do.
+            searches_only=step.searches_only and not self.kind.weighted,
             log=log,
             cancel=self.cancel,
             on_compiling=self.on_compiling,

@@ -2,12 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-Steps = Iterator[tuple[int, float]]
-"""Each is a number of labels and its seconds. The caller notes the answer before the next."""
+
+class Step(NamedTuple):
+    labels: int
+    seconds: float
+    searches_only: bool = False
+    """Whether it only looks for a labeling."""
+
+
+Steps = Iterator[Step]
+"""The caller notes the answer of each before it takes the next."""
 
 # A glance only looks for what is settled at once.
-_GLANCE_SECONDS = 0.1
+GLANCE_SECONDS = 0.1
 # In rounds, the first has this share of the time limit for each number, within these ends.
 _SHARE_OF_TIME, _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.12, 0.5, 3.0
 # A descent first strides by this share of the labels, and has this share of the time for a stride.
@@ -50,38 +59,39 @@ class Numbers:
 def in_rounds(numbers: Numbers, limit: float, seconds_left: Callable[[], float]) -> Steps:
     """Glance, and then work up from the lower bound, three times as long in each round."""
     while seconds_left() and (labels := numbers.next_to_glance_at()):
-        yield labels, _GLANCE_SECONDS
+        yield Step(labels, GLANCE_SECONDS)
     seconds = min(max(_SHARE_OF_TIME * limit, _SHORTEST_SECONDS), _LONGEST_SECONDS)
     while seconds_left() and numbers.least <= numbers.most:
         numbers.stalled.clear()
         labels = numbers.least  # Cheap bounds are often tight.
         while seconds_left() and labels:
-            yield labels, limit if numbers.least == numbers.most else seconds
+            yield Step(labels, limit if numbers.least == numbers.most else seconds)
             labels = numbers.next_to_work_on()
         seconds *= 3
 
 
 def descending(numbers: Numbers, limit: float, seconds_left: Callable[[], float]) -> Steps:
-    """Come down from a labeling. With weights cheap bounds are far from tight.
+    """Come down from a labeling, in strides that grow while they succeed.
 
     At one label fewer than the best, a labeling and a refutation are both progress.
     """
+    numbers.stalled.clear()
     stride, seconds = int(_FIRST_STRIDE * numbers.most), _FIRST_SECONDS_FOR_A_LABEL
-    for_a_stride = 0.0  # The first step has no stride, since it loads the solvers.
-    while seconds_left() and numbers.least <= numbers.most:
+    for_a_stride = min(max(_SHARE_FOR_A_STRIDE * limit, GLANCE_SECONDS), _LONGEST_SECONDS)
+    while (left := seconds_left()) and numbers.least <= numbers.most:
         stride = min(stride, (numbers.most - numbers.least) // 2 + 1)
-        if for_a_stride and stride > 1:
-            yield (labels := numbers.most + 1 - stride), for_a_stride
-            if labels in numbers.stalled:
-                stride //= 2
+        labels = numbers.most + 1 - max(1, stride)
+        if stride > 1:
+            yield Step(labels, for_a_stride, searches_only=True)
+            stride = stride // 3 if labels in numbers.stalled else 2 * stride
             continue
-        for_a_stride = min(max(_SHARE_FOR_A_STRIDE * limit, _GLANCE_SECONDS), _LONGEST_SECONDS)
-        left = seconds_left()
         most_of_it = max(_SHORTEST_SECONDS, (1 - _SHARE_FOR_THE_BOUND) * left)
-        yield (labels := numbers.most), min(seconds, most_of_it) if numbers.least < labels else left
-        if labels in numbers.stalled and labels == numbers.most:
-            glance = max(_GLANCE_SECONDS, _SHARE_FOR_THE_BOUND * min(seconds, left) / 4)
+        yield Step(labels, min(seconds, most_of_it) if numbers.least < labels else left)
+        if labels <= numbers.most:
+            glance = max(GLANCE_SECONDS, _SHARE_FOR_THE_BOUND * min(seconds, left) / 4)
             while seconds_left() and (lower := numbers.next_to_glance_at()):
-                yield lower, glance
-            numbers.stalled.clear()
+                yield Step(lower, glance)
             seconds *= 3
+        elif left - seconds_left() < 3 * for_a_stride:
+            stride = 2
+        numbers.stalled.clear()

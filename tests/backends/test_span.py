@@ -6,11 +6,17 @@ import shutil
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import cabp
 import support
-from cabp_backends.span_steps import Numbers
+from cabp_backends.auto import heuristic
+from cabp_backends.auto.finders.distinct.narrowing import narrowed, widened
+from cabp_backends.span_steps import Numbers, descending
+from cabp_core.features import SHARED
+from cabp_core.settings import Host
+from cabp_models.model import Model
 from cabp_proofs.span import write_span
 from problem_cases import Case
 
@@ -71,6 +77,73 @@ def test_the_numbers_close_in_on_what_is_hard(hard):
     steps += [answer(labels) for labels in iter(numbers.next_to_work_on, None)]
     assert (numbers.least, numbers.most + 1) == (hard.start or 40, span)
     assert len(steps) < 30
+
+
+def test_a_descent_strides_to_the_span_and_refutes_with_every_method():
+    numbers, steps = Numbers(2, 1000), []
+    for step in descending(numbers, 10.0, lambda: 10.0):
+        steps.append(step)
+        if step.labels >= 40:
+            numbers.most = step.labels - 1
+        elif step.searches_only:
+            numbers.stalled.add(step.labels)
+        else:
+            numbers.least = step.labels + 1
+    assert (numbers.least, numbers.most + 1) == (40, 40)
+    assert len(steps) < 30
+
+
+def span_of_the_best_order(graph, distance):
+    def span_of(order):
+        labels = {}
+        for v in order:
+            near = [labels[u] + distance for u in graph.neighbour_lists[v] if u in labels]
+            labels[v] = max([max(labels.values(), default=0) + 1, *near])
+        return labels[order[-1]]
+
+    return min(map(span_of, itertools.permutations(range(graph.n))))
+
+
+@pytest.mark.parametrize("distance", [20, 700])
+def test_a_large_distance_on_a_line_agrees_with_every_order(distance):
+    for seed in range(4):
+        graph = support.random_graph(seed, 6, 6)
+        found = cabp.span(support.instance_of(graph), distance, host="line", time_limit=60)
+        assert (found.span, found.status) == (span_of_the_best_order(graph, distance), "optimal")
+
+
+def test_a_narrowed_labeling_keeps_the_distance_when_widened():
+    graph, k = support.from_networkx(nx.path_graph(9)), 20
+    for labels in (21, 23, 42, 65):
+        smaller_ones = narrowed(Model.maximising(graph, host=Host.LINE, labels=labels).at(k))
+        assert smaller_ones
+        for smaller in smaller_ones:
+            narrow = np.arange(smaller.n)
+            wide = widened(narrow, smaller.k, k)
+            assert smaller.n >= graph.n
+            assert (len(set(wide)), wide.max()) == (smaller.n, labels - 1)
+            is_far = np.subtract.outer(narrow, narrow) >= smaller.k
+            assert (np.subtract.outer(wide, wide)[is_far] >= k).all()
+
+
+def test_the_narrowed_search_alone_labels_a_crowded_line(monkeypatch):
+    monkeypatch.setattr(heuristic, "_SWAPS", SHARED)  # so no other search applies
+    monkeypatch.setattr(heuristic, "_START", heuristic._FIRST_FIT)
+    monkeypatch.setattr(heuristic, "glance", lambda run: None)
+    graph = nx.complete_multipartite_graph(4, 4, 4)
+    asked = {"host": "line", "labels": 1010, "k_range": (500, 500), "time_limit": 60}
+    result = cabp.solve(graph, "heuristic", **asked)
+    assert result.value == 500
+    assert "narrowed-search" in [point.source for point in result.trace]
+
+
+@pytest.mark.parametrize(("loose", "span"), [(21, 28), (20, 29)])
+def test_no_holes_at_a_ratio_between_whole_numbers(loose, span):
+    # At exactly 7/2 the twins of this graph coincide, so they fill only 7 of the 28 labels.
+    graph = nx.lexicographic_product(nx.circulant_graph(7, [2, 3]), nx.empty_graph(2))
+    graph.add_nodes_from(range(loose))
+    found = cabp.span(graph, 8, no_hole=True, time_limit=60)
+    assert (found.span, found.status) == (span, "optimal")
 
 
 def test_a_triangulated_mesh_is_settled_by_its_colouring_and_a_triangle():

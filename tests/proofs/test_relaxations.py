@@ -10,7 +10,7 @@ import pytest
 from pysat.solvers import Cadical195
 
 import support
-from cabp_backends.auto.finders.shared.colours import simplest_ratio
+from cabp_backends.auto.finders.shared.colours import closest_ratio, simplest_ratio
 from cabp_backends.auto.provers.witnesses.walks import walk_bounds
 from cabp_backends.graphs.cliques import large_clique
 from cabp_core.errors import VerificationError
@@ -206,6 +206,11 @@ def test_the_simplest_ratio_has_the_fewest_colours():
     for low, high in itertools.combinations([Fraction(0), *ratios], 2):
         between = [r for r in ratios if low < r < high and r >= 2 and r.numerator <= 8]
         assert simplest_ratio(low, high, 8) == min(between, key=lambda r: r.numerator, default=None)
+
+
+def test_the_closest_ratio_is_never_above_its_limit():
+    closest = [closest_ratio(Fraction(182, 43), q) for q in (1, 4, 5, 9, 13)]
+    assert closest == [4, 4, Fraction(21, 5), Fraction(38, 9), Fraction(55, 13)]
 
 
 def counted(graph):

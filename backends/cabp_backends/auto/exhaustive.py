@@ -17,7 +17,7 @@ SOURCE = "exhaustive-search"
 SCOPE = DISTINCT
 # Domains looked at in all, some 0.3 µs each. More settles larger graphs, and delays the others.
 _BUDGET = 150_000
-_MOST_LABELS = 32
+_MOST_VERTICES, _MOST_LABELS = 32, 500
 
 
 class _OverBudget(Exception):
@@ -27,7 +27,8 @@ class _OverBudget(Exception):
 def search_exhaustively(run: Run) -> None:
     """Raise k until it is refuted or the budget is spent. Runs in the supervisor."""
     model = run.model
-    if model.n > _MOST_LABELS or not SCOPE.covers(model.features):
+    is_tiny = model.placed <= _MOST_VERTICES and model.n <= _MOST_LABELS
+    if not is_tiny or not SCOPE.covers(model.features):
         return
     with run.working(SOURCE):
         search, k, best = _Search(model), model.lowest_k, None
@@ -60,6 +61,7 @@ class _Search:
         self._labels = [0] * model.placed
 
     def labels_of_value(self, k: int) -> list[int] | None:
+        self._budget -= self._n
         found = self._place(sorted(self._start), _far_labels(self._n, k, self._host))
         return list(self._labels) if found else None
 
@@ -99,12 +101,13 @@ def _enough_labels(waiting: list[tuple[int, int, int, int]]) -> bool:
 
 @lru_cache(maxsize=256)
 def _far_labels(n: int, k: int, host: Host) -> tuple[int, ...]:
-    return tuple(
-        sum(1 << other for other in range(n) if _distance(label, other, n, host) >= k)
-        for label in range(n)
-    )
+    everything, near = (1 << n) - 1, (1 << (2 * k - 1)) - 1
+    turns = (0,) if host is Host.LINE else (-n, 0, n)
 
+    def far_from(label: int) -> int:
+        far = everything
+        for turn in turns:
+            far &= ~((near << (label + turn + 2 * n - k + 1)) >> (2 * n))
+        return far
 
-def _distance(here: int, there: int, n: int, host: Host) -> int:
-    gap = abs(here - there)
-    return gap if host is Host.LINE else min(gap, n - gap)
+    return tuple(map(far_from, range(n)))

@@ -5,6 +5,7 @@ from functools import partial
 from typing import ClassVar
 
 from cabp_backends.auto.finders import first_fit, local_search
+from cabp_backends.auto.finders.distinct import narrowing
 from cabp_backends.auto.finders.local_search import PRELOADS, SHARING_PRELOADS
 from cabp_backends.auto.finders.shared import colourers
 from cabp_backends.auto.finders.structure import Lazy, products
@@ -26,6 +27,7 @@ from cabp_core.features import (
 )
 from cabp_core.result import StopReason
 from cabp_core.settings import Settings
+from cabp_models.model import Model
 
 # A warm start takes this share of the time limit, and leaves the rest to the solver.
 _WARM_START_SHARE = 0.2
@@ -45,8 +47,8 @@ COUNTING = (
     Method("counting", counting_bounds.count, DISTINCT.also(NARROWING), share=10.0, brief=True),
     Method("counting", shared_bounds.count, SHARED.also(NARROWING), share=10.0, brief=True),
 )
-_QUICK_FINDERS = (
-    _finder("start", local_search.begin, _SWAPS, 10.0, brief=True),
+_START = _finder("start", local_search.begin, _SWAPS, 10.0, brief=True)
+_BY_STRUCTURE = (
     _finder(products.SOURCE, products.label_product, DISTINCT, 10.0, brief=True),
     _finder("greedy-colouring", colourers.colour_greedily, SHARED, 10.0, brief=True),
 )
@@ -117,8 +119,17 @@ def with_searchers(run: Run, others: Sequence[Method], count: int) -> list[Metho
     more = searchers[len(first) :]
     if run.settings.iterations:  # what the others find would depend on the clock
         return [*first, *others, *more]
-    from_nothing = [_FIRST_FIT] if run.request.start_labels is None else []
-    return [*_QUICK_FINDERS, *first, *others, *from_nothing, *_LATER_FINDERS, *more]
+    first = [*map(_narrowed_search, narrowing.narrowed(model)), *first]
+    if run.request.searches_only:
+        return [*first, *more]
+    if run.request.start_labels is not None:
+        return [*_BY_STRUCTURE, *first, *others, *_LATER_FINDERS, *more]
+    return [_START, *_BY_STRUCTURE, *first, *others, _FIRST_FIT, *_LATER_FINDERS, *more]
+
+
+def _narrowed_search(smaller: Model) -> Method:
+    task = partial(narrowing.search_narrowed, smaller)
+    return _finder(narrowing.SOURCE, task, narrowing.SCOPE, 4.0, preloads=PRELOADS)
 
 
 def warm_start(run: Run) -> None:

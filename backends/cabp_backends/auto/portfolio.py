@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from cabp_backends.auto.exhaustive import search_exhaustively
+from cabp_backends.auto.finders.local_search import SHARING_PRELOADS
 from cabp_backends.auto.heuristic import COUNTING, Heuristic, for_any_of, with_searchers
 from cabp_backends.auto.provers import colouring_ratios, cores, counting_bounds, exact_formulas
 from cabp_backends.auto.schedule import Method
@@ -42,7 +43,8 @@ class Auto(Heuristic):
         super().look_first(run)
 
     def methods(self, run: Run) -> list[Method]:
-        if run.settings.iterations:  # a solver's labeling would depend on the clock
+        # Under a limit of iterations, a solver's labeling would make the run depend on the clock.
+        if run.settings.iterations or run.request.searches_only:
             return super().methods(run)
         provers, threads = [*COUNTING, *_provers(run), *_cubes(run)], run.settings.threads
         if _DIFFERENCES_SAY_ALL.covers(run.model.features):
@@ -77,10 +79,12 @@ def _with_cadical(run: Run) -> list[Method]:
     ratios = partial(colouring_ratios.ask_about_colourings, certify=run.certify)
     exact, relaxed = DISTINCT_OR_SHARED.also(OF_DISTANCES), DISTINCT_OR_SHARED.also(NARROWING)
     window_share, ratio_share = (0.4, 4.0) if run.model.shared else (1.0, 1.0)
-    return [
-        Method("sat:window", windows, exact, window_share, clauses=_window_size),
-        Method(colouring_ratios.SOURCE, ratios, relaxed, ratio_share, clauses=_colouring_size),
-    ]
+    colouring = Method(
+        colouring_ratios.SOURCE, ratios, relaxed, ratio_share, clauses=_colouring_size
+    )
+    if run.model.no_hole:  # the compiled search fills the holes that a colouring leaves
+        colouring = replace(colouring, preloads=(*colouring.preloads, *SHARING_PRELOADS))
+    return [Method("sat:window", windows, exact, window_share, clauses=_window_size), colouring]
 
 
 def _differences(run: Run) -> list[Method]:

@@ -40,6 +40,8 @@ class RunRequest:
     """The cubes run on the Dask cluster at this address."""
     start_labels: Labels | None = None
     """These are the hint until there is a labeling. They need not reach the range of k."""
+    searches_only: bool = False
+    """Our own solvers then start only their local searches, which saves a short run much time."""
     log: Log | None = None
     cancel: Event | None = None
     """Setting it interrupts the run."""

@@ -55,6 +55,10 @@ class FirstFit:
         layouts: list[Layout] = []
         for order in self._orders():
             layouts += filter(None, [self._lowest_first(order.tolist())])
+            if not self._shared and (coloured := self._lowest_first(order.tolist(), shared=True)):
+                # Distinct labels drift apart and leave no room between, unless colours go together.
+                by_colour = np.argsort(coloured.position, kind="stable").tolist()
+                layouts += filter(None, [self._lowest_first(by_colour)])
             if self._passes < 2:
                 break
         return min(map(self.shrunk, layouts), key=lambda each: each.size, default=None)
@@ -84,7 +88,7 @@ class FirstFit:
     def _is_late(self, done: int) -> bool:
         return done % _VERTICES_BETWEEN_LOOKS == 0 and not self._seconds_left()
 
-    def _lowest_first(self, order: Sequence[int]) -> Layout | None:
+    def _lowest_first(self, order: Sequence[int], *, shared: bool = False) -> Layout | None:
         position, taken = [-1] * len(order), _Taken()
         for done, v in enumerate(order, 1):
             if self._is_late(done):
@@ -95,7 +99,7 @@ class FirstFit:
                 if below < lowest < above:
                     lowest = taken.free_from(above)
             position[v] = lowest
-            if not self._shared:
+            if not (shared or self._shared):
                 taken[lowest] = lowest + 1
         found, size = np.array(position), max(position) + 1
         if not self._is_line:  # the way round the back must be long enough too

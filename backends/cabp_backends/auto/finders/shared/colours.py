@@ -107,3 +107,8 @@ def simplest_ratio(
         if p < high * q and p <= most_colours:
             return Fraction(p, q)
     return None
+
+
+def closest_ratio(limit: Fraction, largest_q: int) -> Fraction:
+    """The highest p/q that is not above the limit, or else 2."""
+    return max(Fraction(max(2 * q, int(limit * q)), q) for q in range(1, largest_q + 1))
