@@ -78,7 +78,7 @@ def rebuilt_bound(
     if record.bound_source == cubes.SOURCE:
         raise NotRebuilt(
             f"{record.name}: the proof is too large to ship or to rebuild here."
-            f" This writes it again, in cubes, and can be resumed: {record.bound_command}"
+            f" This writes it again, in cubes: {record.bound_command}"
         )
     subject = f"{record.name}: rebuilding the proof of the bound {record.upper_bound}"
     notify(f"{subject} ({record.bound_source})")
