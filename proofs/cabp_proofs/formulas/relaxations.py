@@ -35,7 +35,8 @@ def bucket_formula(model: Model, cuts: Sequence[int]) -> Formula:
     """The model with its labels merged into buckets, each from a cut + 1 to the next cut.
 
     A bucket holds as many vertices as labels, and no edge lies within a run of buckets of k
-    labels or fewer. The cuts ascend from 0, and k is at most n/2.
+    labels or fewer. The cuts ascend from 0, and k is at most n/2. The restrictions and the order
+    of twins hold for some labeling, so they carry over to its buckets.
     """
     n, ends = model.n, [*cuts[1:], model.n]
     sizes = [end - cut for cut, end in zip(cuts, ends, strict=True)]

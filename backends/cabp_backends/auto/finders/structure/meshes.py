@@ -1,6 +1,12 @@
 """Labelings of large meshes: each colour gets an arc, and fills it in the order of one sweep.
 
 Neighbours are close in the sweep, so they end almost a whole arc apart.
+
+1. The Laplacian's two lowest modes draw the graph in the plane. The sweep takes the direction in
+   which edges are shortest.
+2. It is coloured with p = 2, 3, … colours. Where none is free, Kempe chains are flipped.
+3. Flipping short chains evens out the colours along the sweep.
+4. Each colour is laid out on its own p-th of the cycle, and short swaps anneal the result.
 """
 
 from collections.abc import Iterator
