@@ -38,6 +38,11 @@ class Numbers:
     guess: int | None = None
     """This number may be enough. It is None once one is known to be."""
 
+    @property
+    def floor(self) -> int:
+        """The highest open number that has stalled, or else the highest that is refuted."""
+        return max([self.least - 1, *(each for each in self.stalled if each <= self.most)])
+
     def next_to_glance_at(self) -> int | None:
         """Bisect for the first number that is not refuted at once."""
         top = min([*self.stalled, self.most + 1])
@@ -47,8 +52,7 @@ class Numbers:
 
     def next_to_work_on(self) -> int | None:
         """Bisect above what has stalled, or gallop while no number is known to be enough."""
-        floor = max([self.least - 1, *(each for each in self.stalled if each <= self.most)])
-        if floor >= self.most:
+        if (floor := self.floor) >= self.most:
             return None
         if self.guess is None:
             return (floor + self.most + 1) // 2
@@ -75,11 +79,10 @@ def descending(numbers: Numbers, limit: float, seconds_left: Callable[[], float]
 
     At one label fewer than the best, a labeling and a refutation are both progress.
     """
-    numbers.stalled.clear()
     stride, seconds = int(_FIRST_STRIDE * numbers.most), _FIRST_SECONDS_FOR_A_LABEL
     for_a_stride = min(max(_SHARE_FOR_A_STRIDE * limit, GLANCE_SECONDS), _LONGEST_SECONDS)
     while (left := seconds_left()) and numbers.least <= numbers.most:
-        stride = min(stride, (numbers.most - numbers.least) // 2 + 1)
+        stride = min(stride, (numbers.most + 1 - numbers.floor) // 2)
         labels = numbers.most + 1 - max(1, stride)
         if stride > 1:
             yield Step(labels, for_a_stride, searches_only=True)
@@ -91,7 +94,7 @@ def descending(numbers: Numbers, limit: float, seconds_left: Callable[[], float]
             glance = max(GLANCE_SECONDS, _SHARE_FOR_THE_BOUND * min(seconds, left) / 4)
             while seconds_left() and (lower := numbers.next_to_glance_at()):
                 yield Step(lower, glance)
+            numbers.stalled.clear()
             seconds *= 3
         elif left - seconds_left() < 3 * for_a_stride:
             stride = 2
-        numbers.stalled.clear()

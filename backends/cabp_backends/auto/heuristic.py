@@ -34,6 +34,8 @@ _WARM_START_SHARE = 0.2
 _LONGEST_WARM_START_SECONDS = 10.0
 # Vertices times labels. A larger table of costs leaves the search to the other finders.
 _LARGEST_TABLE = 40_000_000
+# The narrowest search is the likeliest to succeed, so it has about a thread to itself.
+_NARROWED_SHARES = 12.0, 4.0
 
 # The local searches price weights and Apart. The other finders would only stumble over them.
 _SWAPS, _RECOLOURING = DISTINCT.also(OF_DISTANCES), SHARED.also(OF_DISTANCES)
@@ -119,7 +121,7 @@ def with_searchers(run: Run, others: Sequence[Method], count: int) -> list[Metho
     more = searchers[len(first) :]
     if run.settings.iterations:  # what the others find would depend on the clock
         return [*first, *others, *more]
-    first = [*map(_narrowed_search, narrowing.narrowed(model)), *first]
+    first = [*map(_narrowed_search, narrowing.narrowed(model), _NARROWED_SHARES), *first]
     if run.request.searches_only:
         return [*first, *more]
     if run.request.start_labels is not None:
@@ -127,9 +129,9 @@ def with_searchers(run: Run, others: Sequence[Method], count: int) -> list[Metho
     return [_START, *_BY_STRUCTURE, *first, *others, _FIRST_FIT, *_LATER_FINDERS, *more]
 
 
-def _narrowed_search(smaller: Model) -> Method:
+def _narrowed_search(smaller: Model, share: float) -> Method:
     task = partial(narrowing.search_narrowed, smaller)
-    return _finder(narrowing.SOURCE, task, narrowing.SCOPE, 4.0, preloads=PRELOADS)
+    return _finder(narrowing.SOURCE, task, narrowing.SCOPE, share, preloads=PRELOADS)
 
 
 def warm_start(run: Run) -> None:
