@@ -34,8 +34,8 @@ _WARM_START_SHARE = 0.2
 _LONGEST_WARM_START_SECONDS = 10.0
 # Vertices times labels. A larger table of costs leaves the search to the other finders.
 _LARGEST_TABLE = 40_000_000
-# The narrowest search is the likeliest to succeed, so it has about a thread to itself.
-_NARROWED_SHARES = 12.0, 4.0
+# Where narrowed searches apply they are the best finders, so they get most of the time.
+_NARROWED_SHARES = 12.0, 9.0
 
 # The local searches price weights and Apart. The other finders would only stumble over them.
 _SWAPS, _RECOLOURING = DISTINCT.also(OF_DISTANCES), SHARED.also(OF_DISTANCES)
